@@ -1,0 +1,154 @@
+//! Nodes, links and settings: what `network.toml` says.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::text::fold;
+use super::{AssignerSettings, Direction, FiberSettings, Km, Layout, LinkId, NodeId, Physics, Step, Window};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Node {
+    pub name: String,
+    /// Longitude and latitude.
+    pub position: Option<[f64; 2]>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Link {
+    pub name: String,
+    pub a: NodeId,
+    pub b: NodeId,
+    pub length: Km,
+    pub installed: usize,
+    pub max_fibers: Option<usize>,
+    pub layout: Arc<Layout>,
+    pub reserved: Vec<Window>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Network {
+    pub name: String,
+    pub fiber: FiberSettings,
+    pub assigner: AssignerSettings,
+    pub physics: Physics,
+    nodes: Vec<Node>,
+    links: Vec<Link>,
+    exits: Vec<Vec<(Step, NodeId)>>,
+    /// By exact and by folded name.
+    node_ids: FxHashMap<String, NodeId>,
+    link_ids: FxHashMap<String, LinkId>,
+}
+
+fn index_names<'a, T: Copy>(names: impl Iterator<Item = (&'a str, T)>) -> FxHashMap<String, T> {
+    names.flat_map(|(name, id)| [(fold(name), id), (name.to_owned(), id)]).collect()
+}
+
+impl Network {
+    /// With the default settings.
+    pub fn new(name: String, nodes: Vec<Node>, links: Vec<Link>) -> Self {
+        let mut exits = vec![Vec::new(); nodes.len()];
+        for (index, link) in links.iter().enumerate() {
+            exits[link.a.index()].push((Step::at(2 * index), link.b));
+            exits[link.b.index()].push((Step::at(2 * index + 1), link.a));
+        }
+        let node_names = nodes.iter().enumerate().map(|(at, node)| (&*node.name, NodeId::new(at)));
+        let link_names = links.iter().enumerate().map(|(at, link)| (&*link.name, LinkId::new(at)));
+        Self {
+            name,
+            fiber: FiberSettings::default(),
+            assigner: AssignerSettings::default(),
+            physics: Physics::default(),
+            node_ids: index_names(node_names),
+            link_ids: index_names(link_names),
+            nodes,
+            links,
+            exits,
+        }
+    }
+
+    pub fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
+    pub fn links(&self) -> &[Link] {
+        &self.links
+    }
+
+    pub fn node_ids(&self) -> impl Iterator<Item = NodeId> + Clone + use<> {
+        (0..self.nodes.len()).map(NodeId::new)
+    }
+
+    pub fn link_ids(&self) -> impl Iterator<Item = LinkId> + Clone + use<> {
+        (0..self.links.len()).map(LinkId::new)
+    }
+
+    pub fn node_name(&self, node: NodeId) -> &str {
+        &self.nodes[node.index()].name
+    }
+
+    pub fn link(&self, link: LinkId) -> &Link {
+        &self.links[link.index()]
+    }
+
+    pub fn find_node(&self, name: &str) -> Option<NodeId> {
+        self.node_ids.get(name).or_else(|| self.node_ids.get(&fold(name))).copied()
+    }
+
+    /// By its name, or by its ends the other way round where that leaves no doubt.
+    pub fn find_link(&self, name: &str) -> Option<LinkId> {
+        let named = self.link_ids.get(name).or_else(|| self.link_ids.get(&fold(name)));
+        named.copied().or_else(|| {
+            name.match_indices(['-', '–']).find_map(|(at, dash)| {
+                let from = self.find_node(&name[..at])?;
+                let mut steps = self.steps_between(from, self.find_node(&name[at + dash.len()..])?);
+                steps.next().filter(|_| steps.next().is_none()).map(|step| step.link)
+            })
+        })
+    }
+
+    /// Each way out of a node, and where it leads.
+    #[inline(always)]
+    pub fn exits(&self, node: NodeId) -> &[(Step, NodeId)] {
+        &self.exits[node.index()]
+    }
+
+    pub fn steps_between(&self, from: NodeId, to: NodeId) -> impl Iterator<Item = Step> + '_ {
+        self.exits(from).iter().filter(move |(_, next)| *next == to).map(|&(step, _)| step)
+    }
+
+    /// The step that leaves `from` along `link`, if the link ends there.
+    pub fn step_from(&self, from: NodeId, link: LinkId) -> Option<Step> {
+        let mut both = Direction::BOTH.into_iter().map(|direction| Step { link, direction });
+        both.find(|&step| self.tail(step) == from)
+    }
+
+    pub fn tail(&self, step: Step) -> NodeId {
+        self.head(step.reversed())
+    }
+
+    pub fn head(&self, step: Step) -> NodeId {
+        let link = self.link(step.link);
+        if step.direction == Direction::Forward { link.b } else { link.a }
+    }
+
+    pub fn length_of(&self, links: impl IntoIterator<Item = LinkId>) -> Km {
+        links.into_iter().map(|link| self.link(link).length).sum()
+    }
+
+    /// No route leads through a cut link. It keeps its id, so that plans stay comparable.
+    pub fn cut(&mut self, link: LinkId) {
+        for end in [self.link(link).a, self.link(link).b] {
+            self.exits[end.index()].retain(|(step, _)| step.link != link);
+        }
+    }
+
+    pub fn set_layout_everywhere(&mut self, layout: Layout) {
+        self.fiber.layout = Arc::new(layout);
+        self.links.iter_mut().for_each(|link| link.layout = self.fiber.layout.clone());
+    }
+
+    pub fn install_all_allowed_fibers(&mut self) {
+        self.links.iter_mut().for_each(|link| link.installed = link.max_fibers.unwrap_or(0));
+    }
+}

@@ -1,0 +1,42 @@
+//! How long work tells how far it is, and learns that it should stop.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Cancelled;
+
+#[derive(Debug, Default)]
+pub struct Progress {
+    done: AtomicU64,
+    total: AtomicU64,
+    cancelled: AtomicBool,
+}
+
+impl Progress {
+    pub fn expect(&self, steps: usize) {
+        self.total.fetch_add(steps as u64, Relaxed);
+    }
+
+    pub fn advance(&self, steps: usize) -> Result<(), Cancelled> {
+        self.done.fetch_add(steps as u64, Relaxed);
+        self.go_on()
+    }
+
+    /// For work that is measured by the clock instead of in steps.
+    pub fn set_fraction(&self, fraction: f64) {
+        self.total.store(1000, Relaxed);
+        self.done.store((fraction * 1000.0) as u64, Relaxed);
+    }
+
+    pub fn fraction(&self) -> f64 {
+        (self.done.load(Relaxed) as f64 / self.total.load(Relaxed).max(1) as f64).min(1.0)
+    }
+
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Relaxed);
+    }
+
+    pub fn go_on(&self) -> Result<(), Cancelled> {
+        if self.cancelled.load(Relaxed) { Err(Cancelled) } else { Ok(()) }
+    }
+}

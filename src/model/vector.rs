@@ -1,0 +1,18 @@
+//! Picks the processor's wide instructions at run time, so that one binary runs everywhere.
+
+/// Runs `work`, compiled for AVX2 where the processor has it. Only code that is inlined into
+/// `work` gains, which is why the hot functions are `#[inline(always)]`.
+#[inline(always)]
+pub fn accelerated<T>(work: impl FnOnce() -> T) -> T {
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("popcnt") {
+        #[target_feature(enable = "avx2,popcnt")]
+        fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        // SAFETY: both features were detected just above.
+        #[allow(unsafe_code)]
+        return unsafe { with_avx2(work) };
+    }
+    work()
+}
