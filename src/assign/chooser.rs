@@ -1,0 +1,226 @@
+//! The fast path: picks a route, a window and cores from the candidates.
+//!
+//! An edge between two hops of the auxiliary graph costs the same from whichever core it leaves,
+//! so the cheapest path is each hop's cheapest core, and no graph is built.
+
+use super::offers::{INTO_DARK_CORE, Offers, block_of};
+use crate::model::vector::accelerated;
+use crate::model::{LANES, Lightpath, ModulationId, Spectrum, Step, Strategy, Window, bits};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Candidate<'a> {
+    pub steps: &'a [Step],
+    pub width: usize,
+    pub modulation: Option<ModulationId>,
+    /// The only start allowed, for a pinned window.
+    pub start: Option<usize>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Choice {
+    pub path: Lightpath,
+    pub new_fibers: usize,
+    pub cost: u64,
+}
+
+pub struct Chooser {
+    pub strategy: Strategy,
+    pub dark_entry: u32,
+    pub(super) offers: Offers,
+    /// By candidate: the windows that need the fewest new fibers.
+    kept: Vec<u64>,
+    /// Bit planes of each window's count of new fibers, and one set to spare.
+    planes: Vec<u64>,
+    counts: Vec<usize>,
+    crossed: Vec<usize>,
+}
+
+impl Chooser {
+    pub fn new(strategy: Strategy) -> Self {
+        Self {
+            strategy,
+            dark_entry: INTO_DARK_CORE,
+            offers: Offers::default(),
+            kept: Vec::new(),
+            planes: Vec::new(),
+            counts: Vec::new(),
+            crossed: Vec::new(),
+        }
+    }
+
+    /// No candidate may be wider than the band.
+    pub fn choose(&mut self, spectrum: &mut Spectrum, candidates: &[Candidate]) -> Option<Choice> {
+        accelerated(
+            #[inline(always)]
+            || {
+                self.offers.reset(spectrum, self.dark_entry);
+                let words = bits::words_for(spectrum.network().fiber.slots);
+                let fewest = self.keep_fewest_new_fibers(spectrum, candidates, words)?;
+                let (index, start) = match self.strategy {
+                    Strategy::LeastCost => self.cheapest(spectrum, candidates, words, fewest)?,
+                    Strategy::FirstFit => {
+                        let index = self.counts.iter().position(|&count| count == fewest)?;
+                        (index, bits::first(&self.kept[index * words..][..words])?)
+                    }
+                };
+                self.pick_cores(spectrum, candidates[index], start)
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn keep_fewest_new_fibers(
+        &mut self,
+        spectrum: &mut Spectrum,
+        candidates: &[Candidate],
+        words: usize,
+    ) -> Option<usize> {
+        if self.kept.len() < candidates.len() * words {
+            self.kept.resize(candidates.len() * words, 0);
+        }
+        self.counts.clear();
+        // Most demands fit the fibers that exist, which takes no counting.
+        for (index, candidate) in candidates.iter().enumerate() {
+            let kept = &mut self.kept[index * words..][..words];
+            allow_starts(kept, candidate);
+            let mut fits = true;
+            for &step in candidate.steps {
+                let offer = self.offers.ask(spectrum, step, candidate.width);
+                bits::intersect(kept, self.offers.open(offer));
+                fits = !bits::is_empty(kept);
+                if !fits {
+                    break;
+                }
+            }
+            self.counts.push(if fits { 0 } else { usize::MAX });
+            if fits && self.strategy == Strategy::FirstFit {
+                break;
+            }
+        }
+        if self.counts.contains(&0) {
+            return Some(0);
+        }
+        if !spectrum.may_lay() {
+            return None;
+        }
+        for (index, candidate) in candidates.iter().enumerate() {
+            self.counts[index] = self.count_new_fibers(spectrum, candidate, index, words);
+        }
+        self.counts.iter().copied().min().filter(|&fewest| fewest != usize::MAX)
+    }
+
+    /// Counts for all windows at once, in binary, with one bit set for each digit.
+    fn count_new_fibers(
+        &mut self,
+        spectrum: &mut Spectrum,
+        candidate: &Candidate,
+        index: usize,
+        words: usize,
+    ) -> usize {
+        let digits = candidate.steps.len().ilog2() as usize + 1;
+        self.planes.clear();
+        self.planes.resize((digits + 1) * words, 0);
+        let (spare, planes) = self.planes.split_at_mut(words);
+        let kept = &mut self.kept[index * words..][..words];
+        allow_starts(kept, candidate);
+        for &step in candidate.steps {
+            let offer = self.offers.ask(spectrum, step, candidate.width);
+            self.offers.possible(spectrum, offer, spare);
+            bits::intersect(kept, spare);
+            if bits::is_empty(kept) {
+                return usize::MAX;
+            }
+            for (word, open) in self.offers.open(offer).iter().enumerate() {
+                let mut carry = !open;
+                for digit in planes[word..].iter_mut().step_by(words) {
+                    (*digit, carry) = (*digit ^ carry, *digit & carry);
+                }
+            }
+        }
+        planes.chunks(words).rev().fold(0, |count, plane| {
+            let some_have_zero = kept.iter().zip(plane).any(|(kept, digit)| kept & !digit != 0);
+            if some_have_zero {
+                kept.iter_mut().zip(plane).for_each(|(kept, digit)| *kept &= !digit);
+            }
+            2 * count + usize::from(!some_have_zero)
+        })
+    }
+
+    #[inline(always)]
+    fn cheapest(
+        &mut self,
+        spectrum: &mut Spectrum,
+        candidates: &[Candidate],
+        words: usize,
+        fewest: usize,
+    ) -> Option<(usize, usize)> {
+        let (mut best, mut best_cost) = (None, i64::MAX);
+        for (index, candidate) in candidates.iter().enumerate() {
+            if self.counts[index] != fewest {
+                continue;
+            }
+            self.crossed.clear();
+            let mut floor = 0;
+            for &step in candidate.steps {
+                let offer = self.offers.ask(spectrum, step, candidate.width);
+                floor += i64::from(self.offers.floor(offer));
+                self.crossed.push(offer);
+            }
+            for block in 0..2 * words {
+                let kept = block_of(&self.kept[index * words..], block);
+                if floor >= best_cost {
+                    break;
+                } else if kept == 0 {
+                    continue;
+                }
+                // A window's lane rides in the low bits of its cost, so ties go to the lower one.
+                let mut costs = [0; LANES];
+                for &offer in &self.crossed {
+                    let prices = self.offers.prices(spectrum, offer, block);
+                    (0..LANES).for_each(|lane| costs[lane] += i64::from(prices[lane]));
+                }
+                let mut least = i64::MAX;
+                for (lane, cost) in costs.into_iter().enumerate() {
+                    let dropped = if kept & 1 << lane == 0 { i64::MAX } else { 0 };
+                    least = least.min((cost * LANES as i64 + lane as i64) | dropped);
+                }
+                if least / (LANES as i64) < best_cost {
+                    best_cost = least / LANES as i64;
+                    best = Some((index, block * LANES + least as usize % LANES));
+                }
+            }
+        }
+        best
+    }
+
+    #[inline(always)]
+    pub(super) fn pick_cores(&mut self, spectrum: &mut Spectrum, candidate: Candidate, start: usize) -> Option<Choice> {
+        let path = Lightpath::new(Window::new(start, candidate.width), candidate.modulation, []);
+        let mut choice = Choice { path, new_fibers: 0, cost: 0 };
+        for &step in candidate.steps {
+            let offer = self.offers.ask(spectrum, step, candidate.width);
+            let mut cheapest = None;
+            for (cost, hop) in self.offers.cores(spectrum, offer, start) {
+                if cheapest.is_none_or(|(least, _)| cost < least) {
+                    cheapest = Some((cost, hop));
+                }
+            }
+            choice.new_fibers += usize::from(cheapest.is_none());
+            let (cost, hop) = cheapest.or_else(|| self.offers.new_fiber(spectrum, offer))?;
+            choice.cost += cost;
+            choice.path.hops.push(hop);
+        }
+        Some(choice)
+    }
+}
+
+#[inline(always)]
+pub(super) fn allow_starts(starts: &mut [u64], candidate: &Candidate) {
+    match candidate.start {
+        None => starts.fill(u64::MAX),
+        Some(start) => {
+            starts.fill(0);
+            bits::insert(starts, Window::new(start, 1));
+        }
+    }
+}
