@@ -1,3 +1,4 @@
 #![allow(dead_code)]
+mod analysis;
 mod assign;
 mod model;

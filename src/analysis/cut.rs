@@ -1,0 +1,122 @@
+//! What a cut does to the light that is in the fiber now.
+
+use std::sync::Arc;
+
+use crate::assign::{Assigner, Routes};
+use crate::model::{Cancelled, Demand, DemandId, Light, Lightpath, LinkId, Progress, Rules, Spectrum};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Fate {
+    /// No route has room, even with new fibers.
+    Lost,
+    NeedsFibers,
+    /// On the fibers that exist, without moving others.
+    Restorable,
+    /// Its other lightpath is not cut.
+    Survives,
+}
+
+impl Fate {
+    pub const ALL: [Self; 4] = [Self::Survives, Self::Restorable, Self::NeedsFibers, Self::Lost];
+
+    pub fn words(self) -> &'static str {
+        match self {
+            Self::Lost => "lost",
+            Self::NeedsFibers => "needs new fibers",
+            Self::Restorable => "restorable",
+            Self::Survives => "survives",
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Casualty {
+    pub id: DemandId,
+    pub fate: Fate,
+    /// Where its traffic would then run.
+    pub path: Option<Lightpath>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Damage {
+    /// Worst first.
+    pub casualties: Vec<Casualty>,
+    pub new_fibers: Vec<(LinkId, usize)>,
+}
+
+impl Damage {
+    pub fn count(&self, fate: Fate) -> usize {
+        self.casualties.iter().filter(|casualty| casualty.fate == fate).count()
+    }
+
+    pub fn dark(&self) -> usize {
+        self.casualties.len() - self.count(Fate::Survives)
+    }
+}
+
+/// Restores in the order of `lit`, first all that the fibers that exist can take.
+pub fn assess<'a>(
+    live: &Spectrum,
+    lit: impl Iterator<Item = (&'a Demand, &'a Light)>,
+    cuts: &[LinkId],
+    progress: &Progress,
+) -> Result<Damage, Cancelled> {
+    let mut network = (**live.network()).clone();
+    cuts.iter().for_each(|&link| network.cut(link));
+    let network = Arc::new(network);
+    let mut spectrum = live.clone().with_links_cut(network.clone());
+    spectrum.freeze_fibers();
+    let is_cut = |path: &&Lightpath| cuts.iter().any(|&link| path.crosses(link));
+    let (mut casualties, mut dark) = (Vec::new(), Vec::new());
+    for (demand, light) in lit.filter(|(_, light)| light.paths().any(|path| is_cut(&path))) {
+        light.paths().filter(is_cut).for_each(|path| spectrum.darken(path));
+        match light.paths().find(|path| !is_cut(path)) {
+            Some(path) => {
+                casualties.push(Casualty { id: demand.id.clone(), fate: Fate::Survives, path: Some(path.clone()) })
+            }
+            None => {
+                // In an emergency one lightpath will do, and its pinned place is gone anyway.
+                let rules = Rules { protect: None, pins: [None, None], ..demand.rules().clone() };
+                dark.push(Demand { rules: rules.shared(), ..demand.clone() });
+            }
+        }
+    }
+    let routes = Routes::new(network.clone());
+    let mut assigner = Assigner::new(&routes, network.assigner.strategy);
+    for fate in [Fate::Restorable, Fate::NeedsFibers] {
+        for demand in std::mem::take(&mut dark) {
+            progress.go_on()?;
+            match assigner.place(&mut spectrum, &demand) {
+                Some(light) => casualties.push(Casualty { id: demand.id, fate, path: Some(light.working) }),
+                None => dark.push(demand),
+            }
+        }
+        spectrum.allow_new_fibers();
+    }
+    casualties.extend(dark.into_iter().map(|demand| Casualty { id: demand.id, fate: Fate::Lost, path: None }));
+    casualties.sort_by_key(|casualty| casualty.fate);
+    let laid = |link| (link, spectrum.link(link).fibers().count() - live.link(link).fibers().count());
+    Ok(Damage { casualties, new_fibers: network.link_ids().map(laid).filter(|it| it.1 > 0).collect() })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Mode;
+    use crate::testing::{demand, network, planned};
+
+    #[test]
+    fn each_lightpath_of_a_cut_link_meets_its_fate() {
+        let network = network("A-B,installed=2 B-C A-C B-D", "[fiber]\ncores = 1\nslots = 10\n[assigner]\nroutes = 1");
+        let rows = ["A B 3 protect=true", "A B 7", "A B 5", "A D 2"];
+        let demands = rows.map(|row| demand(&network, row));
+        let plan = planned(&network, &demands, Mode::Counter);
+        let lit = demands.iter().zip(plan.lights.iter().flatten());
+        let cuts = [LinkId::new(0), LinkId::new(3)];
+        let damage = assess(&plan.spectrum, lit, &cuts, &Progress::default()).unwrap();
+        let fates: Vec<_> = damage.casualties.iter().map(|it| (&*it.id, it.fate)).collect();
+        let expected = [(3, Fate::Lost), (2, Fate::NeedsFibers), (1, Fate::Restorable), (0, Fate::Survives)];
+        assert_eq!(fates, expected.map(|(at, fate)| (&*demands[at].id, fate)));
+        assert_eq!(damage.new_fibers, [(LinkId::new(1), 1), (LinkId::new(2), 1)]);
+    }
+}

@@ -1,0 +1,13 @@
+//! Questions about plans: whether they are sound, how good they are, and what if.
+
+pub mod audit;
+mod bound;
+pub mod compare;
+pub mod cut;
+pub mod positions;
+pub mod program;
+pub mod signal;
+pub mod simulate;
+pub mod traffic;
+
+pub use bound::{fiber_lower_bound, links_to_connect};
