@@ -2,3 +2,4 @@
 mod analysis;
 mod assign;
 mod model;
+mod search;

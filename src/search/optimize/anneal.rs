@@ -1,0 +1,107 @@
+//! Less crosstalk on the same fibers: takes out a few lightpaths that are near each other, places
+//! them again, and keeps the result by the rule of simulated annealing.
+
+use rand::RngExt;
+use rand::seq::{IndexedRandom, SliceRandom};
+
+use super::clock::Clock;
+use super::{Problem, cores};
+use crate::assign::{Assigner, Routes};
+use crate::model::{Light, Plan};
+
+const MOST_TAKEN: usize = 5;
+/// The first temperature, as a share of one lightpath's overlap with one neighbour on one hop.
+const HEAT: f64 = 0.3;
+
+fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+}
+
+/// Cools from `from` towards the end of the budget, and stops at `until`.
+pub fn anneal(problem: &Problem, routes: &Routes, mut plan: Plan, clock: &mut Clock, from: f64, until: f64) -> Plan {
+    let network = plan.network().clone();
+    let movable: Vec<_> = problem.movable_lights(&plan).map(|(index, _)| index).collect();
+    let mean_width = plan.totals().slots as f64 / plan.paths().count().max(1) as f64;
+    let first_heat = knob("H", HEAT) * mean_width * f64::from(network.fiber.weights[0]);
+    let most = knob("M", MOST_TAKEN as f64) as usize;
+    let mut assigner = Assigner::for_crosstalk_alone(routes);
+    while clock.is_before(until) && plan.totals().crosstalk > 0 {
+        let riders = riders(&plan);
+        for link in network.link_ids() {
+            if clock.is_before(until) {
+                cores::rearrange(&mut plan, link, &riders[link.index()], problem.movable);
+            }
+        }
+        let mut heat = 0.0;
+        for step in 0..2 * movable.len() + 500 {
+            if step % 16 == 0 {
+                if !clock.is_before(until) {
+                    break;
+                }
+                heat = first_heat * ((1.0 - clock.fraction()) / (1.0 - from)).max(0.0).powi(2);
+            }
+            let taken = neighbours(problem, &plan, &movable, &riders, clock, most);
+            clock.spend(taken.len());
+            let slack = -heat * (1.0 - clock.random.random::<f64>()).ln();
+            replace(problem, &mut assigner, &mut plan, &taken, slack as u64);
+        }
+    }
+    plan
+}
+
+/// By link: the demands that cross it.
+pub fn riders(plan: &Plan) -> Vec<Vec<usize>> {
+    let mut riders = vec![Vec::new(); plan.network().links().len()];
+    for (index, light) in plan.lights.iter().enumerate() {
+        let hops = light.iter().flat_map(Light::paths).flat_map(|path| &path.hops);
+        hops.for_each(|hop| riders[hop.link.index()].push(index));
+    }
+    riders
+}
+
+/// A random demand, and some that lately shared a link with it in nearby slots.
+fn neighbours(
+    problem: &Problem,
+    plan: &Plan,
+    movable: &[usize],
+    riders: &[Vec<usize>],
+    clock: &mut Clock,
+    most: usize,
+) -> Vec<usize> {
+    let random = &mut clock.random;
+    let mut taken = Vec::from_iter(movable.choose(random).copied());
+    let Some(Some(light)) = taken.first().map(|&index| &plan.lights[index]) else { return taken };
+    let (wanted, window) = (random.random_range(1..=most), light.working.window);
+    let near = window.widened(window.width() / 2 + 1, plan.network().fiber.slots);
+    for _ in 0..8 * wanted {
+        let hop = light.working.hops.choose(random);
+        if taken.len() < wanted
+            && let Some(&other) = hop.and_then(|hop| riders[hop.link.index()].choose(random))
+            && problem.movable[other]
+            && !taken.contains(&other)
+            && plan.lights[other].as_ref().is_some_and(|it| it.working.window.overlap(near) > 0)
+        {
+            taken.push(other);
+        }
+    }
+    taken.shuffle(random);
+    taken
+}
+
+/// Keeps the new places if they add no more than `slack` to the crosstalk.
+fn replace(problem: &Problem, assigner: &mut Assigner, plan: &mut Plan, taken: &[usize], slack: u64) {
+    let acceptable = plan.totals().crosstalk + slack;
+    let old = || taken.iter().filter_map(|&index| plan.lights[index].as_ref());
+    old().for_each(|light| plan.spectrum.darken_all(light));
+    let mut placed = Vec::with_capacity(taken.len());
+    for &index in taken {
+        let light = assigner.place(&mut plan.spectrum, &problem.demands[index]);
+        let fits = light.is_some() && plan.spectrum.totals().crosstalk <= acceptable;
+        placed.extend(light);
+        if !fits {
+            placed.iter().for_each(|light| plan.spectrum.darken_all(light));
+            return old().for_each(|light| plan.spectrum.light_all(light));
+        }
+    }
+    taken.iter().zip(placed).for_each(|(&index, light)| plan.lights[index] = Some(light));
+}

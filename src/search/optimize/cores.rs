@@ -1,0 +1,81 @@
+//! Swaps whole cores within a link. It costs no spectrum, and decides how the directions interleave.
+
+use crate::model::{LinkId, LinkLoad, Plan, bits};
+
+/// Links with more cores than this take part with their first fibers only: the work is quadratic.
+const MOST_CORES: usize = 256;
+
+/// `riders` are the demands that cross the link. Cores with light that may not move stay.
+pub fn rearrange(plan: &mut Plan, link: LinkId, riders: &[usize], movable: &[bool]) {
+    let load = plan.spectrum.link(link);
+    let cores = load.layout().cores();
+    let fibers = load.fibers().filter(|&fiber| load.is_lit(fiber)).take(MOST_CORES / cores);
+    let places: Vec<_> =
+        fibers.flat_map(|fiber| load.layout().core_ids().map(move |core| load.place_of(fiber, core))).collect();
+    let seat_of = |index: usize| {
+        let mut hops = plan.lights[index].iter().flat_map(|light| light.paths()).flat_map(|path| &path.hops);
+        let hop = hops.find(|hop| hop.link == link)?;
+        places.binary_search(&load.place_of(hop.fiber, hop.core)).ok()
+    };
+    let mut is_free = vec![true; places.len()];
+    riders
+        .iter()
+        .filter(|&&index| !movable[index])
+        .filter_map(|&index| seat_of(index))
+        .for_each(|seat| is_free[seat] = false);
+    let contents = best_order(load, &places, &is_free, plan.spectrum.mode().is_paired());
+    let mut moved = Vec::new();
+    for &index in riders {
+        let (Some(from), Some(old)) = (seat_of(index), &plan.lights[index]) else { continue };
+        let Some(to) = contents.iter().position(|&content| content == from).filter(|&to| to != from) else { continue };
+        let mut new = old.clone();
+        for hop in new.paths_mut().flat_map(|path| &mut path.hops).filter(|hop| hop.link == link) {
+            (hop.fiber, hop.core) = load.core_at(places[to]);
+        }
+        moved.push((index, old.clone(), new));
+    }
+    moved.iter().for_each(|(_, old, _)| plan.spectrum.darken_all(old));
+    let mut lit = 0;
+    while let Some((_, _, new)) = moved.get(lit).filter(|it| it.2.paths().all(|path| plan.spectrum.tolerates(path))) {
+        plan.spectrum.light_all(new);
+        lit += 1;
+    }
+    if lit == moved.len() {
+        moved.into_iter().for_each(|(index, _, new)| plan.lights[index] = Some(new));
+    } else {
+        moved[..lit].iter().for_each(|(_, _, new)| plan.spectrum.darken_all(new));
+        moved.iter().for_each(|(_, old, _)| plan.spectrum.light_all(old));
+    }
+}
+
+/// For each seat, the seat whose light it should get: swaps, while any lowers the crosstalk.
+fn best_order(load: &LinkLoad, places: &[usize], is_free: &[bool], paired: bool) -> Vec<usize> {
+    let (seats, cores) = (places.len(), load.layout().cores());
+    let overlap = |a: usize, b: usize| {
+        let same_way = load.direction(a) == load.direction(b);
+        if same_way { bits::shared(load.lit_slots(a), load.lit_slots(b)) as u64 } else { 0 }
+    };
+    let overlaps: Vec<_> = places.iter().flat_map(|&a| places.iter().map(move |&b| overlap(a, b))).collect();
+    let cost = |contents: &[usize], seat: usize| {
+        let weights = load.layout().weights_from(load.core_at(places[seat]).1);
+        let others = contents[seat / cores * cores..].iter().zip(weights);
+        others.map(|(other, &weight)| u64::from(weight) * overlaps[contents[seat] * seats + other]).sum::<u64>()
+    };
+    let way = |seat: usize| paired.then(|| load.core_at(places[seat]).0.paired_direction());
+    let mut contents: Vec<_> = (0..seats).collect();
+    let mut improved = true;
+    while std::mem::take(&mut improved) {
+        for (a, b) in (0..seats).flat_map(|a| (0..a).map(move |b| (a, b))) {
+            if is_free[a] && is_free[b] && way(a) == way(b) {
+                let before = cost(&contents, a) + cost(&contents, b);
+                contents.swap(a, b);
+                if cost(&contents, a) + cost(&contents, b) < before {
+                    improved = true;
+                } else {
+                    contents.swap(a, b);
+                }
+            }
+        }
+    }
+    contents
+}

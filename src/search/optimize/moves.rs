@@ -1,0 +1,173 @@
+//! Moves for a live network: each can be lit before its old place goes dark.
+
+use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
+use std::sync::Arc;
+
+use super::Problem;
+use super::clock::Clock;
+use crate::analysis::signal::factor;
+use crate::assign::{Assigner, Routes};
+use crate::model::{FiberId, Leg, Lightpath, LinkId, Plan, Totals};
+
+const ROUTES: usize = 8;
+/// The share of the budget that may go into emptying fibers.
+const FIBER_SHARE: f64 = 0.6;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Move {
+    pub demand: usize,
+    pub leg: Leg,
+    pub from: Lightpath,
+    pub to: Lightpath,
+    /// Once it is made.
+    pub totals: Totals,
+}
+
+struct Mover<'a> {
+    problem: &'a Problem<'a>,
+    assigner: Assigner<'a>,
+    plan: &'a mut Plan,
+    moves: Vec<Move>,
+    /// An operator moves a lightpath once at the most.
+    moved: BTreeSet<(usize, Leg)>,
+}
+
+fn wider(problem: &Problem, plan: &Plan) -> Arc<Routes> {
+    let dark = plan.network().link_ids().filter(|&link| plan.spectrum.link(link).totals().fibers == 0);
+    problem.routes.widened(ROUTES, dark)
+}
+
+/// First whole fibers, those that take the fewest moves first; then the largest gains in crosstalk.
+pub fn hitless(
+    problem: &Problem,
+    plan: &mut Plan,
+    most: usize,
+    keep_fibers: bool,
+    clock: &mut Clock,
+    report: &dyn Fn(&Plan),
+) -> Vec<Move> {
+    let routes = wider(problem, plan);
+    let mut mover = Mover::new(problem, &routes, plan);
+    while !keep_fibers && mover.empty_a_fiber(most, clock, FIBER_SHARE) {
+        report(mover.plan);
+    }
+    while mover.lower_crosstalk(most, clock) {
+        report(mover.plan);
+    }
+    mover.moves
+}
+
+/// The same way of emptying fibers, without a limit on moves.
+pub fn empty_fibers(problem: &Problem, plan: &mut Plan, clock: &mut Clock, until: f64) {
+    let routes = wider(problem, plan);
+    let mut mover = Mover::new(problem, &routes, plan);
+    while mover.empty_a_fiber(usize::MAX, clock, until) {
+        mover.moved.clear();
+    }
+}
+
+impl<'a> Mover<'a> {
+    fn new(problem: &'a Problem, routes: &'a Routes, plan: &'a mut Plan) -> Self {
+        plan.spectrum.freeze_lit_fibers();
+        Self {
+            problem,
+            assigner: Assigner::for_crosstalk_alone(routes),
+            plan,
+            moves: Vec::new(),
+            moved: BTreeSet::new(),
+        }
+    }
+
+    fn may_move(&self, demand: usize, leg: Leg) -> bool {
+        self.problem.movable[demand] && !self.moved.contains(&(demand, leg))
+    }
+
+    /// The new place is chosen while the old one is lit, and so clashes with it in nothing.
+    fn make(&mut self, demand: usize, leg: Leg) -> Option<()> {
+        let light = self.plan.lights[demand].as_ref()?;
+        let from = light.leg(leg)?.clone();
+        let spectrum = &mut self.plan.spectrum;
+        let to = self.assigner.choose_leg(spectrum, &self.problem.demands[demand], leg, light.partner_of(leg))?;
+        self.switch(demand, leg, &from, &to);
+        self.moved.insert((demand, leg));
+        self.moves.push(Move { demand, leg, from, to, totals: self.plan.totals() });
+        Some(())
+    }
+
+    fn switch(&mut self, demand: usize, leg: Leg, from: &Lightpath, to: &Lightpath) {
+        self.plan.spectrum.light(to);
+        self.plan.spectrum.darken(from);
+        self.plan.lights[demand].iter_mut().for_each(|light| light.set_leg(leg, to.clone()));
+    }
+
+    fn take_back_to(&mut self, count: usize) {
+        for made in self.moves.split_off(count).into_iter().rev() {
+            self.switch(made.demand, made.leg, &made.to, &made.from);
+            self.moved.remove(&(made.demand, made.leg));
+        }
+    }
+
+    /// A fiber that went dark as a side effect must not be lit again.
+    fn close_dark_fibers(&mut self) {
+        self.plan.spectrum.freeze_lit_fibers();
+    }
+
+    fn empty_a_fiber(&mut self, most: usize, clock: &mut Clock, until: f64) -> bool {
+        let at_once = self.plan.spectrum.mode().fibers_at_once();
+        let mut fibers: BTreeMap<(LinkId, FiberId), Vec<_>> = BTreeMap::new();
+        for (demand, light) in self.plan.lights.iter().enumerate() {
+            for (leg, path) in light.iter().flat_map(|light| light.legs()) {
+                for hop in &path.hops {
+                    let first_of_pair = FiberId::new(hop.fiber.index() / at_once * at_once);
+                    fibers.entry((hop.link, first_of_pair)).or_default().push((path.window.width(), demand, leg));
+                }
+            }
+        }
+        let made = self.moves.len();
+        let mut fibers: Vec<_> = fibers.into_iter().filter(|(_, riders)| riders.len() <= most - made).collect();
+        fibers.retain(|(_, riders)| riders.iter().all(|&(_, demand, leg)| self.may_move(demand, leg)));
+        fibers.sort_by_key(|(_, riders)| riders.len());
+        for ((link, fiber), mut riders) in fibers {
+            self.plan.spectrum.link_mut(link).set_closed(fiber, true);
+            riders.sort_by(|a, b| b.cmp(a));
+            let emptied = riders.iter().all(|&(_, demand, leg)| {
+                clock.spend(1);
+                clock.is_before(until) && self.make(demand, leg).is_some()
+            });
+            if emptied {
+                self.close_dark_fibers();
+                return true;
+            }
+            self.take_back_to(made);
+            self.plan.spectrum.link_mut(link).set_closed(fiber, false);
+        }
+        false
+    }
+
+    /// One pass, best first. Until a move is priced, all the lightpath's crosstalk is its hope.
+    fn lower_crosstalk(&mut self, most: usize, clock: &mut Clock) -> bool {
+        let legs =
+            self.problem.movable_lights(self.plan).flat_map(|(demand, light)| light.legs().map(move |it| (demand, it)));
+        let mut hopes: BinaryHeap<_> =
+            legs.map(|(demand, (leg, path))| (2 * factor(&self.plan.spectrum, path), demand, leg)).collect();
+        let made_before = self.moves.len();
+        while let Some((1.., demand, leg)) = hopes.pop()
+            && self.moves.len() < most
+            && clock.is_before(1.0)
+        {
+            clock.spend(1);
+            let (made, before) = (self.moves.len(), self.plan.totals());
+            if !self.may_move(demand, leg) || self.make(demand, leg).is_none() {
+                continue;
+            }
+            let gain = before.crosstalk.saturating_sub(self.plan.totals().crosstalk);
+            if gain == 0 || hopes.peek().is_some_and(|next| next.0 > gain) {
+                self.take_back_to(made);
+                hopes.push((gain, demand, leg));
+            } else if self.plan.totals().fibers < before.fibers {
+                self.close_dark_fibers();
+            }
+        }
+        self.moves.len() > made_before
+    }
+}

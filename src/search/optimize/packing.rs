@@ -1,0 +1,268 @@
+//! Windows for all items, such that no slot of a step is wanted by more items than it has cores.
+//!
+//! Items may overlap while the search runs. One that does moves to where it meets the least toll,
+//! and slots that stay crowded raise their toll, until everything has found room.
+
+use std::cmp::Reverse;
+
+use rand::RngExt;
+
+use super::balance::Balance;
+use super::clock::Clock;
+use super::repack::{Way, Yard};
+use crate::model::vector::accelerated;
+use crate::model::{Step, Window, bits};
+
+const FIRST_TOLL: u32 = 64;
+const MOST_TOLL: u32 = 1 << 14;
+/// Tolls are halved after this many moves, so that old quarrels are forgotten.
+const MEMORY: usize = 4_000;
+
+pub struct Packing<'a, 'b> {
+    yard: &'a mut Yard<'b>,
+    /// The band, with room for a guard after the last slot.
+    band: usize,
+    guard: usize,
+    /// By step and slot: cores to spare, the toll when there is none, and the toll due now.
+    spare: Vec<i32>,
+    toll: Vec<u32>,
+    due: Vec<u32>,
+    /// Slots that were crowded when last seen, and how many items too many there are in all.
+    crowded: Vec<u32>,
+    is_listed: Vec<bool>,
+    excess: usize,
+    /// By step: the items on it, and its slots in all and to spare.
+    riders: Vec<Vec<u32>>,
+    holds: Vec<f32>,
+    left: Vec<f32>,
+    sums: Vec<u32>,
+}
+
+fn knob(name: &str, default: f32) -> f32 {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+}
+static K: std::sync::LazyLock<[f32; 6]> = std::sync::LazyLock::new(|| {
+    [knob("A", 8.0), knob("B", 16.0), knob("C", 4000.0), knob("D", 16.0), knob("E", 0.0), knob("F", 0.0)]
+});
+
+impl<'a, 'b> Packing<'a, 'b> {
+    pub fn new(yard: &'a mut Yard<'b>, balance: &Balance) -> Self {
+        let (network, steps) = (yard.fixed.network(), balance.cores.len());
+        let guard = network.assigner.guard_slots;
+        let band = network.fiber.slots + guard;
+        let mut spare: Vec<_> = balance.cores.iter().flat_map(|&cores| vec![cores as i32; band]).collect();
+        for link in network.link_ids() {
+            let load = yard.fixed.link(link);
+            for place in 0..load.gaps(crate::model::Direction::Forward).len() {
+                let Some(direction) = load.direction(place) else { continue };
+                let mut taken = vec![false; band];
+                bits::members(load.lit_slots(place)).for_each(|slot| taken[slot..=slot + guard].fill(true));
+                let row = &mut spare[Step { link, direction }.index() * band..];
+                row.iter_mut().zip(taken).for_each(|(spare, taken)| *spare -= i32::from(taken));
+            }
+        }
+        let left: Vec<_> = spare.chunks(band).map(|row| row.iter().sum::<i32>() as f32).collect();
+        Self {
+            toll: vec![FIRST_TOLL; spare.len()],
+            due: spare.iter().map(|&spare| if spare > 0 { 0 } else { FIRST_TOLL }).collect(),
+            is_listed: vec![false; spare.len()],
+            holds: balance.cores.iter().map(|cores| (cores * band) as f32).collect(),
+            riders: vec![Vec::new(); steps],
+            sums: vec![0; band + 1],
+            crowded: Vec::new(),
+            excess: 0,
+            yard,
+            band,
+            guard,
+            spare,
+            left,
+        }
+    }
+
+    /// Gives up after `patience` moves that found no less excess.
+    pub fn untangle(&mut self, patience: usize, clock: &mut Clock, until: f64) -> Option<()> {
+        let (settled, mut waiting): (Vec<_>, Vec<_>) =
+            (0..self.yard.items.len()).partition(|&index| self.yard.items[index].start.is_some());
+        settled.into_iter().for_each(|index| self.occupy(index, 1));
+        waiting
+            .sort_by_key(|&index| Reverse(self.yard.items[index].way.width * self.yard.items[index].way.steps.len()));
+        for (count, index) in waiting.into_iter().enumerate() {
+            if count % 256 == 0 && !clock.is_before(until) {
+                return None;
+            }
+            self.choose_place(index, false, clock)?;
+            self.occupy(index, 1);
+        }
+        let (mut least, mut last_gain, mut moves) = (self.excess, 0, 0);
+        while self.excess > 0 {
+            moves += 1;
+            clock.spend(1);
+            if moves - last_gain > patience || moves % 256 == 0 && !clock.is_before(until) {
+                if K[5] > 0.0 {
+                    eprintln!(
+                        "fail {} least {least} now {} moves {moves} fill {:.3}",
+                        self.yard.design.iter().sum::<usize>(),
+                        self.excess,
+                        1.0 - self.left.iter().sum::<f32>() / self.holds.iter().sum::<f32>()
+                    );
+                }
+                return None;
+            }
+            if moves % (K[2] as usize).max(self.spare.len() / 16) == 0 {
+                self.forget();
+            }
+            let index = self.crowded_item(clock)?;
+            self.occupy(index, -1);
+            self.choose_place(index, true, clock)?;
+            self.occupy(index, 1);
+            self.raise_tolls(index);
+            if self.excess < least {
+                (least, last_gain) = (self.excess, moves);
+            }
+        }
+        if K[5] > 0.0 {
+            eprintln!(
+                "OK {} moves {moves} fill {:.3} at {:.2}",
+                self.yard.design.iter().sum::<usize>(),
+                1.0 - self.left.iter().sum::<f32>() / self.holds.iter().sum::<f32>(),
+                clock.fraction()
+            );
+        }
+        Some(())
+    }
+
+    fn window_of(&self, index: usize) -> Window {
+        let item = &self.yard.items[index];
+        Window::new(item.start.unwrap_or(0), item.way.width + self.guard)
+    }
+
+    /// Adds an item, or with `sign` -1 takes it out.
+    fn occupy(&mut self, index: usize, sign: i32) {
+        let window = self.window_of(index);
+        for step in &self.yard.items[index].way.steps {
+            let first = step.index() * self.band + window.start();
+            for cell in first..first + window.width() {
+                let (before, after) = (self.spare[cell], self.spare[cell] - sign);
+                self.spare[cell] = after;
+                self.due[cell] = if after > 0 { 0 } else { self.toll[cell] };
+                if before.min(after) < 0 {
+                    self.excess = self.excess.wrapping_add_signed(sign as isize);
+                    if !std::mem::replace(&mut self.is_listed[cell], true) {
+                        self.crowded.push(cell as u32);
+                    }
+                }
+            }
+            self.left[step.index()] -= sign as f32 * window.width() as f32;
+            let riders = &mut self.riders[step.index()];
+            if sign > 0 {
+                riders.push(index as u32);
+            } else if let Some(at) = riders.iter().position(|&rider| rider == index as u32) {
+                riders.swap_remove(at);
+            }
+        }
+    }
+
+    fn crowded_item(&mut self, clock: &mut Clock) -> Option<usize> {
+        loop {
+            let at = clock.random.random_range(0..self.crowded.len());
+            let cell = self.crowded[at] as usize;
+            if self.spare[cell] >= 0 {
+                self.is_listed[cell] = false;
+                self.crowded.swap_remove(at);
+                continue;
+            }
+            let riders = self.riders[cell / self.band].iter().map(|&rider| rider as usize);
+            let there: smallvec::SmallVec<[_; 24]> =
+                riders.filter(|&rider| self.window_of(rider).slots().contains(&(cell % self.band))).collect();
+            return there.get(clock.random.random_range(0..there.len().max(1))).copied();
+        }
+    }
+
+    fn raise_tolls(&mut self, index: usize) {
+        let window = self.window_of(index);
+        for step in &self.yard.items[index].way.steps {
+            for cell in window.slots().map(|slot| step.index() * self.band + slot) {
+                if self.spare[cell] < 0 {
+                    self.toll[cell] = (self.toll[cell] + K[0] as u32).min(MOST_TOLL);
+                    self.due[cell] = self.toll[cell];
+                }
+            }
+        }
+    }
+
+    fn forget(&mut self) {
+        for (toll, due) in self.toll.iter_mut().zip(&mut self.due) {
+            *toll = (*toll + FIRST_TOLL) / 2;
+            *due = (*due).min(*toll);
+        }
+    }
+
+    /// What using these steps costs at all, crowded or not: more, the fuller they are.
+    fn fare(&self, steps: &[Step], width: usize) -> u32 {
+        let price = |step: &Step| {
+            let fill = 1.0 - (self.left[step.index()] - width as f32) / (self.holds[step.index()] + 1e-3);
+            K[4] + K[1] * fill.min(2.0).powi(K[3] as i32)
+        };
+        (steps.iter().map(price).sum::<f32>() * width as f32).min(1e9) as u32
+    }
+
+    fn choose_place(&mut self, index: usize, any_route: bool, clock: &mut Clock) -> Option<()> {
+        let mut way = self.yard.items[index].way.clone();
+        let mut best = self.best_window(&way.steps, way.width, u32::MAX, clock);
+        if any_route || best.is_none() {
+            for route in self.yard.routes_of(index).iter() {
+                let Some((width, modulation)) = self.yard.width_on(index, route) else { continue };
+                if route.steps[..] != self.yard.items[index].way.steps[..]
+                    && let Some(better) = self.best_window(&route.steps, width, best.map_or(u32::MAX, |it| it.0), clock)
+                {
+                    (best, way) = (Some(better), Way { steps: route.steps[..].into(), width, modulation });
+                }
+            }
+        }
+        (self.yard.items[index].way, self.yard.items[index].start) = (way, Some(best?.1));
+        Some(())
+    }
+
+    /// The cost and start of the cheapest window, if it costs less than `to_beat`.
+    fn best_window(&mut self, steps: &[Step], width: usize, to_beat: u32, clock: &mut Clock) -> Option<(u32, usize)> {
+        let fare = self.fare(steps, width);
+        if fare >= to_beat {
+            return None;
+        }
+        let (band, span, network) = (self.band, width + self.guard, self.yard.fixed.network());
+        let starts = band + 1 - span;
+        let least = accelerated(
+            #[inline(always)]
+            || {
+                let sums = &mut self.sums[..=band];
+                sums.fill(0);
+                for step in steps {
+                    let due = &self.due[step.index() * band..][..band];
+                    sums[1..].iter_mut().zip(due).for_each(|(sum, due)| *sum += due);
+                }
+                let mut running = 0u32;
+                for sum in sums.iter_mut() {
+                    running = running.wrapping_add(*sum);
+                    *sum = running;
+                }
+                for start in 0..starts {
+                    sums[start] = sums[start + span].wrapping_sub(sums[start]);
+                }
+                for reserved in steps.iter().flat_map(|step| &network.link(step.link).reserved) {
+                    sums[(reserved.start() + 1).saturating_sub(width)..reserved.end()].fill(u32::MAX);
+                }
+                sums[..starts].iter().copied().fold(u32::MAX, u32::min)
+            },
+        );
+        let cost = Some(least.saturating_add(fare)).filter(|&cost| cost < to_beat)?;
+        // Among equals, the edge of a stretch: that leaves the rest of the stretch in one piece.
+        let (costs, from) = (&self.sums[..starts], clock.random.random_range(0..starts));
+        let mut start = (from..starts).chain(0..from).find(|&start| costs[start] == least)?;
+        if clock.random.random() {
+            start -= costs[..start].iter().rev().take_while(|&&cost| cost == least).count();
+        } else {
+            start += costs[start + 1..].iter().take_while(|&&cost| cost == least).count();
+        }
+        Some((cost, start))
+    }
+}

@@ -1,0 +1,108 @@
+use proptest::prelude::*;
+
+use super::*;
+use crate::model::{Mode, decibels};
+use crate::testing::{any_links, any_rows, assert_sound, bundled, demand, network, planned, seeded};
+
+fn settings(iterations: u64) -> Settings {
+    Settings {
+        budget: Budget { time: None, iterations: Some(iterations) },
+        seed: 1,
+        keep_fibers: false,
+        max_moves: None,
+    }
+}
+
+fn improve(start: &Plan, demands: &[Demand], settings: Settings) -> Improvement {
+    let routes = Routes::new(start.network().clone());
+    let movable: Vec<_> = demands.iter().map(|demand| !demand.is_pinned()).collect();
+    let served: Vec<_> = demands.iter().zip(&start.lights).filter(|it| it.1.is_some()).map(|it| it.0).collect();
+    let problem = Problem { routes: &routes, demands, movable: &movable };
+    let better = problem.optimize(start, &served, &settings, &Progress::default(), &|_, _| ());
+    assert_sound(&better.plan, demands);
+    assert!(better.plan.rank() <= start.rank() && better.fiber_lower_bound <= better.plan.totals().fibers);
+    better
+}
+
+/// Lights each move while its old place is still lit.
+fn replay(start: &Plan, demands: &[Demand], moves: &[Move]) -> Plan {
+    let mut plan = start.clone();
+    for step in moves {
+        assert_eq!(plan.spectrum.check(&step.to), Ok(()));
+        assert_eq!(plan.lights[step.demand].as_ref().unwrap().leg(step.leg), Some(&step.from));
+        plan.spectrum.light(&step.to);
+        plan.spectrum.darken(&step.from);
+        plan.lights[step.demand].as_mut().unwrap().set_leg(step.leg, step.to.clone());
+        assert_eq!(plan.totals(), step.totals);
+        assert_sound(&plan, demands);
+    }
+    plan
+}
+
+#[test]
+fn a_seed_and_a_budget_repeat_on_any_number_of_threads() {
+    let (network, demands) = bundled("n6s8");
+    let start = planned(&network, &demands, Mode::Counter);
+    let plans = [1, 3].map(|threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| improve(&start, &demands, settings(40_000))).plan
+    });
+    assert_eq!(plans[0].lights, plans[1].lights);
+    assert!(plans[0].totals().fibers < start.totals().fibers);
+}
+
+#[test]
+fn keeping_the_fibers_lowers_crosstalk_alone() {
+    let (network, demands) = bundled("n6s8");
+    let start = planned(&network, &demands, Mode::Co);
+    let plan = improve(&start, &demands, Settings { keep_fibers: true, ..settings(20_000) }).plan;
+    assert!(plan.totals().crosstalk < start.totals().crosstalk / 2);
+    assert!(
+        network.link_ids().all(|link| plan.spectrum.link(link).fibers().all(|it| start.spectrum.link(link).exists(it)))
+    );
+}
+
+#[test]
+fn moves_can_be_made_one_by_one() {
+    let (network, demands) = bundled("n6s8");
+    let start = planned(&network, &demands, Mode::Counter);
+    let better = improve(&start, &demands, Settings { max_moves: Some(25), ..settings(100_000) });
+    let moves = better.moves.unwrap();
+    assert!((1..=25).contains(&moves.len()) && better.plan.rank() < start.rank());
+    assert_eq!(replay(&start, &demands, &moves).lights, better.plan.lights);
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn every_rule_survives_the_search(
+        links in any_links(5, 4),
+        rows in any_rows(5, 5, 1..40),
+        (guard, enforce, paired, max_moves) in (0..2, any::<bool>(), any::<bool>(), prop::option::of(0..9usize)),
+    ) {
+        let physics = format!("[physics]\nenforce = {enforce}\ncoupling_per_km = 1e-5");
+        let network = network(&links, &format!("[fiber]\ncores = 4\nslots = 12\n[assigner]\nguard_slots = {guard}\n{physics}"));
+        let rule = |(at, row): (usize, &String)| match at % 7 {
+            0 => format!("{row}0G"),
+            1 => format!("{row} protect=true"),
+            2 if !row.contains('C') => format!("{row} via=C"),
+            3 if !row.contains('D') => format!("{row} avoid=D"),
+            4 if network.find_link("A-B#2").is_none() => "A B 1 route=A>B first_slot=12".into(),
+            _ => row.clone(),
+        };
+        let demands: Vec<_> = rows.iter().enumerate().map(rule).map(|row| demand(&network, &row)).collect();
+        let start = planned(&network, &demands, if paired { Mode::Co } else { Mode::Counter });
+        let better = improve(&start, &demands, Settings { max_moves, ..settings(3_000) });
+        for ((demand, before), after) in demands.iter().zip(&start.lights).zip(&better.plan.lights) {
+            prop_assert!(before.is_some() == after.is_some() && (!demand.is_pinned() || before == after));
+        }
+        for path in better.plan.paths().filter(|_| enforce) {
+            let limit = path.modulation.map_or(0.0, |id| network.physics.modulation(id).max_crosstalk_db);
+            prop_assert!(decibels(better.plan.spectrum.noise(&path.hops, path.window)).is_none_or(|level| level <= limit + 1e-6));
+        }
+        if let Some(moves) = &better.moves {
+            prop_assert_eq!(replay(&start, &demands, moves).lights, better.plan.lights);
+        }
+    }
+}
