@@ -1,0 +1,19 @@
+//! From bytes to the model and back. Nothing here opens a file.
+
+pub mod decode;
+pub mod demands;
+pub mod export;
+mod fault;
+pub mod import;
+pub mod lp;
+pub mod network_file;
+pub mod number;
+pub mod plan_json;
+pub mod record;
+mod settings_file;
+#[cfg(test)]
+mod tests;
+pub mod toml_table;
+pub mod workbook;
+
+pub use fault::{Fault, Faults, Place, Severity};

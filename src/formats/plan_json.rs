@@ -1,0 +1,182 @@
+//! A plan as the commands print it. Keys may be added, but none may go or change its meaning.
+
+use serde::{Serialize, Serializer};
+
+use crate::analysis::signal::{Channel, Signal};
+use crate::model::{Demand, Leg, Light, Lightpath, Spectrum, Totals, Word};
+
+const FORMAT: u32 = 1;
+
+/// One demand of a plan, stored or not.
+#[derive(Clone, Copy)]
+pub struct Entry<'a> {
+    pub demand: &'a Demand,
+    pub light: Option<&'a Light>,
+    /// Why it is blocked. Beside a light, that is the light of the demand before it changed.
+    pub reason: Option<&'a str>,
+    pub withdrawn: bool,
+    pub released: bool,
+}
+
+/// A plan, as all the writers take it.
+pub struct Listing<'a> {
+    pub spectrum: &'a Spectrum,
+    pub entries: Vec<Entry<'a>>,
+}
+
+pub fn rounded(value: f64, places: i32) -> f64 {
+    (value * 10f64.powi(places)).round() / 10f64.powi(places)
+}
+
+#[derive(Serialize)]
+pub struct TotalsJson {
+    fibers: u64,
+    cores: u64,
+    slots: u64,
+    wasted_slots: u64,
+    crosstalk: u64,
+    average_crosstalk: f64,
+}
+
+impl From<Totals> for TotalsJson {
+    fn from(totals: Totals) -> Self {
+        let Totals { fibers, cores, slots, wasted_slots, crosstalk } = totals;
+        Self {
+            fibers,
+            cores,
+            slots,
+            wasted_slots,
+            crosstalk,
+            average_crosstalk: rounded(totals.average_crosstalk(), 2),
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct HopJson<'a> {
+    link: &'a str,
+    from: &'a str,
+    to: &'a str,
+    fiber: usize,
+    core: usize,
+}
+
+#[derive(Serialize)]
+struct ItuJson {
+    n: i64,
+    m: usize,
+    center_thz: f64,
+    width_ghz: f64,
+}
+
+#[derive(Serialize)]
+pub struct PathJson<'a> {
+    id: &'a str,
+    source: &'a str,
+    destination: &'a str,
+    slots: usize,
+    first_slot: usize,
+    hops: Vec<HopJson<'a>>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    withdrawn: bool,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    backup: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    wasted_slots: Option<u16>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    modulation: Option<&'a str>,
+    crosstalk_db: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    margin_db: Option<f64>,
+    itu: ItuJson,
+}
+
+impl<'a> PathJson<'a> {
+    pub fn new(spectrum: &'a Spectrum, id: &'a str, leg: Leg, path: &Lightpath) -> Self {
+        let network = spectrum.network();
+        let hop = |hop: &crate::model::Hop| HopJson {
+            link: &network.link(hop.link).name,
+            from: network.node_name(network.tail(hop.step())),
+            to: network.node_name(network.head(hop.step())),
+            fiber: hop.fiber.number(),
+            core: hop.core.number(),
+        };
+        let hops: Vec<_> = path.hops.iter().map(hop).collect();
+        let (signal, channel) = (Signal::of(spectrum, path), Channel::of(network, path.window));
+        Self {
+            id,
+            source: hops.first().map_or("", |hop| hop.from),
+            destination: hops.last().map_or("", |hop| hop.to),
+            slots: path.used_slots(),
+            first_slot: path.window.first_slot(),
+            hops,
+            withdrawn: false,
+            backup: leg == Leg::Backup,
+            wasted_slots: Some(path.wasted).filter(|&wasted| wasted > 0),
+            modulation: path.modulation.map(|id| &*network.physics.modulation(id).name),
+            crosstalk_db: signal.crosstalk_db.map(|level| rounded(level, 2)),
+            margin_db: signal.margin_db.map(|margin| rounded(margin, 2)),
+            itu: ItuJson {
+                n: channel.n,
+                m: channel.m,
+                center_thz: channel.center_thz(),
+                width_ghz: channel.width_ghz(),
+            },
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct BlockedJson<'a> {
+    id: &'a str,
+    reason: &'a str,
+}
+
+/// Written one by one, so that a million lightpaths need no second copy.
+struct Paths<'a>(&'a Listing<'a>);
+
+impl Serialize for Paths<'_> {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        out.collect_seq(self.0.paths().map(|(entry, leg, path)| PathJson {
+            withdrawn: entry.withdrawn,
+            ..PathJson::new(self.0.spectrum, &entry.demand.id, leg, path)
+        }))
+    }
+}
+
+#[derive(Serialize)]
+pub struct PlanJson<'a, Extra> {
+    format: u32,
+    mode: &'static str,
+    totals: TotalsJson,
+    #[serde(flatten)]
+    extra: Extra,
+    lightpaths: Paths<'a>,
+    blocked: Vec<BlockedJson<'a>>,
+    released: Vec<&'a str>,
+}
+
+impl<'a> Listing<'a> {
+    pub fn paths(&self) -> impl Iterator<Item = (&Entry<'a>, Leg, &'a Lightpath)> {
+        self.entries
+            .iter()
+            .flat_map(|entry| entry.light.into_iter().flat_map(Light::legs).map(move |(leg, path)| (entry, leg, path)))
+    }
+
+    pub fn blocked(&self) -> impl Iterator<Item = (&'a str, &'a str)> {
+        self.entries.iter().filter_map(|entry| Some((&*entry.demand.id, entry.reason?)))
+    }
+
+    /// `extra` is a struct of a command's own keys, or `()`.
+    pub fn json<Extra: Serialize>(&'a self, extra: Extra) -> PlanJson<'a, Extra> {
+        PlanJson {
+            format: FORMAT,
+            mode: self.spectrum.mode().word(),
+            totals: self.spectrum.totals().into(),
+            extra,
+            lightpaths: Paths(self),
+            blocked: self.blocked().map(|(id, reason)| BlockedJson { id, reason }).collect(),
+            released: self.entries.iter().filter(|entry| entry.released).map(|entry| &*entry.demand.id).collect(),
+        }
+    }
+}

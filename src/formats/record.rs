@@ -1,0 +1,208 @@
+//! A demand and its light as `plan.db` holds them: JSON, by names, numbered from 1.
+//!
+//! This is a stored format. Fields may be added with defaults, but none may change its meaning.
+
+use std::borrow::Cow;
+
+use serde::{Deserialize, Serialize};
+
+use crate::model::{
+    CoreId, Demand, FiberId, Hop, Light, Lightpath, ModulationId, Network, NodeId, Pin, Protection, Rules, Size, Step,
+    Window, Word, limits,
+};
+
+/// Borrowed where JSON allows, which halves the time to open a large plan.
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+struct Name<'a>(#[serde(borrow)] Cow<'a, str>);
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum StoredSize {
+    Slots(usize),
+    Gbps(f64),
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct StoredDemand<'a> {
+    #[serde(borrow)]
+    id: Name<'a>,
+    source: Name<'a>,
+    destination: Name<'a>,
+    size: StoredSize,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    note: Option<Name<'a>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    rules: Option<StoredRules<'a>>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredRules<'a> {
+    #[serde(borrow)]
+    protect: Option<Name<'a>>,
+    via: Vec<Name<'a>>,
+    avoid_nodes: Vec<Name<'a>>,
+    avoid_links: Vec<Name<'a>>,
+    modulation: Option<Name<'a>>,
+    pins: [Option<StoredPin<'a>>; 2],
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredPin<'a> {
+    #[serde(borrow)]
+    links: Vec<Name<'a>>,
+    first_slot: Option<usize>,
+    cores: Option<Vec<(usize, usize)>>,
+    modulation: Option<Name<'a>>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct StoredPath<'a> {
+    /// Its own, since a lightpath may outlast a change of its demand.
+    #[serde(borrow)]
+    from: Name<'a>,
+    first_slot: usize,
+    slots: usize,
+    /// Link, fiber and core.
+    hops: Vec<(Name<'a>, usize, usize)>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    modulation: Option<Name<'a>>,
+}
+
+fn name(text: &str) -> Name<'_> {
+    Name(Cow::Borrowed(text))
+}
+
+fn format_name(network: &Network, id: Option<ModulationId>) -> Option<Name<'_>> {
+    id.map(|id| name(&network.physics.modulation(id).name))
+}
+
+/// The outer None is for a name that the network does not have.
+fn format_id(network: &Network, name: &Option<Name>) -> Option<Option<ModulationId>> {
+    name.as_ref().map_or(Some(None), |name| network.physics.find_modulation(&name.0).map(Some))
+}
+
+fn steps<'a>(
+    network: &Network,
+    mut at: NodeId,
+    links: impl Iterator<Item = &'a str>,
+) -> impl Iterator<Item = Option<Step>> {
+    links.map(move |link| network.step_from(at, network.find_link(link)?).inspect(|&step| at = network.head(step)))
+}
+
+fn index(number: usize, most: usize) -> Option<usize> {
+    number.checked_sub(1).filter(|&index| index < most)
+}
+
+fn seat((fiber, core): (usize, usize)) -> Option<(FiberId, CoreId)> {
+    Some((FiberId::new(index(fiber, limits::FIBERS_PER_LINK)?), CoreId::new(index(core, limits::CORES)?)))
+}
+
+impl<'a> StoredDemand<'a> {
+    pub fn new(network: &'a Network, demand: &'a Demand) -> Self {
+        let nodes = |nodes: &[NodeId]| nodes.iter().map(|&node| name(network.node_name(node))).collect();
+        let pin = |pin: &Pin| StoredPin {
+            links: pin.route.iter().map(|step| name(&network.link(step.link).name)).collect(),
+            first_slot: pin.start.map(|start| start + 1),
+            cores: pin
+                .cores
+                .as_ref()
+                .map(|cores| cores.iter().map(|(fiber, core)| (fiber.number(), core.number())).collect()),
+            modulation: format_name(network, pin.modulation),
+        };
+        Self {
+            id: name(&demand.id),
+            source: name(network.node_name(demand.source)),
+            destination: name(network.node_name(demand.destination)),
+            size: match demand.size {
+                Size::Slots(slots) => StoredSize::Slots(slots),
+                Size::Gbps(gbps) => StoredSize::Gbps(gbps),
+            },
+            note: demand.note.as_deref().map(name),
+            rules: demand.rules.as_ref().map(|rules| StoredRules {
+                protect: rules.protect.map(|by| name(by.word())),
+                via: nodes(&rules.via),
+                avoid_nodes: nodes(&rules.avoid_nodes),
+                avoid_links: rules.avoid_links.iter().map(|&link| name(&network.link(link).name)).collect(),
+                modulation: format_name(network, rules.modulation),
+                pins: rules.pins.each_ref().map(|it| it.as_ref().map(pin)),
+            }),
+        }
+    }
+
+    /// None if it names what the network does not have.
+    pub fn resolve(&self, network: &Network) -> Option<Demand> {
+        let (source, destination) = (network.find_node(&self.source.0)?, network.find_node(&self.destination.0)?);
+        Some(Demand {
+            id: (*self.id.0).into(),
+            source,
+            destination: Some(destination).filter(|&it| it != source)?,
+            size: match self.size {
+                StoredSize::Slots(slots) => Size::Slots(Some(slots).filter(|&it| it > 0)?),
+                StoredSize::Gbps(gbps) => Size::Gbps(gbps),
+            },
+            note: self.note.as_ref().map(|note| (*note.0).into()),
+            rules: self.rules.as_ref().map_or(Some(None), |rules| rules.resolve(network, source).map(Rules::shared))?,
+        })
+    }
+}
+
+impl StoredRules<'_> {
+    fn resolve(&self, network: &Network, source: NodeId) -> Option<Rules> {
+        let nodes = |names: &[Name]| names.iter().map(|name| network.find_node(&name.0)).collect::<Option<_>>();
+        let pin = |pin: &StoredPin| {
+            Some(Pin {
+                route: steps(network, source, pin.links.iter().map(|link| &*link.0)).collect::<Option<_>>()?,
+                start: pin.first_slot.map_or(Some(None), |slot| index(slot, limits::SLOTS).map(Some))?,
+                cores: pin
+                    .cores
+                    .as_ref()
+                    .map_or(Some(None), |it| it.iter().copied().map(seat).collect::<Option<_>>().map(Some))?,
+                modulation: format_id(network, &pin.modulation)?,
+            })
+        };
+        let [working, backup] = self.pins.each_ref().map(|it| it.as_ref().map_or(Some(None), |it| pin(it).map(Some)));
+        Some(Rules {
+            protect: self.protect.as_ref().map_or(Some(None), |word| Protection::from_word(&word.0).map(Some))?,
+            via: nodes(&self.via)?,
+            avoid_nodes: nodes(&self.avoid_nodes)?,
+            avoid_links: self.avoid_links.iter().map(|name| network.find_link(&name.0)).collect::<Option<_>>()?,
+            modulation: format_id(network, &self.modulation)?,
+            pins: [working?, backup?],
+        })
+    }
+}
+
+impl<'a> StoredPath<'a> {
+    pub fn new(network: &'a Network, path: &Lightpath) -> Self {
+        let hop = |hop: &Hop| (name(&network.link(hop.link).name), hop.fiber.number(), hop.core.number());
+        Self {
+            from: name(path.nodes(network).next().map_or("", |node| network.node_name(node))),
+            first_slot: path.window.first_slot(),
+            slots: path.window.width(),
+            hops: path.hops.iter().map(hop).collect(),
+            modulation: format_name(network, path.modulation),
+        }
+    }
+
+    fn resolve(&self, network: &Network) -> Option<Lightpath> {
+        let window = Window::new(index(self.first_slot, limits::SLOTS)?, index(self.slots, limits::SLOTS)? + 1);
+        let mut path = Lightpath::new(window, format_id(network, &self.modulation)?, []);
+        let route = steps(network, network.find_node(&self.from.0)?, self.hops.iter().map(|hop| &*hop.0.0));
+        for (step, &(_, fiber, core)) in route.zip(&self.hops) {
+            let (fiber, core) = seat((fiber, core))?;
+            path.hops.push(Hop::new(step.filter(|step| !path.crosses(step.link))?, fiber, core));
+        }
+        (!path.hops.is_empty()).then_some(path)
+    }
+
+    /// From the working lightpath and, if there is one, the backup.
+    pub fn light(paths: &[Self], network: &Network) -> Option<Light> {
+        let (working, backup) = match paths {
+            [working] => (working.resolve(network)?, None),
+            [working, backup] => (working.resolve(network)?, Some(backup.resolve(network)?)),
+            _ => return None,
+        };
+        let is_apart = backup.as_ref().is_none_or(|it| it.is_disjoint_from(&working, network, Protection::Link));
+        is_apart.then(|| Light::new(working, backup))
+    }
+}

@@ -1,0 +1,207 @@
+//! Reads TOML key by key, so that all of a file's faults are found in one pass.
+
+use std::cell::RefCell;
+use std::ops::{Range, RangeInclusive};
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::decode::Text;
+use super::number::{Style, number};
+use super::{Fault, Faults};
+use crate::model::Word;
+use crate::model::text::{fold, listed};
+
+pub struct Document<'a> {
+    pub text: &'a Text,
+    pub faults: RefCell<Faults>,
+}
+
+#[derive(Clone)]
+pub struct Table<'a> {
+    document: &'a Document<'a>,
+    entries: &'a DeTable<'a>,
+    pub span: Range<usize>,
+}
+
+#[derive(Clone)]
+pub struct Value<'a> {
+    document: &'a Document<'a>,
+    key: &'a str,
+    value: &'a Spanned<DeValue<'a>>,
+}
+
+fn is_key(written: &str, key: &str) -> bool {
+    written == key || fold(written).replace(['-', ' '], "_") == key
+}
+
+/// Hands the top table to `read`. Its result is dropped if the file has errors.
+pub fn read<T>(file: &str, text: &Text, read: impl FnOnce(Table) -> Option<T>) -> (Option<T>, Vec<Fault>) {
+    let document = Document { text, faults: RefCell::new(Faults::of(file)) };
+    let (root, errors) = DeTable::parse_recoverable(&text.content);
+    let mut last_line = 0;
+    for error in &errors {
+        let place = text.place(error.span().unwrap_or(0..0));
+        // One slip often trips the parser several times in the same line.
+        if std::mem::replace(&mut last_line, place.line) != place.line {
+            let remedy = if place.excerpt.concat().contains(['“', '”', '‘', '’']) {
+                "use straight quotes (\") around text"
+            } else {
+                "write one `key = value` a line, each key once, with text in straight quotes and a point in decimals"
+            };
+            document.faults.borrow_mut().add(Fault::new(format!("not TOML: {}", error.message()), remedy).at(place));
+        }
+    }
+    let result = errors.is_empty().then(|| read(Table { document: &document, entries: root.get_ref(), span: 0..0 }));
+    let faults = document.faults.into_inner();
+    (result.flatten().filter(|_| !faults.has_errors()), faults.finish())
+}
+
+impl Document<'_> {
+    fn report(&self, span: Range<usize>, fault: Fault) {
+        self.faults.borrow_mut().add(fault.at(self.text.place(span)));
+    }
+}
+
+impl<'a> Table<'a> {
+    pub fn report(&self, fault: Fault) {
+        self.document.report(self.span.clone(), fault);
+    }
+
+    pub fn line(&self) -> usize {
+        self.document.text.line_of(self.span.start)
+    }
+
+    pub fn has_too_many_faults(&self) -> bool {
+        self.document.faults.borrow().is_full()
+    }
+
+    pub fn entries(&self) -> impl Iterator<Item = (&'a str, Value<'a>)> + use<'a> {
+        let document = self.document;
+        self.entries.iter().map(move |(key, value)| (&**key.get_ref(), Value { document, key: key.get_ref(), value }))
+    }
+
+    pub fn allow_only(&self, keys: &[&str]) {
+        let mut seen = vec![false; keys.len()];
+        for key in self.entries.keys() {
+            let fault = match keys.iter().position(|known| is_key(key.get_ref(), known)) {
+                Some(at) if !std::mem::replace(&mut seen[at], true) => continue,
+                Some(at) => Fault::new(format!("`{}` is given twice", keys[at]), "keep one of them"),
+                None => Fault::unknown(
+                    "key",
+                    key.get_ref(),
+                    keys.iter().copied(),
+                    &format!("the keys here are {}", keys.join(", ")),
+                ),
+            };
+            self.document.report(key.span(), fault);
+        }
+    }
+
+    pub fn get(&self, key: &str) -> Option<Value<'a>> {
+        let exact = self.entries().find(|(written, _)| *written == key);
+        let is_plain = |written: &str| written.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'_');
+        exact.or_else(|| self.entries().find(|(written, _)| !is_plain(written) && is_key(written, key))).map(|it| it.1)
+    }
+
+    pub fn require(&self, key: &str, whose: &str) -> Option<Value<'a>> {
+        let value = self.get(key);
+        if value.is_none() {
+            self.report(Fault::new(format!("{whose} has no `{key}`"), format!("add a line `{key} = ...`")));
+        }
+        value
+    }
+
+    /// Overwrites `setting` if the key is there and good.
+    pub fn update<T>(&self, key: &str, setting: &mut T, read: impl FnOnce(&Value<'a>) -> Option<T>) {
+        if let Some(value) = self.get(key).as_ref().and_then(read) {
+            *setting = value;
+        }
+    }
+
+    /// The `[[key]]` tables.
+    pub fn tables(&self, key: &str) -> Vec<Self> {
+        self.get(key).map_or_else(Vec::new, |value| value.items().filter_map(|item| item.table()).collect())
+    }
+}
+
+impl<'a> Value<'a> {
+    pub fn report(&self, fault: Fault) {
+        self.document.report(self.value.span(), fault);
+    }
+
+    pub fn line(&self) -> usize {
+        self.document.text.line_of(self.value.span().start)
+    }
+
+    pub fn expected<T>(&self, what: &str) -> Option<T> {
+        let written = self.document.text.content.get(self.value.span()).and_then(|it| it.lines().next());
+        self.report(Fault::new(
+            format!("`{}` cannot be {}", self.key, written.unwrap_or("this")),
+            format!("give {what}"),
+        ));
+        None
+    }
+
+    pub fn is_list(&self) -> bool {
+        self.value.get_ref().is_array()
+    }
+
+    /// A list's items. Anything else is a list of one.
+    pub fn items(&self) -> impl Iterator<Item = Self> + use<'a> {
+        let Self { document, key, value } = *self;
+        let items = value.get_ref().as_array().map_or(std::slice::from_ref(value), |items| items);
+        items.iter().map(move |value| Self { document, key, value })
+    }
+
+    pub fn table(&self) -> Option<Table<'a>> {
+        let Some(entries) = self.value.get_ref().as_table() else {
+            return self.expected(&format!("a table, under a heading such as [{0}] or [[{0}]]", self.key));
+        };
+        Some(Table { document: self.document, entries, span: self.value.span() })
+    }
+
+    /// Text, or a number or truth value as it would be written in a cell.
+    pub fn text(&self) -> Option<String> {
+        match self.value.get_ref() {
+            DeValue::String(text) => Some(text.to_string()),
+            DeValue::Integer(whole) => match i64::from_str_radix(whole.as_str(), whole.radix()) {
+                Ok(whole) => Some(whole.to_string()),
+                Err(_) => self.expected("a smaller number"),
+            },
+            DeValue::Float(float) => {
+                Some(float.as_str().parse::<f64>().map_or(float.as_str().into(), |it| it.to_string()))
+            }
+            DeValue::Boolean(truth) => Some(truth.to_string()),
+            _ => self.expected("one value, such as text in quotes or a number"),
+        }
+    }
+
+    pub fn number(&self, range: RangeInclusive<f64>) -> Option<f64> {
+        let value = number(&self.text()?, Style::Point).ok().filter(|value| range.contains(value));
+        value.or_else(|| self.expected(&format!("a number from {} to {}", range.start(), range.end())))
+    }
+
+    pub fn whole(&self, range: RangeInclusive<usize>) -> Option<usize> {
+        let value = number(&self.text()?, Style::Point).ok().filter(|value| value.fract() == 0.0 && *value >= 0.0);
+        let value = value.map(|value| value as usize).filter(|value| range.contains(value));
+        value.or_else(|| self.expected(&format!("a whole number from {} to {}", range.start(), range.end())))
+    }
+
+    pub fn flag(&self) -> Option<bool> {
+        fold(&self.text()?).parse().ok().or_else(|| self.expected("true or false"))
+    }
+
+    pub fn word<T: Word>(&self) -> Option<T> {
+        let choices = || listed(T::words().map(|word| format!("\"{word}\"")), 9);
+        T::from_word(&self.text()?).or_else(|| self.expected(&format!("one of {}", choices())))
+    }
+
+    /// Exactly `N` items, each read by `read`.
+    pub fn array<T, const N: usize>(&self, example: &str, read: impl Fn(&Self) -> Option<T>) -> Option<[T; N]> {
+        if !self.is_list() || self.items().count() != N {
+            return self.expected(&format!("a list such as {example}"));
+        }
+        self.items().map(|item| read(&item)).collect::<Option<Vec<_>>>()?.try_into().ok()
+    }
+}
