@@ -1,7 +1,5 @@
 //! A plan from scratch, for a list of demands in some order.
 
-use rayon::prelude::*;
-
 use super::assigner::Assigner;
 use super::routes::Routes;
 use super::symmetric::{couple, place_circuit};
@@ -38,11 +36,9 @@ impl<'a> Batch<'a> {
 
     /// In the order given, with the routes found on all cores first.
     pub fn plan(&self, progress: &Progress) -> Result<Plan, Cancelled> {
-        progress.expect(2 * self.demands.len());
-        self.demands.par_chunks(8 * STRIDE).try_for_each(|demands| {
-            demands.iter().for_each(|it| _ = self.routes.between(it.source, it.destination));
-            progress.advance(demands.len())
-        })?;
+        progress.expect(self.demands.len());
+        self.routes
+            .prepare(&self.demands.iter().map(|it| (it.source, it.destination)).collect::<Vec<_>>(), progress)?;
         let mut order: Vec<_> = (0..self.demands.len()).collect();
         self.plan_in_order(&mut order, |_, _| progress.advance(STRIDE).is_ok()).ok_or(Cancelled)
     }

@@ -4,9 +4,13 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
+use rayon::prelude::*;
+
 use super::paths::{Tree, UNREACHABLE, step_cost};
 use super::waypoints;
-use crate::model::{Demand, Km, Leg, Lightpath, LinkId, Network, NodeId, Protection, RouteMetric, Rules, Step};
+use crate::model::{
+    Cancelled, Demand, Km, Leg, Lightpath, LinkId, Network, NodeId, Progress, Protection, RouteMetric, Rules, Step,
+};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Route {
@@ -112,6 +116,15 @@ impl Routes {
         self.destination(destination).by_source[source.index()].get_or_init(|| {
             let count = self.network.assigner.routes;
             self.candidates(source, &[], destination, &Bans::default(), count).into()
+        })
+    }
+
+    /// Finds the candidates between these sources and destinations, on all cores.
+    pub fn prepare(&self, ends: &[(NodeId, NodeId)], progress: &Progress) -> Result<(), Cancelled> {
+        progress.expect(ends.len());
+        ends.par_chunks(256).try_for_each(|ends| {
+            ends.iter().for_each(|&(source, destination)| _ = self.between(source, destination));
+            progress.advance(ends.len())
         })
     }
 

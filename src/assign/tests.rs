@@ -1,3 +1,4 @@
+use proptest::strategy::Strategy as _;
 use std::sync::Arc;
 
 use proptest::prelude::*;

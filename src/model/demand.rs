@@ -21,6 +21,14 @@ impl Size {
         }
     }
 
+    /// As it is typed: `8` or `400G`.
+    pub fn short(self) -> String {
+        match self {
+            Self::Slots(slots) => slots.to_string(),
+            Self::Gbps(gbps) => format!("{}G", (gbps * 100.0).round() / 100.0),
+        }
+    }
+
     /// Another amount of the same unit. Slots are rounded, and at least one.
     pub fn with_amount(self, amount: f64) -> Self {
         match self {
@@ -114,6 +122,12 @@ impl Demand {
 
     pub fn rules(&self) -> &Rules {
         self.rules.as_deref().unwrap_or(&NO_RULES)
+    }
+
+    /// Such as "d1 (Seattle > Boulder, 8 slots)".
+    pub fn describe(&self, network: &Network) -> String {
+        let [source, destination] = [self.source, self.destination].map(|node| network.node_name(node));
+        format!("{} ({source} > {destination}, {})", self.id, self.size)
     }
 
     pub fn is_pinned(&self) -> bool {

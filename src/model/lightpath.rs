@@ -66,6 +66,15 @@ impl Lightpath {
         self.nodes(network).map(|node| network.node_name(node)).collect::<Vec<_>>().join(" > ")
     }
 
+    /// Fiber and core, hop by hop, as "f1c3 f2c7".
+    pub fn cores_text(&self) -> String {
+        self.hops
+            .iter()
+            .map(|hop| format!("f{}c{}", hop.fiber.number(), hop.core.number()))
+            .collect::<Vec<_>>()
+            .join(" ")
+    }
+
     pub fn is_disjoint_from(&self, other: &Self, network: &Network, by: Protection) -> bool {
         let mut inner = self.nodes(network).skip(1).take(self.hops.len().saturating_sub(1));
         !self.hops.iter().any(|hop| other.crosses(hop.link))

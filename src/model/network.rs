@@ -148,6 +148,11 @@ impl Network {
         self.links.iter_mut().for_each(|link| link.layout = self.fiber.layout.clone());
     }
 
+    /// For the links that have no limit of their own.
+    pub fn limit_fibers(&mut self, most: usize) {
+        self.links.iter_mut().for_each(|link| _ = link.max_fibers.get_or_insert(most.max(link.installed)));
+    }
+
     pub fn install_all_allowed_fibers(&mut self) {
         self.links.iter_mut().for_each(|link| link.installed = link.max_fibers.unwrap_or(0));
     }

@@ -1,6 +1,9 @@
 //! How long work tells how far it is, and learns that it should stop.
 
+use std::ops::Range;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::Instant;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Cancelled;
@@ -10,6 +13,7 @@ pub struct Progress {
     done: AtomicU64,
     total: AtomicU64,
     cancelled: AtomicBool,
+    period: OnceLock<Range<Instant>>,
 }
 
 impl Progress {
@@ -28,7 +32,15 @@ impl Progress {
         self.done.store((fraction * 1000.0) as u64, Relaxed);
     }
 
+    /// For work that has a deadline, and cannot tell how far it is.
+    pub fn run_until(&self, deadline: Instant) {
+        self.period.get_or_init(|| Instant::now()..deadline);
+    }
+
     pub fn fraction(&self) -> f64 {
+        if let Some(Range { start, end }) = self.period.get() {
+            return start.elapsed().div_duration_f64(end.saturating_duration_since(*start)).min(1.0);
+        }
         (self.done.load(Relaxed) as f64 / self.total.load(Relaxed).max(1) as f64).min(1.0)
     }
 

@@ -68,6 +68,14 @@ pub fn grouped(number: impl TryInto<u64>) -> String {
     text
 }
 
+/// As `grouped`, rounded to so many decimal places.
+pub fn figure(value: f64, places: usize) -> String {
+    let text = format!("{:.places$}", value.abs());
+    let (whole, fraction) = text.split_at(text.find('.').unwrap_or(text.len()));
+    let sign = if value < 0.0 && text.contains(|digit| ('1'..='9').contains(&digit)) { "-" } else { "" };
+    format!("{sign}{}{fraction}", grouped(whole.parse::<u64>().unwrap_or(u64::MAX)))
+}
+
 /// "1 fiber", "2 fibers".
 pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
     let count = count.try_into().unwrap_or(u64::MAX);
@@ -90,6 +98,8 @@ pub fn percent_change(value: f64, base: f64) -> String {
         "same".into()
     } else if base == 0.0 {
         "from 0".into()
+    } else if (value / base - 1.0).abs() < 0.0095 {
+        format!("{:+.1}%", (value / base - 1.0) * 100.0)
     } else {
         format!("{:+.0}%", (value / base - 1.0) * 100.0)
     }
@@ -122,6 +132,7 @@ mod tests {
     #[test]
     fn figures_read_well() {
         assert_eq!(grouped(2_991_100), "2,991,100");
+        assert_eq!([figure(-1234.56, 1), figure(-0.04, 1), figure(999.5, 0)], ["-1,234.6", "0.0", "1,000"]);
         assert_eq!(percent_change(34.0, 44.0), "-23%");
         assert_eq!(listed(["a", "b", "c"], 2), "a, b and 1 more");
     }

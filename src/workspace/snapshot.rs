@@ -1,0 +1,91 @@
+//! The plan at one moment. It never changes, so any thread may read it and ask what-if.
+
+use std::sync::Arc;
+
+use super::Error;
+use super::history::Change;
+use super::record::{Arrival, Record, State};
+use super::rehouse::Refusal;
+use super::wanted::Wanted;
+use crate::analysis::audit::Audit;
+use crate::analysis::cut::{self, Damage};
+use crate::assign::Routes;
+use crate::formats::Fault;
+use crate::formats::plan_json::Listing;
+use crate::model::{Cancelled, Demand, LinkId, Network, Progress, Spectrum};
+
+#[derive(Clone, Debug)]
+pub struct Snapshot {
+    pub routes: Arc<Routes>,
+    pub spectrum: Spectrum,
+    /// In the order of arrival.
+    pub records: Vec<Arc<Record>>,
+    /// The latest changes, the newest first. Empty where nothing is stored.
+    pub history: Vec<Change>,
+    /// What is wrong with the files now.
+    pub faults: Vec<Fault>,
+    pub refusal: Option<Refusal>,
+    /// Changes in the files that wait for someone who may write.
+    pub pending: usize,
+    pub(super) wanted: Arc<Wanted>,
+    pub(super) counts: [usize; 4],
+}
+
+impl Snapshot {
+    pub fn network(&self) -> &Arc<Network> {
+        self.routes.network()
+    }
+
+    pub fn count(&self, state: State) -> usize {
+        self.counts[state as usize]
+    }
+
+    pub fn errors(&self) -> usize {
+        self.faults.iter().filter(|fault| fault.is_error()).count()
+    }
+
+    /// For an answer that would mislead if a file were left out of it.
+    pub fn without_errors(self: Arc<Self>) -> Result<Arc<Self>, Error> {
+        if self.errors() > 0 { Err(Error::Faults(self.faults.clone())) } else { Ok(self) }
+    }
+
+    pub fn index_of(&self, arrival: Arrival) -> Option<usize> {
+        self.records.binary_search_by_key(&arrival, |record| record.arrival).ok()
+    }
+
+    pub fn get(&self, arrival: Arrival) -> Option<&Arc<Record>> {
+        self.records.get(self.index_of(arrival)?)
+    }
+
+    pub fn find(&self, id: &str) -> Option<&Arc<Record>> {
+        self.records.iter().rev().find(|record| &*record.demand.id == id)
+    }
+
+    /// The file and, where that is taken, the line.
+    pub fn place_of(&self, record: &Record) -> String {
+        self.wanted.find(&record.demand.id).map_or(record.file.to_string(), |it| format!("{}:{}", it.file, it.line))
+    }
+
+    pub fn listing(&self) -> Listing<'_> {
+        Listing { spectrum: &self.spectrum, entries: self.records.iter().map(|record| record.entry()).collect() }
+    }
+
+    /// What the designs are compared on: all that is not released, in the order of arrival.
+    pub fn demands(&self) -> Vec<Demand> {
+        self.records.iter().filter(|record| !record.released).map(|record| record.demand.clone()).collect()
+    }
+
+    pub fn damage(&self, cuts: &[LinkId], progress: &Progress) -> Result<Damage, Cancelled> {
+        let lit = self.records.iter().filter_map(|record| Some((&record.demand, record.light.as_ref()?)));
+        cut::assess(&self.spectrum, lit, cuts, progress)
+    }
+
+    /// What is wrong with the plan; nothing if it is sound.
+    pub fn audit(&self) -> Vec<String> {
+        let mut audit = Audit::new(self.network(), self.spectrum.mode());
+        for record in &self.records {
+            record.light.iter().for_each(|light| audit.add(&record.demand.id, light, record.served()));
+        }
+        audit.finish(self.spectrum.totals())
+    }
+}
