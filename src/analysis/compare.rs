@@ -35,6 +35,24 @@ pub struct Design {
     pub worst: Signal,
 }
 
+impl Design {
+    pub fn of(plan: Plan) -> Self {
+        Self { blocked: plan.blocked(), worst: Signal::worst(&plan.spectrum, plan.paths()), plan }
+    }
+
+    pub fn score(&self) -> Score {
+        Score { totals: self.plan.totals(), blocked: self.blocked, worst: self.worst }
+    }
+}
+
+/// What a plan is judged by.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Score {
+    pub totals: Totals,
+    pub blocked: usize,
+    pub worst: Signal,
+}
+
 /// The designs at one step of traffic growth.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct GrowthPoint {
@@ -83,9 +101,7 @@ impl Comparison {
 
     /// In the order of `Mode::DESIGNS`.
     pub fn designs(&self, progress: &Progress) -> Result<Vec<Design>, Cancelled> {
-        let design =
-            |plan: Plan| Design { blocked: plan.blocked(), worst: Signal::worst(&plan.spectrum, plan.paths()), plan };
-        Ok(self.plans(self.scenario.scale, progress)?.into_iter().map(design).collect())
+        Ok(self.plans(self.scenario.scale, progress)?.into_iter().map(Design::of).collect())
     }
 
     /// From the scenario's traffic to twice as much, in steps of a tenth.

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use crate::assign::{Assigner, Routes};
-use crate::model::{Cancelled, Demand, DemandId, Light, Lightpath, LinkId, Progress, Rules, Spectrum};
+use crate::model::text::{counted, grouped, listed};
+use crate::model::{Cancelled, Demand, DemandId, Light, Lightpath, LinkId, Network, Progress, Rules, Spectrum};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Fate {
@@ -51,6 +52,21 @@ impl Damage {
 
     pub fn dark(&self) -> usize {
         self.casualties.len() - self.count(Fate::Survives)
+    }
+
+    pub fn describe(&self, network: &Network) -> Vec<String> {
+        let mut lines = vec![format!("In the live plan the cut darkens {}.", counted(self.dark(), "demand"))];
+        for fate in Fate::ALL.into_iter().filter(|&fate| self.count(fate) > 0) {
+            let ids = self.casualties.iter().filter(|it| it.fate == fate).map(|it| &it.id);
+            lines.push(format!("  {} ({}): {}", fate.words(), grouped(self.count(fate)), listed(ids, 5)));
+        }
+        lines.extend(self.new_fibers_text(network).map(|text| format!("  new fibers: {text}")));
+        lines
+    }
+
+    pub fn new_fibers_text(&self, network: &Network) -> Option<String> {
+        let laid = self.new_fibers.iter().map(|&(link, count)| format!("{count} on {}", network.link(link).name));
+        (!self.new_fibers.is_empty()).then(|| listed(laid, 12))
     }
 }
 

@@ -16,4 +16,4 @@ mod tests;
 pub mod toml_table;
 pub mod workbook;
 
-pub use fault::{Fault, Faults, Place, Severity};
+pub use fault::{Fault, Faults, Place};

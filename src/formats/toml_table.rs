@@ -130,10 +130,6 @@ impl<'a> Value<'a> {
         self.document.report(self.value.span(), fault);
     }
 
-    pub fn line(&self) -> usize {
-        self.document.text.line_of(self.value.span().start)
-    }
-
     pub fn expected<T>(&self, what: &str) -> Option<T> {
         let written = self.document.text.content.get(self.value.span()).and_then(|it| it.lines().next());
         self.report(Fault::new(

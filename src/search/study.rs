@@ -20,7 +20,6 @@ impl Word for Sweep {
 }
 
 pub struct Study {
-    pub sweep: Sweep,
     pub points: Vec<Traffic>,
     pub samples: usize,
     pub orders: usize,

@@ -11,7 +11,7 @@ pub mod write;
 use std::sync::Arc;
 
 use fields::{Field, Fields, Key};
-pub use fields::{content_id, ends, find_link, find_node, id};
+pub use fields::{content_id, ends, find_link, id};
 use table::TableReader;
 
 use super::decode::Text;

@@ -1,7 +1,9 @@
 //! Plans and studies, written for spreadsheets, browsers and papers.
 
-pub mod chart;
+mod chart;
 pub mod drawing;
+mod study;
 mod tables;
 
-pub use tables::{csv_text, hops_csv, pinned_demands_csv, study_csv, unguarded};
+pub use study::study_files;
+pub use tables::{csv_text, hops_csv, pinned_demands_csv, unguarded};

@@ -21,6 +21,7 @@ use crate::analysis::fiber_lower_bound;
 use crate::assign::Routes;
 use crate::model::{Demand, Light, Plan, Progress, Totals};
 
+pub const DEFAULT_TIME: Duration = Duration::from_secs(10);
 /// The share of the budget that may go into fibers, and before that into the bound.
 const FIBER_SHARE: f64 = 0.7;
 const BOUND_SHARE: f64 = 0.1;
@@ -49,6 +50,13 @@ pub struct Improvement {
     pub fiber_lower_bound: u64,
     /// In order, where they were asked for.
     pub moves: Option<Vec<Move>>,
+}
+
+impl Improvement {
+    pub fn gap_text(&self) -> String {
+        let bound = self.fiber_lower_bound;
+        format!("no plan has fewer than {bound} (gap {})", self.plan.totals().fibers.saturating_sub(bound))
+    }
 }
 
 /// Hears of each better plan, with the lower bound on fibers.

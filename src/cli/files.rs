@@ -1,0 +1,118 @@
+//! `init`, `import` and `check`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use serde_json::json;
+
+use super::args::{Directory, Output};
+use super::{Done, Status, output, values, warned, work};
+use crate::formats::Fault;
+use crate::formats::import::Options;
+use crate::model::text::{counted, figure};
+use crate::model::{Network, limits};
+use crate::workspace::create::{self, Bundled};
+use crate::workspace::{Consent, Error, Workspace};
+
+/// For people, and as JSON.
+fn size_of(network: &Network, demands: usize) -> (String, serde_json::Value) {
+    let (nodes, links, km) = (network.nodes().len(), network.links().len(), network.length_of(network.link_ids()).0);
+    let parts = [counted(nodes, "node"), counted(links, "link"), figure(km, 0) + " km", counted(demands, "demand")];
+    let text = format!("{}: {}", network.name, parts.join(", "));
+    (text, json!({ "nodes": nodes, "links": links, "km": km, "demands": demands }))
+}
+
+#[derive(Args)]
+pub struct Init {
+    #[command(flatten)]
+    directory: Directory,
+    /// The network, which comes with traffic
+    #[arg(long, value_name = "NETWORK", default_value = "nsfnet", ignore_case = true, value_parser = values::word::<Bundled>())]
+    from: Bundled,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Init {
+    pub fn run(self) -> Done {
+        let directory = &self.directory.dir;
+        create::init(directory, self.from)?;
+        let inputs = warned(Workspace::new(directory).inputs())?;
+        let (text, json) = size_of(&inputs.network, inputs.demands.len());
+        match self.output.json {
+            true => output::json(&json)?,
+            false => output::lines([text, format!("Open it with: contraflow {}", directory.display())])?,
+        }
+        Ok(Status::Done)
+    }
+}
+
+#[derive(Args)]
+pub struct Import {
+    /// A network's file, and any files of its demands; the format is told from the content
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// The directory to make
+    #[arg(long, value_name = "DIR")]
+    to: PathBuf,
+    /// The unit of demands where the format has none, such as Mb/s or 2.5G [default: Gb/s]
+    #[arg(long, value_parser = values::unit)]
+    unit: Option<f64>,
+    /// The length of links that have neither a length nor coordinates
+    #[arg(long, value_name = "KM", default_value = "100", value_parser = values::real(0.001..=limits::LINK_KM))]
+    default_km: f64,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Import {
+    pub fn run(self) -> Done {
+        let options = Options { default_km: self.default_km, unit: self.unit };
+        let (imported, formats) = create::import(&self.files, &self.to, options)?;
+        let (text, mut json) = size_of(&imported.network, imported.demands.len());
+        if self.output.json {
+            (json["formats"], json["remarks"]) = (json!(formats), json!(imported.remarks));
+            output::json(&json)?;
+        } else {
+            let read =
+                self.files.iter().zip(formats).map(|(file, format)| format!("Read {} as {format}", file.display()));
+            let remarks = imported.remarks.iter().map(|remark| format!("  {remark}"));
+            output::lines(
+                read.chain(remarks).chain([text, format!("Open it with: contraflow {}", self.to.display())]),
+            )?;
+        }
+        Ok(Status::Done)
+    }
+}
+
+#[derive(Args)]
+pub struct Check {
+    #[command(flatten)]
+    directory: Directory,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Check {
+    pub fn run(self) -> Done {
+        let mut workspace = Workspace::rehearsal(&self.directory.dir);
+        let inputs = warned(workspace.inputs())?;
+        let verdict = work::run("checking", |progress| {
+            let Some(stored) = workspace.stored(progress)? else { return Ok("No plan is stored yet.") };
+            let unsound = |cause| Fault::new(cause, "restore the plan from a backup").in_file("plan.db");
+            let mut faults: Vec<_> = stored.audit().into_iter().map(unsound).collect();
+            if *stored.network() != inputs.network {
+                faults.extend(
+                    workspace.apply(Consent::default(), progress)?.snapshot.refusal.iter().map(|it| it.fault()),
+                );
+            }
+            if faults.is_empty() { Ok("The stored plan passes the audit.") } else { Err(Error::Faults(faults)) }
+        })?;
+        let (text, json) = size_of(&inputs.network, inputs.demands.len());
+        match self.output.json {
+            true => output::json(&json)?,
+            false => output::lines([text, format!("The files are valid. {verdict}")])?,
+        }
+        Ok(Status::Done)
+    }
+}

@@ -1,0 +1,121 @@
+//! Waits for whatever happens next, updates the state, carries out its effects, and draws.
+
+use std::io;
+use std::time::Duration;
+
+use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGSTOP, SIGTERM, SIGTSTP};
+use tokio::signal::unix::{SignalKind, signal};
+use tokio::sync::mpsc::{self, UnboundedReceiver, UnboundedSender};
+use tokio::time::{Instant, timeout_at};
+
+use super::jobs::{Lane, Lanes};
+use super::state::State;
+use super::terminal::{self, Screen};
+use super::update::{self, Effect, Message};
+use super::worker::{Desk, Worker};
+
+/// How often a running search redraws its progress.
+const TICK: Duration = Duration::from_millis(200);
+/// How long an operator's last change may take to be stored: after a key, and after a signal.
+const AFTER_QUIT: Duration = Duration::from_secs(60);
+const AFTER_SIGNAL: Duration = Duration::from_millis(600);
+
+enum Event {
+    Message(Message),
+    Signal(i32),
+}
+
+struct Loop<'a> {
+    state: State,
+    screen: Screen,
+    lanes: Lanes,
+    worker: &'a Worker,
+    events: UnboundedSender<Event>,
+}
+
+fn teller(events: &UnboundedSender<Event>) -> impl Fn(Message) + Send + Sync + use<> {
+    let events = events.clone();
+    move |message| _ = events.send(Event::Message(message))
+}
+
+impl Loop<'_> {
+    /// On the way out, how long the worker is waited for.
+    fn handle(&mut self, event: Event) -> io::Result<Option<Duration>> {
+        let effects = match event {
+            Event::Message(message) => update::update(&mut self.state, message),
+            Event::Signal(SIGTSTP) => vec![Effect::Suspend],
+            Event::Signal(SIGCONT) => vec![Effect::Redraw],
+            Event::Signal(_) => return Ok(Some(AFTER_SIGNAL)),
+        };
+        for effect in effects {
+            match effect {
+                Effect::Request(request) => self.worker.request(request),
+                Effect::Start(job) => {
+                    let tell = teller(&self.events);
+                    self.lanes.start(job, move |lane, ticket, answer| tell(Message::Answer(lane, ticket, answer)));
+                }
+                Effect::Stop(lane) => self.lanes.stop(lane),
+                Effect::Quit => return Ok(Some(AFTER_QUIT)),
+                Effect::Suspend => {
+                    let _paused = self.worker.pause();
+                    terminal::restore();
+                    signal_hook::low_level::raise(SIGSTOP)?;
+                    self.start_over()?;
+                }
+                Effect::Redraw => self.start_over()?,
+            }
+        }
+        Ok(None)
+    }
+
+    /// The window may have been resized while another program had it.
+    fn start_over(&mut self) -> io::Result<()> {
+        self.screen.take_again()?;
+        self.state.size = crossterm::terminal::size()?;
+        Ok(())
+    }
+
+    async fn run(&mut self, mut events: UnboundedReceiver<Event>) -> io::Result<Duration> {
+        self.state.size = crossterm::terminal::size()?;
+        let (mut next, mut tick) = (Some(Event::Message(Message::Opened)), Instant::now());
+        loop {
+            // All that has piled up is taken in before the next frame.
+            while let Some(event) = next.take().or_else(|| events.try_recv().ok()) {
+                if let Some(patience) = self.handle(event)? {
+                    return Ok(patience);
+                }
+            }
+            self.screen.draw(&self.state)?;
+            next = if self.state.optimizer.as_ref().is_some_and(|it| it.is_searching()) {
+                timeout_at(tick, events.recv()).await.unwrap_or_else(|_| {
+                    tick = Instant::now() + TICK;
+                    Some(Event::Message(Message::Tick(self.lanes.fraction(Lane::Replan))))
+                })
+            } else {
+                events.recv().await
+            };
+        }
+    }
+}
+
+/// Tells whether all that the operator asked for was finished.
+pub fn run(state: State, desk: Desk) -> io::Result<bool> {
+    let (events, received) = mpsc::unbounded_channel();
+    let worker = desk.start(teller(&events));
+    let session = async {
+        for number in [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGTSTP, SIGCONT] {
+            let (mut signals, events) = (signal(SignalKind::from_raw(number))?, events.clone());
+            tokio::spawn(async move {
+                while signals.recv().await.is_some() && events.send(Event::Signal(number)).is_ok() {}
+            });
+        }
+        let (screen, hang_ups) = (Screen::take(state.settings.mouse)?, events.clone());
+        terminal::listen(teller(&events), move || _ = hang_ups.send(Event::Signal(SIGHUP)));
+        let mut console = Loop { state, screen, lanes: Lanes::default(), worker: &worker, events };
+        // A terminal that can no longer be written has hung up.
+        let patience = console.run(received).await.unwrap_or(AFTER_SIGNAL);
+        io::Result::Ok((patience, console.state.waiting))
+    };
+    let (patience, waiting) = tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(session)?;
+    Ok(worker.stop(if waiting > 0 { patience } else { AFTER_SIGNAL }) || waiting == 0)
+}

@@ -1,0 +1,81 @@
+//! The console: a thin face of `workspace`, for operators who keep it open all day.
+
+mod columns;
+mod event_loop;
+mod form;
+pub mod jobs;
+pub mod keys;
+mod list;
+mod rows;
+pub mod settings;
+pub mod state;
+mod terminal;
+#[cfg(test)]
+mod tests;
+mod theme;
+pub mod update;
+pub mod view;
+mod worker;
+
+use std::io::{self, IsTerminal};
+use std::path::PathBuf;
+
+use settings::Settings;
+use state::{Session, State};
+use worker::Desk;
+
+use crate::formats::Fault;
+use crate::model::Progress;
+use crate::workspace::{Error, Workspace, create};
+
+pub struct Options {
+    /// None for the demo.
+    pub directory: Option<PathBuf>,
+    pub read_only: bool,
+    pub ascii: bool,
+    pub poll: bool,
+}
+
+pub struct Console {
+    state: State,
+    desk: Desk,
+}
+
+impl Console {
+    /// Leaves the terminal as it is, so that errors and progress can still be printed.
+    pub fn open(options: Options, progress: &Progress) -> Result<Self, Error> {
+        let is_dumb = std::env::var_os("TERM").is_some_and(|kind| kind == "dumb");
+        if !io::stdin().is_terminal() || !io::stdout().is_terminal() || is_dumb {
+            let remedy =
+                "`contraflow status` shows the plan and `contraflow apply --watch` keeps it; over SSH, use ssh -t";
+            return Err(Fault::new("the console needs a terminal", remedy).into());
+        }
+        let mut settings = Settings::load().map_err(Error::Faults)?;
+        settings.ascii |= options.ascii;
+        let is_demo = options.directory.is_none();
+        let directory = options.directory.map_or_else(create::demo, Ok)?;
+        let workspace = Workspace::new(&directory);
+        let unwritable = workspace.unwritable().map(|what| format!("you may not write {what}"));
+        let read_only = options.read_only.then(|| "opened with --read-only".to_owned()).or(unwritable);
+        let mut desk = Desk::new(workspace, read_only.is_some(), options.poll);
+        let snapshot = desk.look(progress)?.snapshot;
+        let directory = directory.canonicalize().unwrap_or(directory).display().to_string();
+        let mut state = State::new(settings, Session { directory, read_only, polls: desk.polls() }, snapshot);
+        if is_demo {
+            state.say(format!("A demo in {}: drop a CSV into its demands/", state.session.directory));
+        } else if let Some(why) = &state.session.read_only {
+            state.say(format!("Read-only: {why}. You can look, and ask what-if."));
+        }
+        Ok(Self { state, desk })
+    }
+
+    pub fn run(self) -> Result<(), Fault> {
+        match event_loop::run(self.state, self.desk) {
+            Ok(true) => Ok(()),
+            Ok(false) => Err(Fault::new("your last change may not have been stored", "`contraflow history` tells")),
+            Err(error) => {
+                Err(Fault::new(format!("cannot use this terminal: {error}"), "try another, or `contraflow status`"))
+            }
+        }
+    }
+}

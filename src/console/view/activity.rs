@@ -1,0 +1,54 @@
+//! The Activity view: the files' faults, kept until mended, and who changed what.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Constraint, Layout, Rect};
+use ratatui::text::{Line, Span};
+
+use super::parts;
+use super::table::{Table, title};
+use crate::console::columns;
+use crate::console::state::{Happening, State};
+use crate::formats::Fault;
+use crate::model::text::{counted, grouped};
+use crate::workspace::Change;
+
+fn fault_lines(state: &State, fault: &Fault) -> Vec<Line<'static>> {
+    let style = if fault.is_error() { state.theme.bad } else { state.theme.warning };
+    let place = fault.place.as_ref().filter(|place| place.excerpt.iter().any(|part| !part.is_empty()));
+    let excerpt = place.map(|place| {
+        let [before, culprit, after] = place.excerpt.clone();
+        let number = Span::styled(format!("{:5} │ ", place.line), state.theme.faint);
+        Line::from(vec![number, before.into(), Span::styled(culprit, style.reversed()), after.into()])
+    });
+    let remedy = Line::from(vec![Span::styled("help: ", state.theme.accent), fault.remedy.clone().into()]);
+    [Line::styled(fault.cause.clone(), style)].into_iter().chain(excerpt).chain([remedy]).collect()
+}
+
+fn change_lines(state: &State, change: &Change) -> Vec<Line<'static>> {
+    let after = format!("Afterwards {}, crosstalk {}.", counted(change.fibers, "fiber"), grouped(change.crosstalk));
+    let undone = change.undone_by.map(|by| Line::styled(format!("Undone by change {by}."), state.theme.warning));
+    [change.summary.clone().into(), Line::styled(after, state.theme.faint)].into_iter().chain(undone).collect()
+}
+
+pub fn draw(state: &State, area: Rect, buffer: &mut Buffer) {
+    let (name, lines) = match state.activity.selected.and_then(|index| state.happenings().nth(index)) {
+        Some(Happening::Fault(fault)) => {
+            let line =
+                fault.place.as_ref().map_or(String::new(), |it| format!(", line {}, column {}", it.line, it.column));
+            (format!("{}{line}", fault.file.as_deref().unwrap_or("Error")), fault_lines(state, fault))
+        }
+        Some(Happening::Change(it)) => (
+            format!("Change {} by {}, {}", it.number, it.user, it.local_time("%Y-%m-%d %H:%M:%S")),
+            change_lines(state, it),
+        ),
+        None => Default::default(),
+    };
+    let needed: usize = lines.iter().map(|line| line.width().div_ceil(usize::from(area.width) - 12)).sum();
+    let height = if lines.is_empty() { 0 } else { (needed.max(4) + 2).min(usize::from(area.height) - 5) as u16 };
+    let [top, bottom] = Layout::vertical([Constraint::Fill(1), Constraint::Length(height)]).areas(area);
+    let inner = parts::panel(state, title("Activity", &state.activity), &*state.session.directory, top, buffer);
+    let when_empty = vec!["Nothing is stored yet.".into()];
+    Table { list: &state.activity, columns: &columns::ACTIVITY, is_marked: &|_| false, is_active: true, when_empty }
+        .draw(state, inner, buffer);
+    parts::wrapped(lines, parts::inset(parts::panel(state, name, "", bottom, buffer)), buffer);
+}

@@ -1,0 +1,166 @@
+//! The header: the tabs, the totals beside the rival design's, and whatever needs attention.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use ratatui::style::{Style, Stylize};
+use ratatui::text::{Line, Span};
+use ratatui::widgets::Widget;
+
+use super::parts::{self, cut, fitted};
+use crate::console::keys::Action;
+use crate::console::state::{FULL_SIZE, State, View};
+use crate::model::text::{counted, figure, grouped, percent_change};
+use crate::model::{Totals, Word};
+use crate::workspace;
+
+/// From this width on, the figures take one line.
+pub const WIDE: u16 = 150;
+const SPARKS: usize = 8;
+const TABS: [(&str, Action); 5] = [
+    ("Links", Action::Links),
+    ("Lightpaths", Action::Lightpaths),
+    ("Map", Action::Map),
+    ("What-if", Action::WhatIf),
+    ("Activity", Action::Activity),
+];
+
+type Piece = (u8, Vec<Span<'static>>);
+
+fn settings(state: &State) -> String {
+    let (fiber, assigner) = (&state.network().fiber, state.network().assigner);
+    format!("{} · {} · {}×{}", assigner.mode.word(), assigner.strategy.word(), fiber.layout.cores(), fiber.slots)
+}
+
+fn name(state: &State) -> Line<'static> {
+    let mut name = Line::from(vec![" ".into(), Span::styled(state.network().name.clone(), state.theme.accent.bold())]);
+    if state.size.0 >= WIDE {
+        name.push_span(Span::styled(format!(" · {}", settings(state)), state.theme.faint));
+    }
+    cut(name, usize::from(state.size.0).saturating_sub(if state.size.0 >= WIDE { 100 } else { 66 }))
+}
+
+fn tabs(state: &State) -> impl Iterator<Item = (View, Span<'static>)> {
+    View::ALL.into_iter().zip(TABS).map(|(view, (name, action))| {
+        let keys = state.settings.keys.of(action);
+        let key = keys.iter().find(|key| key.parse::<u8>().is_ok()).or(keys.first()).map_or("", |key| key);
+        let tab = match view == state.page.view {
+            true => Span::styled(format!("[{key} {name}]"), state.theme.accent.bold().reversed()),
+            false => Span::raw(format!(" {key} {name} ")),
+        };
+        (view, tab)
+    })
+}
+
+pub fn tab_at(state: &State, column: u16) -> Option<View> {
+    let mut left = usize::from(column).checked_sub(name(state).width() + 1)?;
+    tabs(state).find(|(_, tab)| left.checked_sub(tab.width()).map(|rest| left = rest).is_none()).map(|it| it.0)
+}
+
+fn manner(state: &State) -> Line<'static> {
+    let (theme, session) = (&state.theme, &state.session);
+    match session.polls {
+        _ if state.waiting > 0 => Line::styled("● storing… ", theme.warning),
+        Some(why) if state.size.0 >= 110 => Line::styled(format!("○ polling ({why}) "), theme.warning),
+        Some(_) => Line::styled("○ polling ", theme.warning),
+        None => Line::styled("● watching ", theme.good),
+    }
+}
+
+fn labelled(state: &State, label: &str, value: String, style: Style) -> Vec<Span<'static>> {
+    vec![Span::styled(format!("{label} "), state.theme.faint), Span::styled(value, style.bold())]
+}
+
+/// " co 44 (-23%)", marked while it is being worked out again.
+fn against(state: &State, read: fn(Totals) -> f64) -> Vec<Span<'static>> {
+    let (name, theme) = (state.snapshot.spectrum.mode().rival().word(), &state.theme);
+    let Some(rival) = &state.rival else { return vec![Span::styled(format!("  {name} …"), theme.faint)] };
+    let (ours, theirs) = (read(state.snapshot.spectrum.totals()), read(rival.spectrum.totals()));
+    let change = match state.is_rival_current {
+        true => Span::styled(format!(" ({})", percent_change(ours, theirs)), theme.verdict(ours.total_cmp(&theirs))),
+        false => Span::styled(" (…)", theme.faint),
+    };
+    vec![Span::styled(format!("  {name} "), theme.faint), figure(theirs, 0).into(), change]
+}
+
+/// Crosstalk over the last changes.
+fn sparkline(state: &State) -> Option<String> {
+    let recent: Vec<_> = state.snapshot.history.iter().take(SPARKS).rev().map(|change| change.crosstalk).collect();
+    let (low, high) = (*recent.iter().min()?, *recent.iter().max()?);
+    let spark = |value: &u64| ['▁', '▂', '▃', '▄', '▅', '▆', '▇'][((value - low) * 6 / (high - low).max(1)) as usize];
+    (recent.len() > 2).then(|| recent.iter().map(spark).collect())
+}
+
+fn totals(state: &State) -> Vec<Piece> {
+    let (totals, plain) = (state.snapshot.spectrum.totals(), Style::new());
+    let fibers = [labelled(state, "Fibers", grouped(totals.fibers), plain), against(state, |it| it.fibers as f64)];
+    let mut crosstalk = labelled(state, "Crosstalk", grouped(totals.crosstalk), plain);
+    if state.size.0 >= 180 || (100..WIDE).contains(&state.size.0) {
+        crosstalk.extend(against(state, |it| it.crosstalk as f64));
+    }
+    crosstalk.extend([
+        Span::styled(" · ", state.theme.faint),
+        figure(totals.average_crosstalk(), 0).bold(),
+        "/slot".into(),
+    ]);
+    crosstalk.extend(against(state, |it| it.average_crosstalk()));
+    let sparks = sparkline(state).map(|sparks| (8, vec![Span::styled(sparks, state.theme.accent)]));
+    [(0, fibers.concat()), (0, crosstalk)].into_iter().chain(sparks).collect()
+}
+
+fn attention(state: &State) -> Vec<Piece> {
+    let (snapshot, theme, plain) = (&state.snapshot, &state.theme, Style::new());
+    let [blocked, withdrawn] = [workspace::State::Blocked, workspace::State::Withdrawn].map(|it| snapshot.count(it));
+    let errors = state.faults().filter(|fault| fault.is_error()).count();
+    let warnings = state.faults().count() - errors;
+    let rival_blocked = state.rival.as_ref().map_or(0, |rival| rival.blocked);
+    let mut blocked = labelled(state, "Blocked", grouped(blocked), if blocked > 0 { theme.bad } else { plain });
+    blocked.extend(
+        (rival_blocked > 0)
+            .then(|| format!("  {} {}", snapshot.spectrum.mode().rival().word(), grouped(rival_blocked)).into()),
+    );
+    let mut pieces = vec![(0, labelled(state, "Demands", grouped(snapshot.records.len()), plain)), (0, blocked)];
+    let optimizer = state.optimizer.as_ref().map(|it| match it.is_searching() {
+        true => format!("optimizing {:.0}%", 100.0 * it.fraction),
+        false => "offers ready".into(),
+    });
+    let flags = [
+        (
+            0,
+            state.is_smaller_than(FULL_SIZE),
+            format!("too small: needs {}×{}", FULL_SIZE.0, FULL_SIZE.1),
+            theme.warning,
+        ),
+        (1, errors > 0, counted(errors, "error"), theme.bad.reversed()),
+        (1, state.session.read_only.is_some(), "read-only".into(), theme.warning.reversed()),
+        (2, withdrawn > 0, format!("{} withdrawn", grouped(withdrawn)), theme.warning.bold()),
+        (2, snapshot.pending > 0, format!("{} not applied", counted(snapshot.pending, "edit")), theme.warning),
+        (2, snapshot.history.is_empty(), "not stored".into(), theme.warning),
+        (3, optimizer.is_some(), optimizer.unwrap_or_default(), theme.accent),
+        (4, warnings > 0, counted(warnings, "warning"), theme.warning),
+    ];
+    pieces.extend(
+        flags.into_iter().filter(|flag| flag.1).map(|(spare, _, text, style)| (spare, vec![Span::styled(text, style)])),
+    );
+    pieces.push((5, labelled(state, "Fill", format!("{:.0}%", 100.0 * snapshot.spectrum.fill()), plain)));
+    if let Some(worst) = state.worst.describe() {
+        let (spare, style) = if state.worst.is_past_limit() { (1, theme.bad) } else { (6, plain) };
+        pieces.push((spare, labelled(state, "Worst", if state.is_rival_current { worst } else { worst + "…" }, style)));
+    }
+    pieces
+}
+
+pub fn draw(state: &State, area: Rect, buffer: &mut Buffer) {
+    let (mut top, first_row) = (name(state), Rect { height: 1, ..area });
+    top.spans.extend([Span::raw(" ")].into_iter().chain(tabs(state).map(|(_, tab)| tab)));
+    manner(state).right_aligned().render(first_row, buffer);
+    top.render(first_row, buffer);
+    let rest = parts::inset(Rect { y: area.y + 1, height: area.height - 1, ..area });
+    let rows = match rest.height {
+        1 => vec![[totals(state), attention(state)].concat()],
+        _ => vec![
+            totals(state),
+            [attention(state), vec![(9, vec![Span::styled(settings(state), state.theme.faint)])]].concat(),
+        ],
+    };
+    parts::lines(rows.into_iter().map(|pieces| fitted(pieces, "   ", rest.width.into())), rest, buffer);
+}

@@ -1,0 +1,66 @@
+//! The Links view: the live table, and the selected link's cores and spectrum.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Constraint, Layout, Rect};
+
+use super::table::{Table, title};
+use super::{cross_section, parts, spectrum};
+use crate::console::columns;
+use crate::console::keys::Action;
+use crate::console::state::State;
+use crate::model::LinkId;
+
+/// For a directory without links or without demands.
+pub fn how_to_begin(state: &State) -> Vec<String> {
+    let lines = match state.network().links().is_empty() {
+        true => [
+            "This network has no links yet. To begin, declare [[node]] and [[link]] tables in network.toml.".into(),
+            "Or start from `contraflow init DIR` or `contraflow import FILE --to DIR`.".into(),
+        ],
+        false => [
+            format!("No demands yet. To begin, press {} to add one,", state.settings.keys.first(Action::Add)),
+            "or drop a CSV with the columns source, destination and slots (or gbps) into demands/.".into(),
+        ],
+    };
+    std::iter::once(String::new()).chain(lines).collect()
+}
+
+fn cores(state: &State, link: LinkId, area: Rect, buffer: &mut Buffer) {
+    let load = state.snapshot.spectrum.link(link);
+    let count = load.fibers().count();
+    let note = cross_section::picked(state, load)
+        .map_or(String::new(), |(index, _)| format!("fiber {} of {count}", index + 1));
+    let inner = parts::panel(state, &*state.network().link(link).name, note, area, buffer);
+    let legend_height = if inner.width >= 56 { 1 } else { 2 };
+    let [figures, legend] = Layout::vertical([Constraint::Fill(1), Constraint::Length(legend_height)]).areas(inner);
+    cross_section::draw(state, load, figures, buffer);
+    cross_section::legend(state, link, Some(load), parts::inset(legend), buffer);
+}
+
+pub fn draw(state: &State, area: Rect, buffer: &mut Buffer) {
+    let link = state.links.selected.map(LinkId::new);
+    let most_cores = state.network().links().iter().map(|link| link.layout.cores()).max().unwrap_or(0) as u16;
+    let spectrum_height = if link.is_some() { (most_cores.max(3) + 2).min(area.height / 2).max(5) } else { 0 };
+    let [top, bottom] = Layout::vertical([Constraint::Fill(1), Constraint::Length(spectrum_height)]).areas(area);
+    let cores_width = if link.is_some() {
+        (area.width * 2 / 5).saturating_sub(8).max(if most_cores > 7 { 23 } else { 21 })
+    } else {
+        0
+    };
+    let [left, right] = Layout::horizontal([Constraint::Fill(1), Constraint::Length(cores_width)]).areas(top);
+    let inner = parts::panel(state, title("Links", &state.links), &*state.session.directory, left, buffer);
+    let is_marked = &|link| state.changed_links.contains(&link);
+    Table { list: &state.links, columns: &columns::LINKS, is_marked, is_active: true, when_empty: how_to_begin(state) }
+        .draw(state, inner, buffer);
+    let Some(link) = link else { return };
+    cores(state, link, right, buffer);
+    match cross_section::picked(state, state.snapshot.spectrum.link(link)) {
+        Some((_, fiber)) if !state.snapshot.records.is_empty() => spectrum::draw(state, link, fiber, bottom, buffer),
+        _ => {
+            let dark = vec!["No light crosses this link, so no fiber is laid.".into()];
+            let text = if state.snapshot.records.is_empty() { how_to_begin(state) } else { dark };
+            let inner = parts::panel(state, "Spectrum", "", bottom, buffer);
+            parts::wrapped(text.into_iter().map(Into::into), parts::inset(inner), buffer);
+        }
+    }
+}

@@ -1,0 +1,54 @@
+//! What is on screen, as a function of the state.
+
+mod activity;
+mod cross_section;
+mod dialog;
+mod footer;
+mod form;
+mod growth;
+pub mod header;
+mod help;
+mod lightpaths;
+mod links;
+mod map;
+mod optimizer;
+pub mod parts;
+mod plain;
+mod spectrum;
+mod table;
+mod what_if;
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Constraint, Layout};
+
+use super::state::{Dialog, FULL_SIZE, LEAST_SIZE, State, View};
+
+pub fn draw(state: &State, buffer: &mut Buffer) {
+    let area = buffer.area;
+    if area.width < LEAST_SIZE.0 || area.height < LEAST_SIZE.1 {
+        let words =
+            format!("Too small: {}x{}. contraflow needs {}x{}.", area.width, area.height, FULL_SIZE.0, FULL_SIZE.1);
+        parts::wrapped([words.into()], area, buffer);
+        return;
+    }
+    let header_height = if area.width >= header::WIDE { 2 } else { 3 };
+    let rows = [Constraint::Length(header_height), Constraint::Fill(1), Constraint::Length(2)];
+    let [top, body, bottom] = Layout::vertical(rows).areas(area);
+    header::draw(state, top, buffer);
+    match state.page.view {
+        View::Links => links::draw(state, body, buffer),
+        View::Lightpaths => lightpaths::draw(state, body, buffer),
+        View::Map => map::draw(state, body, buffer),
+        View::WhatIf => what_if::draw(state, body, buffer),
+        View::Activity => activity::draw(state, body, buffer),
+    }
+    match &state.dialog {
+        Some(Dialog::Form(form)) => form::draw(state, form, body, buffer),
+        Some(Dialog::Question(question)) => dialog::question(state, question, body, buffer),
+        Some(Dialog::Optimizer) => optimizer::draw(state, body, buffer),
+        Some(Dialog::Help) => help::draw(state, body, buffer),
+        Some(Dialog::Filter) | None => {}
+    }
+    footer::draw(state, bottom, buffer);
+    plain::make_safe(buffer, state.settings.ascii);
+}
