@@ -60,7 +60,7 @@ fn by_pin<'a>(
     assigner: &mut Assigner,
     spectrum: &mut Spectrum,
     task: Task,
-    mut lit: impl Iterator<Item = (&'a str, &'a Lightpath)>,
+    lit: impl Iterator<Item = (&'a str, &'a Lightpath)>,
 ) -> Option<String> {
     let (routes, pin) = (assigner.routes, task.pin()?);
     let network = routes.network();
@@ -79,12 +79,15 @@ fn by_pin<'a>(
         return Some("where it is pinned, it or a lit lightpath would pass its crosstalk limit".into());
     };
     let guarded = path.window.widened(network.assigner.guard_slots, network.fiber.slots);
-    let other = lit.find(|(_, other)| match misfit {
+    let others = lit.filter(|(_, other)| match misfit {
         Misfit::Taken(hop) => other.hops.contains(&hop) && other.window.overlap(guarded) > 0,
         Misfit::AgainstCore(hop) => other.hops.iter().any(|it| it.shares_fiber(hop) && it.core == hop.core),
         _ => false,
     });
-    let clash = other.map_or("does not fit".into(), |(other, _)| format!("clashes with {other}"));
+    let mut others: Vec<_> = others.collect();
+    others.sort_by_key(|(_, other)| other.window);
+    let names = listed(others.iter().map(|(other, _)| other), 3);
+    let clash = if others.is_empty() { "does not fit".into() } else { format!("clashes with {names}") };
     Some(format!("{id}, pinned at slots {}, {clash}: {}", path.window, misfit.describe(network)))
 }
 

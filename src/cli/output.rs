@@ -121,9 +121,11 @@ fn render(fault: &Fault, handler: &GraphicalReportHandler) -> Result<String, fmt
     });
     let mut text = String::new();
     handler.render_report(&mut text, &Report { fault, excerpt })?;
-    // The frame's top would repeat the place, with a column that counts from the excerpt's start.
-    let lines = text.lines().enumerate().filter(|&(index, _)| place.is_none() || index != 1);
-    Ok(lines.map(|(_, line)| format!("{line}\n")).collect())
+    // Without the frame: its top would repeat the place, with a column counted from the excerpt's start.
+    let is_frame =
+        |line: &str| [",-[", ",--", "`--", "╭─", "╰─"].iter().any(|start| line.trim_start().starts_with(start));
+    let lines = text.lines().filter(|line| !is_frame(line));
+    Ok(lines.map(|line| format!("{line}\n")).collect())
 }
 
 pub fn faults<'a>(faults: impl IntoIterator<Item = &'a Fault>) {

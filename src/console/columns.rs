@@ -78,7 +78,7 @@ fn rival_fibers(state: &State, link: usize) -> Option<u64> {
 
 #[rustfmt::skip]
 pub static LINKS: [Column; 8] = [
-    text("Link", 14, 0, |s, i| link_name(s, i).to_owned().into(), |s, i| by_name(link_name(s, i))),
+    text("Link", 20, 0, |s, i| link_name(s, i).to_owned().into(), |s, i| by_name(link_name(s, i))),
     figures("km", 5, |s, i| figure(s.network().links()[i].length.0, 0).into(), |s, i| by(s.network().links()[i].length.0)),
     figures("Fibers", 1, |s, i| grouped(load(s, i).totals().fibers).into(), |s, i| by(load(s, i).totals().fibers as f64)),
     figures("rival", 6, |s, i| Line::styled(rival_fibers(s, i).map_or("…".into(), grouped), s.theme.faint),
@@ -205,6 +205,12 @@ fn difference(state: &State, link: usize, read: fn(Totals) -> u64) -> f64 {
     read(in_design(state, 0, link)) as f64 - read(in_design(state, 1, link)) as f64
 }
 
+/// Cut links first, then by fibers, then by crosstalk.
+fn by_difference(state: &State, link: usize) -> SortKey<'_> {
+    let size = difference(state, link, |it| it.fibers).abs() * 1e12 + difference(state, link, |it| it.crosstalk).abs();
+    by(if state.what_if.scenario.cuts.contains(&LinkId::new(link)) { f64::MAX } else { size })
+}
+
 fn fiber_difference(state: &State, link: usize) -> Line<'static> {
     let fibers = difference(state, link, |it| it.fibers);
     Line::styled(
@@ -223,7 +229,7 @@ pub static DIFFERENCES: [Column; 8] = [
     figures("XT counter", 2, |s, i| design_cell(s, 0, i, |it| it.crosstalk), |s, i| by(in_design(s, 0, i).crosstalk as f64)),
     figures("XT co", 2, |s, i| design_cell(s, 1, i, |it| it.crosstalk), |s, i| by(in_design(s, 1, i).crosstalk as f64)),
     figures("Diff", 0, fiber_difference,
-        |s, i| by(difference(s, i, |it| it.fibers).abs() * 1e12 + difference(s, i, |it| it.crosstalk).abs())),
+        by_difference),
 ];
 
 /// When, who and what.

@@ -1,7 +1,7 @@
 //! Long work, off the drawing thread. In each lane a newer job replaces an older one.
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -103,6 +103,7 @@ impl Job {
             }
             Task::Hitless(most) => Answer::Proposal(Offer::Hitless, optimize(HITLESS_TIME, Some(*most), &|_, _| {})),
             Task::Replan => {
+                progress.run_until(Instant::now() + DEFAULT_TIME);
                 let report = |totals, bound| tell(Answer::BestSoFar(totals, bound));
                 Answer::Proposal(Offer::Replan, optimize(DEFAULT_TIME, None, &report))
             }

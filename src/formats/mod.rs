@@ -12,7 +12,7 @@ pub mod plan_json;
 pub mod record;
 mod settings_file;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 pub mod toml_table;
 pub mod workbook;
 

@@ -16,7 +16,7 @@ mod snapshot;
 pub mod solver;
 mod store;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod transaction;
 mod translate;
 mod undo;

@@ -2,7 +2,7 @@
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
-use ratatui::style::{Style, Stylize};
+use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 use ratatui::widgets::Widget;
 
@@ -14,7 +14,7 @@ use crate::model::{Totals, Word};
 use crate::workspace;
 
 /// From this width on, the figures take one line.
-pub const WIDE: u16 = 150;
+pub const WIDE: u16 = 190;
 const SPARKS: usize = 8;
 const TABS: [(&str, Action); 5] = [
     ("Links", Action::Links),
@@ -36,7 +36,7 @@ fn name(state: &State) -> Line<'static> {
     if state.size.0 >= WIDE {
         name.push_span(Span::styled(format!(" · {}", settings(state)), state.theme.faint));
     }
-    cut(name, usize::from(state.size.0).saturating_sub(if state.size.0 >= WIDE { 100 } else { 66 }))
+    cut(name, usize::from(state.size.0).saturating_sub(if state.size.0 >= 110 { 90 } else { 66 }))
 }
 
 fn tabs(state: &State) -> impl Iterator<Item = (View, Span<'static>)> {
@@ -90,21 +90,16 @@ fn sparkline(state: &State) -> Option<String> {
     (recent.len() > 2).then(|| recent.iter().map(spark).collect())
 }
 
-fn totals(state: &State) -> Vec<Piece> {
-    let (totals, plain) = (state.snapshot.spectrum.totals(), Style::new());
-    let fibers = [labelled(state, "Fibers", grouped(totals.fibers), plain), against(state, |it| it.fibers as f64)];
-    let mut crosstalk = labelled(state, "Crosstalk", grouped(totals.crosstalk), plain);
-    if state.size.0 >= 180 || (100..WIDE).contains(&state.size.0) {
-        crosstalk.extend(against(state, |it| it.crosstalk as f64));
-    }
-    crosstalk.extend([
-        Span::styled(" · ", state.theme.faint),
-        figure(totals.average_crosstalk(), 0).bold(),
-        "/slot".into(),
-    ]);
-    crosstalk.extend(against(state, |it| it.average_crosstalk()));
-    let sparks = sparkline(state).map(|sparks| (8, vec![Span::styled(sparks, state.theme.accent)]));
-    [(0, fibers.concat()), (0, crosstalk)].into_iter().chain(sparks).collect()
+fn totals(state: &State) -> [Piece; 3] {
+    let totals = state.snapshot.spectrum.totals();
+    let piece = |spare, label, read: fn(Totals) -> f64| {
+        (spare, [labelled(state, label, figure(read(totals), 0), Style::new()), against(state, read)].concat())
+    };
+    [
+        piece(0, "Fibers", |it| it.fibers as f64),
+        piece(0, "Crosstalk", |it| it.crosstalk as f64),
+        piece(3, "A slot", |it| it.average_crosstalk()),
+    ]
 }
 
 fn attention(state: &State) -> Vec<Piece> {
@@ -141,9 +136,9 @@ fn attention(state: &State) -> Vec<Piece> {
     pieces.extend(
         flags.into_iter().filter(|flag| flag.1).map(|(spare, _, text, style)| (spare, vec![Span::styled(text, style)])),
     );
-    pieces.push((5, labelled(state, "Fill", format!("{:.0}%", 100.0 * snapshot.spectrum.fill()), plain)));
+    pieces.push((6, labelled(state, "Fill", format!("{:.0}%", 100.0 * snapshot.spectrum.fill()), plain)));
     if let Some(worst) = state.worst.describe() {
-        let (spare, style) = if state.worst.is_past_limit() { (1, theme.bad) } else { (6, plain) };
+        let (spare, style) = if state.worst.is_past_limit() { (1, theme.bad) } else { (5, plain) };
         pieces.push((spare, labelled(state, "Worst", if state.is_rival_current { worst } else { worst + "…" }, style)));
     }
     pieces
@@ -155,12 +150,13 @@ pub fn draw(state: &State, area: Rect, buffer: &mut Buffer) {
     manner(state).right_aligned().render(first_row, buffer);
     top.render(first_row, buffer);
     let rest = parts::inset(Rect { y: area.y + 1, height: area.height - 1, ..area });
-    let rows = match rest.height {
-        1 => vec![[totals(state), attention(state)].concat()],
-        _ => vec![
-            totals(state),
-            [attention(state), vec![(9, vec![Span::styled(settings(state), state.theme.faint)])]].concat(),
-        ],
+    let [fibers, crosstalk, average] = totals(state);
+    let sparks = Vec::from_iter(sparkline(state).map(|sparks| (8, vec![Span::styled(sparks, state.theme.accent)])));
+    let settings = vec![(9, vec![Span::styled(settings(state), state.theme.faint)])];
+    let rows = match area.width {
+        WIDE.. => vec![[vec![fibers, crosstalk, average], sparks, attention(state)].concat()],
+        100.. => vec![[vec![fibers, crosstalk, average], sparks].concat(), [attention(state), settings].concat()],
+        _ => vec![[vec![fibers, crosstalk], sparks].concat(), [vec![average], attention(state)].concat()],
     };
     parts::lines(rows.into_iter().map(|pieces| fitted(pieces, "   ", rest.width.into())), rest, buffer);
 }

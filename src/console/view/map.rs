@@ -123,8 +123,11 @@ fn draw_nodes(state: &State, frame: &Frame, route: &[NodeId], buffer: &mut Buffe
         if let Some(place) =
             places.find(|&it| frame.area.intersection(it) == it && !taken.iter().any(|other| other.intersects(it)))
         {
+            let spaced = Rect { x: place.x.saturating_sub(1), width: place.width + 2, ..place };
+            let is_free = |at: &Position| !taken.iter().any(|other| other.contains(*at));
+            spaced.intersection(frame.area).positions().filter(is_free).for_each(|at| buffer[at].reset());
             name.render(place, buffer);
-            taken.push(Rect { x: place.x.saturating_sub(1), width: place.width + 2, ..place });
+            taken.push(spaced);
         }
     }
 }

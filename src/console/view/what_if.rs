@@ -106,7 +106,8 @@ fn cores(state: &State, area: Rect, buffer: &mut Buffer) {
     let inner = parts::panel(state, link.map_or("Cores", |link| &state.network().link(link).name), "", area, buffer);
     let Some(link) = link else { return };
     let [top, legend] = Layout::vertical([Constraint::Fill(1), Constraint::Length(1)]).areas(inner);
-    let halves: [Rect; 2] = Layout::horizontal([Constraint::Fill(1); 2]).spacing(1).areas(top);
+    let halves: [Rect; 2] =
+        Layout::horizontal([Constraint::Length(top.width.saturating_sub(1) / 2); 2]).spacing(1).areas(top);
     for (((mode, design), half), style) in
         Mode::DESIGNS.into_iter().zip(&state.what_if.designs).zip(halves).zip(state.theme.designs)
     {
@@ -148,7 +149,9 @@ pub fn draw(state: &State, area: Rect, buffer: &mut Buffer) {
     let rows = [Constraint::Length(1), Constraint::Length(totals_height), Constraint::Fill(1)];
     let [scenario, top, rest] = Layout::vertical(rows).areas(area);
     parts::lines([scenario_line(state, usize::from(area.width) - 2)], parts::inset(scenario), buffer);
-    let halves = |area| Layout::horizontal([Constraint::Fill(1); 2]).areas::<2>(area);
+    // One column more lets two fibers of 19 cores keep their numbers at 80 columns.
+    let halves =
+        |area: Rect| Layout::horizontal([Constraint::Fill(1), Constraint::Length(area.width / 2 + 1)]).areas::<2>(area);
     let has_cuts = !state.what_if.scenario.cuts.is_empty();
     let cut_width = if is_roomy && has_cuts { area.width / 3 } else { 0 };
     let [top, beside] = Layout::horizontal([Constraint::Fill(1), Constraint::Length(cut_width)]).areas(top);

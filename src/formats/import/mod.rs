@@ -10,7 +10,7 @@ mod net2plan;
 mod node_link;
 mod sndlib;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod tree;
 mod write;
 

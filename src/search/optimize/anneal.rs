@@ -13,17 +13,12 @@ const MOST_TAKEN: usize = 5;
 /// The first temperature, as a share of one lightpath's overlap with one neighbour on one hop.
 const HEAT: f64 = 0.3;
 
-fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
-
 /// Cools from `from` towards the end of the budget, and stops at `until`.
 pub fn anneal(problem: &Problem, routes: &Routes, mut plan: Plan, clock: &mut Clock, from: f64, until: f64) -> Plan {
     let network = plan.network().clone();
     let movable: Vec<_> = problem.movable_lights(&plan).map(|(index, _)| index).collect();
     let mean_width = plan.totals().slots as f64 / plan.paths().count().max(1) as f64;
-    let first_heat = knob("H", HEAT) * mean_width * f64::from(network.fiber.weights[0]);
-    let most = knob("M", MOST_TAKEN as f64) as usize;
+    let first_heat = HEAT * mean_width * f64::from(network.fiber.weights[0]);
     let mut assigner = Assigner::for_crosstalk_alone(routes);
     while clock.is_before(until) && plan.totals().crosstalk > 0 {
         let riders = riders(&plan);
@@ -40,7 +35,7 @@ pub fn anneal(problem: &Problem, routes: &Routes, mut plan: Plan, clock: &mut Cl
                 }
                 heat = first_heat * ((1.0 - clock.fraction()) / (1.0 - from)).max(0.0).powi(2);
             }
-            let taken = neighbours(problem, &plan, &movable, &riders, clock, most);
+            let taken = neighbours(problem, &plan, &movable, &riders, clock);
             clock.spend(taken.len());
             let slack = -heat * (1.0 - clock.random.random::<f64>()).ln();
             replace(problem, &mut assigner, &mut plan, &taken, slack as u64);
@@ -66,12 +61,11 @@ fn neighbours(
     movable: &[usize],
     riders: &[Vec<usize>],
     clock: &mut Clock,
-    most: usize,
 ) -> Vec<usize> {
     let random = &mut clock.random;
     let mut taken = Vec::from_iter(movable.choose(random).copied());
     let Some(Some(light)) = taken.first().map(|&index| &plan.lights[index]) else { return taken };
-    let (wanted, window) = (random.random_range(1..=most), light.working.window);
+    let (wanted, window) = (random.random_range(1..=MOST_TAKEN), light.working.window);
     let near = window.widened(window.width() / 2 + 1, plan.network().fiber.slots);
     for _ in 0..8 * wanted {
         let hop = light.working.hops.choose(random);

@@ -14,9 +14,13 @@ use crate::model::vector::accelerated;
 use crate::model::{Step, Window, bits};
 
 const FIRST_TOLL: u32 = 64;
+const TOLL_RISE: u32 = 8;
 const MOST_TOLL: u32 = 1 << 14;
 /// Tolls are halved after this many moves, so that old quarrels are forgotten.
 const MEMORY: usize = 4_000;
+/// The fare for a slot of a full step. It falls with this power of the fill.
+const FULL_FARE: f32 = 16.0;
+const FARE_POWER: i32 = 16;
 
 pub struct Packing<'a, 'b> {
     yard: &'a mut Yard<'b>,
@@ -37,13 +41,6 @@ pub struct Packing<'a, 'b> {
     left: Vec<f32>,
     sums: Vec<u32>,
 }
-
-fn knob(name: &str, default: f32) -> f32 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
-static K: std::sync::LazyLock<[f32; 6]> = std::sync::LazyLock::new(|| {
-    [knob("A", 8.0), knob("B", 16.0), knob("C", 4000.0), knob("D", 16.0), knob("E", 0.0), knob("F", 0.0)]
-});
 
 impl<'a, 'b> Packing<'a, 'b> {
     pub fn new(yard: &'a mut Yard<'b>, balance: &Balance) -> Self {
@@ -98,17 +95,9 @@ impl<'a, 'b> Packing<'a, 'b> {
             moves += 1;
             clock.spend(1);
             if moves - last_gain > patience || moves % 256 == 0 && !clock.is_before(until) {
-                if K[5] > 0.0 {
-                    eprintln!(
-                        "fail {} least {least} now {} moves {moves} fill {:.3}",
-                        self.yard.design.iter().sum::<usize>(),
-                        self.excess,
-                        1.0 - self.left.iter().sum::<f32>() / self.holds.iter().sum::<f32>()
-                    );
-                }
                 return None;
             }
-            if moves % (K[2] as usize).max(self.spare.len() / 16) == 0 {
+            if moves % MEMORY.max(self.spare.len() / 16) == 0 {
                 self.forget();
             }
             let index = self.crowded_item(clock)?;
@@ -119,14 +108,6 @@ impl<'a, 'b> Packing<'a, 'b> {
             if self.excess < least {
                 (least, last_gain) = (self.excess, moves);
             }
-        }
-        if K[5] > 0.0 {
-            eprintln!(
-                "OK {} moves {moves} fill {:.3} at {:.2}",
-                self.yard.design.iter().sum::<usize>(),
-                1.0 - self.left.iter().sum::<f32>() / self.holds.iter().sum::<f32>(),
-                clock.fraction()
-            );
         }
         Some(())
     }
@@ -183,7 +164,7 @@ impl<'a, 'b> Packing<'a, 'b> {
         for step in &self.yard.items[index].way.steps {
             for cell in window.slots().map(|slot| step.index() * self.band + slot) {
                 if self.spare[cell] < 0 {
-                    self.toll[cell] = (self.toll[cell] + K[0] as u32).min(MOST_TOLL);
+                    self.toll[cell] = (self.toll[cell] + TOLL_RISE).min(MOST_TOLL);
                     self.due[cell] = self.toll[cell];
                 }
             }
@@ -201,7 +182,7 @@ impl<'a, 'b> Packing<'a, 'b> {
     fn fare(&self, steps: &[Step], width: usize) -> u32 {
         let price = |step: &Step| {
             let fill = 1.0 - (self.left[step.index()] - width as f32) / (self.holds[step.index()] + 1e-3);
-            K[4] + K[1] * fill.min(2.0).powi(K[3] as i32)
+            FULL_FARE * fill.min(2.0).powi(FARE_POWER)
         };
         (steps.iter().map(price).sum::<f32>() * width as f32).min(1e9) as u32
     }

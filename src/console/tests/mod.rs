@@ -1,0 +1,115 @@
+mod chaos;
+mod keys;
+mod screens;
+
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use ratatui::Terminal;
+use ratatui::backend::TestBackend;
+use unicode_width::UnicodeWidthStr;
+
+use super::jobs::Task;
+use super::settings::Settings;
+use super::state::{Session, State};
+use super::update::{Effect, Message, update};
+use super::view;
+use crate::model::Progress;
+use crate::workspace::tests::Desk;
+use crate::workspace::{Outcome, Snapshot};
+
+/// The console without a terminal or threads: every effect is carried out before the next key.
+struct Rig {
+    desk: Desk,
+    state: State,
+}
+
+/// With a time and a user that are the same on every run.
+fn repeatable(snapshot: &Snapshot) -> Arc<Snapshot> {
+    let mut snapshot = snapshot.clone();
+    let noon = jiff::civil::date(2026, 3, 2).at(12, 0, 0, 0).to_zoned_datetime(jiff::tz::TimeZone::system()).unwrap();
+    snapshot.history.iter_mut().for_each(|change| (change.time, change.user) = (noon.timestamp(), "noc".into()));
+    Arc::new(snapshot)
+}
+
+impl Rig {
+    fn new(mut desk: Desk) -> Self {
+        let session = Session { directory: "/srv/net".into(), ..Session::default() };
+        let mut rig = Self { state: State::new(Settings::default(), session, repeatable(&desk.apply())), desk };
+        rig.send(Message::Opened);
+        rig
+    }
+
+    fn send(&mut self, message: Message) {
+        let mut messages = VecDeque::from([message]);
+        while let Some(message) = messages.pop_front() {
+            for effect in update(&mut self.state, message) {
+                match effect {
+                    Effect::Request(request) => {
+                        let result = request.carry_out(&mut self.desk.workspace);
+                        messages.push_back(Message::Done(
+                            result.map(|it| Outcome { snapshot: repeatable(&it.snapshot), ..it }),
+                        ));
+                    }
+                    Effect::Start(job) => {
+                        let (answers, progress) = (Mutex::new(&mut messages), Arc::new(Progress::default()));
+                        if matches!(job.task, Task::Replan) {
+                            let progress = progress.clone();
+                            std::thread::spawn(move || {
+                                (std::thread::sleep(Duration::from_millis(20)), progress.cancel())
+                            });
+                        }
+                        let tell = |answer| {
+                            answers.lock().unwrap().push_back(Message::Answer(job.task.lane(), job.ticket, answer))
+                        };
+                        job.run(&progress, &tell).unwrap();
+                    }
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    /// Words are keys by their names, or else typed letter by letter.
+    fn press(&mut self, keys: &str) -> &mut Self {
+        for word in keys.split_whitespace() {
+            let letters = || word.chars().map(|letter| crossterm::event::KeyCode::Char(letter).into()).collect();
+            super::keys::parse_key(word)
+                .map_or_else(letters, |key| vec![key])
+                .into_iter()
+                .for_each(|key| self.send(Message::Key(key)));
+        }
+        self
+    }
+
+    fn look_at_files(&mut self) {
+        let snapshot = repeatable(&self.desk.apply());
+        self.send(Message::Seen(Ok(Outcome { snapshot, changes: Vec::new() })));
+    }
+
+    fn screen_at(&mut self, width: u16, height: u16) -> String {
+        self.send(Message::Resize(width, height));
+        let mut terminal = Terminal::new(TestBackend::new(width, height)).unwrap();
+        let frame = terminal.draw(|frame| view::draw(&self.state, frame.buffer_mut())).unwrap();
+        let row = |cells: &[ratatui::buffer::Cell]| {
+            let mut text = String::new();
+            for (column, cell) in cells.iter().enumerate() {
+                text += if text.width() <= column { cell.symbol() } else { "" };
+            }
+            text.trim_end().to_owned() + "\n"
+        };
+        frame.buffer.content.chunks(width.max(1).into()).map(row).collect()
+    }
+
+    fn screen(&mut self) -> String {
+        self.screen_at(80, 24)
+    }
+
+    #[track_caller]
+    fn shows(&mut self, text: &str) -> &mut Self {
+        let screen = self.screen();
+        assert!(screen.contains(text), "no {text:?} in\n{screen}");
+        self
+    }
+}
