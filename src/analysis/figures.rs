@@ -29,7 +29,7 @@ const fn row(name: &'static str, places: usize, kind: Kind, value: fn(&Score) ->
 pub const FIGURES: [Figure; 8] = [
     row("Fibers", 0, Kind::Amount, |it| Some(it.totals.fibers as f64)),
     row("Crosstalk", 0, Kind::Amount, |it| Some(it.totals.crosstalk as f64)),
-    row("Crosstalk a slot", 1, Kind::Amount, |it| Some(it.totals.average_crosstalk())),
+    row("Crosstalk per slot", 1, Kind::Amount, |it| Some(it.totals.average_crosstalk())),
     row("Blocked", 0, Kind::Level, |it| Some(it.blocked as f64)),
     row("Worst margin, dB", 1, Kind::Margin, |it| it.worst.margin_db),
     row("Worst crosstalk, dB", 1, Kind::Level, |it| it.worst.crosstalk_db),

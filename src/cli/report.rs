@@ -16,7 +16,7 @@ const MOST_BLOCKED_SHOWN: usize = 20;
 pub fn totals_line(totals: Totals) -> String {
     let wasted = Some(totals.wasted_slots).filter(|&it| it > 0).map(|it| format!(" and {} wasted", grouped(it)));
     format!(
-        "{}, {} lit, {}{}; crosstalk {}, {} a slot",
+        "{}, {} lit, {}{}; crosstalk {}, {} per slot",
         counted(totals.fibers, "fiber"),
         counted(totals.cores, "core"),
         counted(totals.slots, "slot"),

@@ -73,7 +73,7 @@ fn tables(all: &[Measurement], sweep: Sweep, savings: &[Saving]) -> Vec<String> 
             std::iter::once(designs[0][point].x.to_string()).chain(fibers).chain(crosstalk).collect()
         };
         let x = if sweep == Sweep::Load { ">X" } else { ">Ratio" };
-        let headings = [x, ">Fibers: counter", ">co", ">co-sym", ">Crosstalk a slot: counter", ">co", ">co-sym"];
+        let headings = [x, ">Fibers: counter", ">co", ">co-sym", ">Crosstalk per slot: counter", ">co", ">co-sym"];
         lines.push(strategy.word().into());
         lines.extend(table(&headings, (0..designs[0].len()).map(row)).into_iter().chain([String::new()]));
     }

@@ -85,7 +85,7 @@ pub static LINKS: [Column; 8] = [
         |s, i| by(rival_fibers(s, i).unwrap_or(0) as f64)),
     figures("▶/◀ ", 3, cores, |s, i| by(load(s, i).totals().cores as f64)),
     figures("Fill", 2, fill, |s, i| by(load(s, i).fill())),
-    figures("A slot", 7, |s, i| figure(load(s, i).totals().average_crosstalk(), 0).into(),
+    figures("Per slot", 7, |s, i| figure(load(s, i).totals().average_crosstalk(), 0).into(),
         |s, i| by(load(s, i).totals().average_crosstalk())),
     figures("Crosstalk", 1, |s, i| grouped(load(s, i).totals().crosstalk).into(), |s, i| by(load(s, i).totals().crosstalk as f64)),
 ];

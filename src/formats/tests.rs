@@ -7,7 +7,7 @@ use super::decode::Text;
 use super::export::{drawing, hops_csv};
 use super::plan_json::{Entry, Listing};
 use super::*;
-use crate::model::{Demand, Mode, Network, limits};
+use crate::model::{Demand, Mode, Network, Size, limits};
 use crate::testing::{demand, network, parsed, planned, seeded};
 
 const CLEAN: &str = "source,destination,slots\nZürich,Bern,8\nBern,7,1000\n";
@@ -166,7 +166,7 @@ fn names_stay_text_in_spreadsheets_and_drawings() {
     let network = parsed(
         "[[node]]\nname = '=SUM(1)'\n[[node]]\nname = \"<b>&\\u001b\"\n[[link]]\na = '=SUM(1)'\nb = \"<b>&\\u001b\"\nkm = 1",
     );
-    let demands = [Demand::new("@id", network.links()[0].a, network.links()[0].b, crate::model::Size::Slots(1))];
+    let demands = [Demand::new("@id", network.links()[0].a, network.links()[0].b, Size::Slots(1))];
     let plan = planned(&network, &demands, Mode::Counter);
     let entry =
         Entry { demand: &demands[0], light: plan.lights[0].as_ref(), reason: None, withdrawn: false, released: false };

@@ -68,7 +68,7 @@ pub fn draw(state: &State, area: Rect, buffer: &mut Buffer) {
     };
     let blocks = what_if.growth.iter().find(|point| point.blocked != [0; 3]);
     let title =
-        blocks.map_or("Crosstalk a slot".into(), |it| format!("Crosstalk a slot · blocks at {}", percent(it.scale)));
+        blocks.map_or("Crosstalk per slot".into(), |it| format!("Crosstalk a slot · blocks at {}", percent(it.scale)));
     let inner = parts::panel(state, title, (0..3).map(key).collect::<Line>(), right, buffer);
     chart(state, |it| it.average_crosstalk(), false, parts::inset(inner), buffer);
 }

@@ -98,7 +98,7 @@ fn totals(state: &State) -> [Piece; 3] {
     [
         piece(0, "Fibers", |it| it.fibers as f64),
         piece(0, "Crosstalk", |it| it.crosstalk as f64),
-        piece(3, "A slot", |it| it.average_crosstalk()),
+        piece(3, "Per slot", |it| it.average_crosstalk()),
     ]
 }
 

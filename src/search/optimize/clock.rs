@@ -15,7 +15,7 @@ const REPEATABLE_LANES: usize = 4;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Budget {
     pub time: Option<Duration>,
-    /// For each lane. One iteration re-places one lightpath.
+    /// For each lane. One iteration is about the work of placing one lightpath.
     pub iterations: Option<u64>,
 }
 

@@ -1,0 +1,10 @@
+//! The real program, as users and scripts meet it.
+
+mod cases;
+mod commands;
+mod console;
+mod durability;
+mod stored_formats;
+mod support;
+mod tour;
+mod watching;
