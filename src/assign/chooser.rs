@@ -3,7 +3,7 @@
 //! An edge between two hops of the auxiliary graph costs the same from whichever core it leaves,
 //! so the cheapest path is each hop's cheapest core, and no graph is built.
 
-use super::offers::{INTO_DARK_CORE, Offers, block_of};
+use super::offers::{INTO_DARK_CORE, Offers, block_of, lanes_below};
 use crate::model::vector::accelerated;
 use crate::model::{LANES, Lightpath, ModulationId, Spectrum, Step, Strategy, Window, bits};
 
@@ -154,43 +154,62 @@ impl Chooser {
         words: usize,
         fewest: usize,
     ) -> Option<(usize, usize)> {
-        let (mut best, mut best_cost) = (None, i64::MAX);
+        let (mut best, mut best_cost) = (None, u32::MAX);
         for (index, candidate) in candidates.iter().enumerate() {
             if self.counts[index] != fewest {
                 continue;
             }
             self.crossed.clear();
-            let mut floor = 0;
+            let mut floor = 0u32;
             for &step in candidate.steps {
                 let offer = self.offers.ask(spectrum, step, candidate.width);
-                floor += i64::from(self.offers.floor(offer));
+                floor = floor.saturating_add(self.offers.floor(offer));
                 self.crossed.push(offer);
             }
+            // Links with few cores are quick to price, and dear: they rule out the most windows.
+            self.crossed.sort_unstable_by_key(|&offer| self.offers.count_cores(offer));
             for block in 0..2 * words {
-                let kept = block_of(&self.kept[index * words..], block);
                 if floor >= best_cost {
                     break;
-                } else if kept == 0 {
-                    continue;
                 }
-                // A window's lane rides in the low bits of its cost, so ties go to the lower one.
-                let mut costs = [0; LANES];
+                let mut alive = block_of(&self.kept[index * words..], block);
+                if best_cost - floor < self.dark_entry {
+                    alive = self.crossed.iter().fold(alive, |alive, &it| alive & self.offers.near_floor(it, block));
+                }
+                let (mut costs, mut ahead) = ([0; LANES], floor);
                 for &offer in &self.crossed {
-                    let prices = self.offers.prices(spectrum, offer, block);
-                    (0..LANES).for_each(|lane| costs[lane] += i64::from(prices[lane]));
+                    if alive == 0 {
+                        break;
+                    }
+                    self.offers.add_prices(spectrum, offer, block, alive, &mut costs);
+                    ahead -= self.offers.floor(offer);
+                    alive &= lanes_below(&costs, best_cost - ahead);
                 }
-                let mut least = i64::MAX;
-                for (lane, cost) in costs.into_iter().enumerate() {
-                    let dropped = if kept & 1 << lane == 0 { i64::MAX } else { 0 };
-                    least = least.min((cost * LANES as i64 + lane as i64) | dropped);
-                }
-                if least / (LANES as i64) < best_cost {
-                    best_cost = least / LANES as i64;
-                    best = Some((index, block * LANES + least as usize % LANES));
+                if alive != 0 {
+                    (0..LANES).for_each(|lane| costs[lane] |= if alive & 1 << lane == 0 { u32::MAX } else { 0 });
+                    best_cost = costs.into_iter().fold(u32::MAX, u32::min);
+                    best = Some((index, block * LANES + lanes_below(&costs, best_cost + 1).trailing_zeros() as usize));
                 }
             }
         }
-        best
+        best.or_else(|| self.cheapest_past_32_bits(spectrum, candidates, words, fewest))
+    }
+
+    /// Only huge weights on long routes get here.
+    #[cold]
+    fn cheapest_past_32_bits(
+        &mut self,
+        spectrum: &mut Spectrum,
+        candidates: &[Candidate],
+        words: usize,
+        fewest: usize,
+    ) -> Option<(usize, usize)> {
+        let kept = (0..candidates.len()).filter(|&index| self.counts[index] == fewest);
+        let starts = |index| bits::members(&self.kept[index * words..][..words]).map(move |start| (index, start));
+        let windows: Vec<_> = kept.flat_map(starts).collect();
+        windows
+            .into_iter()
+            .min_by_key(|&(index, start)| self.pick_cores(spectrum, candidates[index], start).map(|it| it.cost))
     }
 
     #[inline(always)]

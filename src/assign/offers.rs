@@ -15,14 +15,24 @@ pub type Prices = [u32; LANES];
 struct Offer {
     step: Step,
     width: usize,
-    /// Where in `sets` the windows of all its cores together are.
+    /// Where in `sets` the windows of all its cores together are, and those of its lit cores.
     open: usize,
+    open_in_lit: usize,
     cores: Range<usize>,
     any_lit: bool,
-    /// Where in `prices` its blocks begin, and a bit for each that is filled in.
-    prices: usize,
-    priced: u128,
+    /// Where in `blocks` its own begin, and a bit for each that is in use.
+    blocks: usize,
+    begun: u128,
 }
+
+/// The least cost so far of each of `LANES` windows, and the lanes for which that is final.
+#[derive(Clone, Copy)]
+struct Block {
+    prices: Prices,
+    priced: u32,
+}
+
+const UNPRICED: Block = Block { prices: [u32::MAX; LANES], priced: 0 };
 
 #[derive(Clone, Copy)]
 struct FreeCore {
@@ -41,7 +51,9 @@ pub struct Offers {
     cores: Vec<FreeCore>,
     sets: Vec<u64>,
     sets_used: usize,
-    prices: Vec<Prices>,
+    blocks: Vec<Block>,
+    /// The place, entry and free windows of the cores that have some in one block.
+    gathered: Vec<(u32, u32, u32)>,
 }
 
 #[inline(always)]
@@ -75,8 +87,8 @@ impl Offers {
         if self.offers.get(known).is_some_and(|offer| (offer.step, offer.width) == (step, width)) {
             return known;
         }
-        let (words, open, first_core) = (self.words, self.reserve_set(), self.cores.len());
-        self.sets[open..][..words].fill(0);
+        let (words, open_in_lit, first_core) = (self.words, self.reserve_set(), self.cores.len());
+        self.sets[open_in_lit..][..words].fill(0);
         self.sets_used += words;
         let load = spectrum.link_mut(step.link);
         let (mut next, mut any_lit, mut dark_windows) = (0, false, None);
@@ -92,7 +104,9 @@ impl Offers {
                 if !load.free_windows(place, width, &mut starts[..words]) {
                     continue;
                 }
-                bits::unite(&mut earlier[open..][..words], starts);
+                if lit {
+                    bits::unite(&mut earlier[open_in_lit..][..words], starts);
+                }
                 self.sets_used += words;
                 dark_windows = dark_windows.or((!lit).then_some(windows));
                 windows
@@ -103,7 +117,9 @@ impl Offers {
         }
         let (index, cores) = (self.offers.len(), first_core..self.cores.len());
         self.latest[step.index()] = index as u32;
-        self.offers.push(Offer { step, width, open, cores, any_lit, prices: index * 2 * words, priced: 0 });
+        // A dark core has every window that a lit one can have.
+        let open = dark_windows.unwrap_or(open_in_lit);
+        self.offers.push(Offer { step, width, open, open_in_lit, cores, any_lit, blocks: index * 2 * words, begun: 0 });
         index
     }
 
@@ -130,33 +146,51 @@ impl Offers {
         if self.offers[offer].any_lit { INTO_LIT_CORE.min(self.dark_entry) } else { self.dark_entry }
     }
 
-    /// The cheapest core's cost for a block of windows; a new fiber's where no core is free.
+    pub fn count_cores(&self, offer: usize) -> usize {
+        self.offers[offer].cores.len()
+    }
+
+    /// The windows of a block that can cost less than the `floor` and a dark core together.
     #[inline(always)]
-    pub fn prices(&mut self, spectrum: &mut Spectrum, offer: usize, block: usize) -> &Prices {
+    pub fn near_floor(&self, offer: usize, block: usize) -> u32 {
+        let offer = &self.offers[offer];
+        if offer.any_lit { block_of(&self.sets[offer.open_in_lit..], block) } else { u32::MAX }
+    }
+
+    /// Adds to each `wanted` window of a block its cheapest core's cost, or a new fiber's.
+    #[inline(always)]
+    pub fn add_prices(&mut self, spectrum: &mut Spectrum, offer: usize, block: usize, wanted: u32, sums: &mut Prices) {
         let offer = &mut self.offers[offer];
-        let at = offer.prices + block;
-        if offer.priced >> block & 1 == 1 {
-            return &self.prices[at];
+        let at = offer.blocks + block;
+        if self.blocks.len() <= at {
+            self.blocks.resize(2 * (at + 1), UNPRICED);
         }
-        offer.priced |= 1 << block;
-        if self.prices.len() <= at {
-            self.prices.resize(2 * (at + 1), [0; LANES]);
-        }
-        let load = spectrum.link_mut(offer.step.link);
-        let mut best = [u32::MAX; LANES];
-        for core in &self.cores[offer.cores.clone()] {
-            let free = block_of(&self.sets[core.windows..], block);
-            if free == 0 {
-                continue;
+        let mut known = if offer.begun >> block & 1 == 0 { UNPRICED } else { self.blocks[at] };
+        let missing = wanted & !known.priced;
+        if missing != 0 {
+            let load = spectrum.link_mut(offer.step.link);
+            // Gathered without branches first, so that the rows' cache misses overlap.
+            let (cores, mut count) = (&self.cores[offer.cores.clone()], 0);
+            if self.gathered.len() < cores.len() {
+                self.gathered.resize(2 * cores.len(), Default::default());
             }
-            let sums = &load.exposure(core.place, offer.step.direction)[block * LANES..];
-            let (Some(from), Some(to)) = (sums.first_chunk(), sums[offer.width..].first_chunk()) else {
-                continue;
-            };
-            keep_cheaper(&mut best, from, to, free, core.entry);
+            for core in cores {
+                let free = block_of(&self.sets[core.windows..], block);
+                self.gathered[count] = (core.place as u32, core.entry, free);
+                count += usize::from(free & missing != 0);
+            }
+            for &(place, entry, free) in &self.gathered[..count] {
+                let exposure = &load.exposure(place as usize, offer.step.direction)[block * LANES..];
+                if let (Some(from), Some(to)) = (exposure.first_chunk(), exposure[offer.width..].first_chunk()) {
+                    keep_cheaper(&mut known.prices, from, to, free, entry);
+                }
+            }
+            known.priced |= missing;
+            (self.blocks[at], offer.begun) = (known, offer.begun | 1 << block);
         }
-        self.prices[at] = best.map(|price| if price == u32::MAX { self.dark_entry } else { price });
-        &self.prices[at]
+        for (sum, &price) in sums.iter_mut().zip(&known.prices) {
+            *sum = sum.saturating_add(if price == u32::MAX { self.dark_entry } else { price });
+        }
     }
 
     /// Every existing core that can take the window at `start`, with its cost.
@@ -184,6 +218,11 @@ impl Offers {
         let step = self.offers[offer].step;
         Some((self.dark_entry.into(), Hop::new(step, spectrum.new_fiber(step)?, CoreId::new(0))))
     }
+}
+
+#[inline(always)]
+pub fn lanes_below(prices: &Prices, limit: u32) -> u32 {
+    (0..LANES).fold(0, |lanes, lane| lanes | if prices[lane] < limit { 1 << lane } else { 0 })
 }
 
 #[inline(always)]

@@ -96,6 +96,14 @@ fn via_and_avoid_steer_the_route() {
 }
 
 #[test]
+fn costs_past_32_bits_still_pick_the_cheapest_window() {
+    let line: String = ('A'..'Q').zip('B'..).map(|(a, b)| format!("{a}-{b} ")).collect();
+    let settings = "[fiber]\ncores = 2\nslots = 5\nweights = [1000000, 0, 0]";
+    let found = outcomes(&line, settings, &["A Q 4", "A Q 4"]);
+    assert!(found[0].ends_with("@1-4") && found[1].ends_with("@2-5"), "{found:?}");
+}
+
+#[test]
 fn pinned_lightpaths_come_first_and_a_clash_names_both() {
     let rows = ["A B 4", "A B 4 id=old route=A>B first_slot=1 cores=1", "A B 2 id=new route=A>B first_slot=4 cores=1"];
     let found = outcomes("A-B", ONE_CORE, &rows);

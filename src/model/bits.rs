@@ -87,11 +87,12 @@ fn erode(set: &mut [u64], width: usize) {
     let mut covered = 1;
     while covered < width {
         let shift = covered.min(width - covered).min(63);
-        let mut above = 0;
+        // By rotation, as a shift across two words is slow on AMD's processors.
+        let (own, mut above) = (u64::MAX >> shift, 0);
         for word in set.iter_mut().rev() {
-            let here = *word;
-            *word &= here >> shift | above << (64 - shift);
-            above = here;
+            let turned = word.rotate_right(shift as u32);
+            *word &= turned & own | above & !own;
+            above = turned;
         }
         covered += shift;
     }

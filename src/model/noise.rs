@@ -13,7 +13,10 @@ pub fn decibels(power: f64) -> Option<f64> {
 
 /// The lit lightpaths that have a crosstalk limit, by fiber. Kept only under `enforce`.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Limited(FxHashMap<(LinkId, FiberId), Vec<(Hop, Arc<Lightpath>)>>);
+pub(super) struct Limited(FxHashMap<(LinkId, FiberId), Vec<Rider>>);
+
+/// A lightpath, with its hop in this fiber.
+type Rider = (Hop, Arc<Lightpath>);
 
 impl Limited {
     pub fn insert(&mut self, path: &Lightpath) {
