@@ -186,7 +186,8 @@ mod tests {
         let network = network("A-B B-C A-C", "[assigner]\nguard_slots = 1\n[fiber]\nslots = 10");
         let demands = [demand(&network, "A B 4"), demand(&network, "A B 3"), demand(&network, "B A 2")];
         let sound = planned(&network, &demands, Mode::Counter);
-        let breakages: [(&str, fn(&mut Lightpath)); 7] = [
+        type Breakage = fn(&mut Lightpath);
+        let breakages: [(&str, Breakage); 7] = [
             ("collide", |path| path.window = Window::new(4, 3)),
             ("outside the band", |path| path.window = Window::new(8, 3)),
             ("size of its demand", |path| path.window = Window::new(5, 2)),

@@ -257,6 +257,7 @@ impl Workspace {
         self.files.refresh();
         let is_taken =
             consent == Consent::default() && known.as_ref().is_some_and(|it| it.taken == Some(self.files.version));
+        let is_in_line = known.as_ref().is_some_and(|known| known.taken.is_some());
         let (book, last, wanted, refusal) = match known {
             Some(known) => (known.book, Some(known.last), known.wanted, known.refusal),
             None => {
@@ -270,6 +271,7 @@ impl Workspace {
             next_number: last.as_ref().map_or(1, |last| last.number + 1),
             changes: Vec::new(),
             own_file_before: None,
+            is_in_line,
             progress,
             book,
             wanted,

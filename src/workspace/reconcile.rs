@@ -27,9 +27,15 @@ pub fn pending(book: &Book, wanted: &Wanted) -> usize {
 }
 
 impl Reconciled {
-    /// Holds the light of the demands that have disappeared.
-    pub fn withdraw(&mut self, book: &mut Book, wanted: &Wanted) {
-        let gone: Vec<_> = book.records().filter(|it| !it.absent && wanted.lacks(it)).cloned().collect();
+    /// Holds the light of the demands that have disappeared: among `suspects`, or else among all.
+    pub fn withdraw(&mut self, book: &mut Book, wanted: &Wanted, suspects: Option<&[Request]>) {
+        let is_gone = |record: &&Arc<Record>| !record.absent && wanted.lacks(record);
+        let gone: Vec<_> = match suspects {
+            Some(suspects) => {
+                suspects.iter().filter_map(|it| book.find(&it.demand.id)).filter(is_gone).cloned().collect()
+            }
+            None => book.records().filter(is_gone).cloned().collect(),
+        };
         for record in gone {
             self.files.insert(record.file.clone());
             self.tally.count(if record.light.is_some() { Event::Withdrawn } else { Event::Removed });
@@ -45,12 +51,12 @@ impl Reconciled {
     pub fn take(
         &mut self,
         book: &mut Book,
-        wanted: &Wanted,
+        requests: &[Request],
         has_more_room: bool,
         progress: &Progress,
     ) -> Result<(), Cancelled> {
         let (mut changed, mut new) = (Vec::new(), Vec::new());
-        for request in &wanted.requests {
+        for request in requests {
             let old = book.find(&request.demand.id);
             if old.is_some_and(|old| is_current(old, request)) {
                 continue;

@@ -30,6 +30,8 @@ pub struct Transaction<'a> {
     pub progress: &'a Progress,
     pub book: Book,
     pub wanted: Arc<Wanted>,
+    /// Whether `wanted` has been taken, so that only what differs from it need be.
+    pub is_in_line: bool,
     pub refusal: Option<Refusal>,
     pub next_number: i64,
     /// What this turn has done so far.
@@ -99,15 +101,18 @@ impl Transaction<'_> {
 
     fn take_files(&mut self, consent: Consent) -> Result<(), Error> {
         let is_new_network = self.take_network(consent)?;
-        self.wanted = Arc::new(Wanted::gather(self.files, self.book.network(), Some(&self.book)));
+        let wanted = Arc::new(Wanted::gather(self.files, self.book.network(), Some(&self.book)));
+        let earlier = std::mem::replace(&mut self.wanted, wanted.clone());
+        let was_in_line = std::mem::replace(&mut self.is_in_line, true) && !is_new_network;
+        let [suspects, news] =
+            wanted.differences_from(&earlier).filter(|_| was_in_line).map_or([None; 2], |it| it.map(Some));
         let mut done = Reconciled::default();
-        done.withdraw(&mut self.book, &self.wanted);
+        done.withdraw(&mut self.book, &wanted, suspects);
         if consent.prune {
             self.record_files(std::mem::take(&mut done))?;
-            let wanted = self.wanted.clone();
             self.prune(|record| wanted.lacks(record))?;
         }
-        done.take(&mut self.book, &self.wanted, is_new_network, self.progress)?;
+        done.take(&mut self.book, news.unwrap_or(&wanted.requests), is_new_network, self.progress)?;
         self.record_files(done)
     }
 

@@ -5,6 +5,8 @@ use rustc_hash::FxHashMap;
 use crate::model::text::fold;
 use crate::model::{Demand, Hop, Light, Lightpath, Link, LinkId, ModulationId, Network, NodeId, Pin, Rules, Step};
 
+type Likeness<'a> = &'a dyn Fn(&Link, &Link) -> bool;
+
 pub struct Translation<'a> {
     old: &'a Network,
     new: &'a Network,
@@ -21,7 +23,7 @@ impl<'a> Translation<'a> {
         new.link_ids().for_each(|id| free.entry(ends(new.link(id).a, new.link(id).b)).or_default().push(id));
         let same_name = |a: &Link, b: &Link| fold(&a.name) == fold(&b.name);
         let same_length = |a: &Link, b: &Link| a.length == b.length;
-        let likenesses: [&dyn Fn(&Link, &Link) -> bool; 4] =
+        let likenesses: [Likeness; 4] =
             [&|a, b| same_name(a, b) && same_length(a, b), &same_length, &same_name, &|_, _| true];
         for is_like in likenesses {
             for (index, link) in old.links().iter().enumerate() {

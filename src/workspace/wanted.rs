@@ -70,6 +70,17 @@ impl Wanted {
         self.ids.get(id).map(|&index| &self.requests[index])
     }
 
+    /// The requests of `earlier` and of this that lie between what both begin and end with.
+    /// None where that does not tell all that has changed.
+    pub fn differences_from<'a>(&'a self, earlier: &'a Self) -> Option<[&'a [Request]; 2]> {
+        let (then, now) = (&earlier.requests, &self.requests);
+        let is_same = |(then, now): &(&Request, &Request)| then.demand == now.demand && then.file == now.file;
+        let start = then.iter().zip(now).take_while(is_same).count();
+        let end = then[start..].iter().rev().zip(now[start..].iter().rev()).take_while(is_same).count();
+        let stand_alike = (&self.standing, &self.only_seen) == (&earlier.standing, &earlier.only_seen);
+        stand_alike.then(|| [then, now].map(|requests| &requests[start..requests.len() - end]))
+    }
+
     pub fn stands(&self, file: &str) -> bool {
         self.standing.contains(file) || self.only_seen.as_ref().is_some_and(|seen| !seen.contains(file))
     }
@@ -117,7 +128,7 @@ impl Wanted {
     }
 
     /// Identical rows are numbered across the directory, and each file keeps the numbers it had.
-    fn name_the_anonymous(&mut self, files: &[GoodFile], book: Option<&Book>) {
+    fn name_the_anonymous<'a>(&mut self, files: &'a [GoodFile], book: Option<&'a Book>) {
         let rows = files.iter().flat_map(|(name, file)| file.rows.iter().map(move |row| (&**name, row)));
         let anonymous = rows.enumerate().filter(|(_, (_, row))| !row.has_id);
         let mut waiting: FxHashMap<(&str, &str), VecDeque<usize>> = FxHashMap::default();
@@ -125,10 +136,13 @@ impl Wanted {
             waiting.entry((&row.demand.id, file)).or_default().push_back(index);
         }
         let mut named = vec![false; self.requests.len()];
+        let content = |id: &'a str| id.split_once('.').map_or(id, |(content, _)| content);
         let records = book.filter(|_| !waiting.is_empty()).into_iter().flat_map(Book::records);
-        for record in records.clone().filter(|it| !it.absent).chain(records.filter(|it| it.absent)) {
-            let id = &record.demand.id;
-            let content = id.split_once('.').map_or(&**id, |(content, _)| content);
+        let mut records: Vec<_> =
+            records.filter(|it| waiting.contains_key(&(content(&it.demand.id), &*it.file))).collect();
+        records.sort_by_key(|record| record.absent);
+        for record in records {
+            let (id, content) = (&record.demand.id, content(&record.demand.id));
             if !self.ids.contains_key(id)
                 && let Some(index) = waiting.get_mut(&(content, &*record.file)).and_then(VecDeque::pop_front)
             {

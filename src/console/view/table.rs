@@ -99,7 +99,7 @@ impl Table<'_> {
         if list.rows.is_empty() {
             let unmatched = [format!("Nothing matches /{}.", list.filter.value())];
             let text = if list.filter.value().is_empty() { &self.when_empty[..] } else { &unmatched };
-            return parts::wrapped(text.iter().map(|line| Line::raw(line)), parts::inset(area), buffer);
+            return parts::wrapped(text.iter().map(Line::raw), parts::inset(area), buffer);
         }
         let first = list.viewport.get().0.min(list.at).max((list.at + 1).saturating_sub(height));
         let first = first.min(list.rows.len().saturating_sub(height));
