@@ -59,7 +59,7 @@ fn tables_as_people_save_them_give_the_same_demands_and_ids() {
     let utf16 = |mark: &[u8], bytes: fn(u16) -> [u8; 2]| {
         [mark, &CLEAN.encode_utf16().flat_map(bytes).collect::<Vec<_>>()].concat()
     };
-    let saved: [Vec<u8>; 14] = [
+    let saved: [Vec<u8>; 15] = [
         format!("\u{feff}{CLEAN}").into(),
         utf16(b"\xff\xfe", u16::to_le_bytes),
         utf16(b"\xfe\xff", u16::to_be_bytes),
@@ -72,6 +72,7 @@ fn tables_as_people_save_them_give_the_same_demands_and_ids() {
         "Orders, week 9\n\n# first\nSlots,owner,DST,Src\n8.0,x,Bern,Zürich\n,,,\n\"1,000\",y,7,Bern\n".into(),
         "source,target,slots\n ZU\u{308}RICH , bern ,8\nBern,7.0,1000\n".into(),
         ",Zürich,Bern,7\nZürich,-,8,0\nBern,,,1000\n7,0,0,0\n".into(),
+        ",Zürich,Bern,7,Remarks\nZürich,,8,,checked\nBern,,,1000,\n".into(),
         workbook_of(&[("Orders", CLEAN)]),
         workbook_of(&[("Read me", "Nothing here"), ("Orders", CLEAN)]),
     ];
@@ -132,6 +133,13 @@ fn all_faults_of_a_network_are_told() {
     for (fault, start) in told(&faults).iter().zip(expected) {
         assert!(fault.starts_with(start), "{fault}");
     }
+}
+
+#[test]
+fn causes_that_cannot_be_seen_are_named() {
+    let last_told = |file, bytes: &[u8]| told(&demands::read(file, bytes, &swiss()).faults).pop().unwrap();
+    assert!(last_told("x.toml", "[[demand]]\nslots =\u{a0}'8'".as_bytes()).contains("no-break space"));
+    assert!(last_told("x.csv", b"from,to,slots\nZ\xa8\xb9rich,Bern,1").contains("read as Windows-1252"));
 }
 
 #[test]

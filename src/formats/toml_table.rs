@@ -46,6 +46,8 @@ pub fn read<T>(file: &str, text: &Text, read: impl FnOnce(Table) -> Option<T>) -
         if std::mem::replace(&mut last_line, place.line) != place.line {
             let remedy = if place.excerpt.concat().contains(['“', '”', '‘', '’']) {
                 "use straight quotes (\") around text"
+            } else if place.excerpt.concat().contains(|letter: char| letter.is_whitespace() && !letter.is_ascii()) {
+                "this line holds a no-break space: type a plain one in its place"
             } else {
                 "write one `key = value` a line, each key once, with text in straight quotes and a point in decimals"
             };

@@ -125,7 +125,13 @@ impl Header {
         }
         let mut destinations = Vec::new();
         for (at, cell) in cells.iter().enumerate().skip(names + 1) {
-            let node = (!cell.is_empty())
+            let is_notes = network.find_node(cell).is_none() && key_of(cell).is_some_and(|it| it.0 == Key::Note);
+            if is_notes {
+                let unread =
+                    Fault::new(format!("the column \"{cell}\" is not read"), "only a list of demands has notes");
+                remarks.push((at, unread.warning()));
+            }
+            let node = (!cell.is_empty() && !is_notes)
                 .then(|| find_node(network, cell).map_err(|it| remarks.push((at, it))).ok())
                 .flatten();
             if node.is_some() && destinations.contains(&node) {

@@ -79,13 +79,25 @@ pub fn read(file: &str, bytes: &[u8], network: &Network) -> DemandFile {
     let result = if workbook::is_workbook(bytes) || extension == "xlsx" {
         read_workbook(file, bytes, network)
     } else if extension == "toml" {
-        Text::decode(bytes).map(|text| read_toml(file, &text, network))
+        read_text(file, bytes, |text| read_toml(file, text, network))
     } else if bytes.iter().filter(|&&byte| byte == b'\n').count() > limits::DEMANDS + 1000 {
         Err(too_many())
     } else {
-        Text::decode(bytes).map(|text| delimited::read(file, &text, network))
+        read_text(file, bytes, |text| delimited::read(file, text, network))
     };
     result.unwrap_or_else(|fault| DemandFile::failed(file, fault))
+}
+
+/// Where the encoding had to be guessed, a wrong guess may be the cause of the errors.
+fn read_text(file: &str, bytes: &[u8], read: impl FnOnce(&Text) -> DemandFile) -> Result<DemandFile, Fault> {
+    let text = Text::decode(bytes)?;
+    let mut demands = read(&text);
+    if text.is_guessed && demands.has_errors() {
+        let guess =
+            Fault::new("this is not UTF-8, so it was read as Windows-1252", "if names look wrong, save it as UTF-8");
+        demands.faults.push(guess.warning().in_file(file));
+    }
+    Ok(demands)
 }
 
 fn read_workbook(file: &str, bytes: &[u8], network: &Network) -> Result<DemandFile, Fault> {

@@ -64,6 +64,11 @@ pub fn read(sheets: &[Sheet]) -> Result<Draft, Fault> {
     let mut joined = 0;
     for row in nodes.unwrap_or_default() {
         let city = row.require("city")?;
+        if let Some(kind) = row.get("type").filter(|kind| !["roadm", "ila", "fused"].contains(&&*fold(kind))) {
+            draft
+                .remarks
+                .push(format!("assumed: {city} is no ROADM, as its type \"{kind}\" is none of ROADM, ILA and FUSED"));
+        }
         if row.get("type").is_none_or(|kind| fold(kind) != "roadm") && join_through(&mut draft.links, city) {
             joined += 1;
             continue;

@@ -57,7 +57,7 @@ pub const SAMPLES: [(&str, &str, &str); 9] = [
     ),
     (
         "node-link JSON",
-        r#"{"directed": false, "graph": {"demands": {"0": {"1": 10}}}, "nodes": [{"id": 0, "name": "A"}, {"id": 1, "name": "B"}],
+        r#"{"directed": false, "graph": {"demands": {"0": {"1": 10}}}, "nodes": [{"id": 0.0, "name": "A"}, {"id": 1, "name": "B"}],
             "edges": [{"source": 0, "target": 1, "dist": 12.4}]}"#,
         "A B; A-B 12; A>B 10, B>A 10",
     ),
@@ -129,9 +129,10 @@ fn wrapped_services_join_their_network_and_no_constraint_is_dropped_in_silence()
 #[test]
 fn a_workbook_joins_its_amplifier_sites() {
     let book = workbook_of(&[
-        ("Nodes", "City,Type\nA,ROADM\nM,ILA\nB,ROADM"),
+        ("Nodes", "City,Type\nA,ROADM\nM,Amp\nB,ROADM"),
         ("Links", "Node A,Node Z,Distance (km)\nA,M,30\nM,B,45"),
         ("Service", "route id,Source,Destination,path bandwidth\n0,A,B,200"),
     ]);
     assert_eq!(outline(&imported(&[&book])), "A B; A-B 75; A>B 200");
+    assert!(imported(&[&book]).remarks[0].contains("M is no ROADM"));
 }

@@ -84,7 +84,9 @@ impl<'a> Element<'a> {
 pub fn word(value: &Value) -> Option<String> {
     match value {
         Value::String(text) => Some(text.clone()),
-        Value::Number(number) => Some(number.to_string()),
+        Value::Number(number) => {
+            Some(number.as_f64().filter(|_| number.is_f64()).map_or(number.to_string(), |it| it.to_string()))
+        }
         Value::Array(parts) => parts.iter().map(word).collect::<Option<Vec<_>>>().map(|parts| parts.join("_")),
         _ => None,
     }
