@@ -43,7 +43,9 @@ impl Figure {
     }
 
     pub fn text(&self, score: &Score) -> String {
-        (self.value)(score).map_or("-".into(), |value| figure(value, self.places))
+        // Where nothing leaks in there is no level, and without a level or a format no margin.
+        let nothing = if self.kind == Kind::Margin { "n/a" } else { "none" };
+        (self.value)(score).map_or(nothing.into(), |value| figure(value, self.places))
     }
 
     pub fn change(&self, ours: &Score, theirs: &Score) -> String {

@@ -29,12 +29,6 @@ impl Signal {
         })
     }
 
-    /// The margin, or without a format the crosstalk.
-    pub fn describe(&self) -> Option<String> {
-        let margin = self.margin_db.map(|margin| format!("margin {margin:.1} dB"));
-        margin.or(self.crosstalk_db.map(|level| format!("{level:.1} dB")))
-    }
-
     pub fn is_past_limit(&self) -> bool {
         self.margin_db.is_some_and(|margin| margin < -1e-9)
     }

@@ -52,8 +52,10 @@ fn by_topology(routes: &Routes, task: Task) -> Option<String> {
     }
     let by = demand.rules().protect?;
     let pair = disjoint::pair(network, demand, by, |step, next| task.bans.allow(step, next).then_some(1));
-    pair.is_none()
-        .then(|| format!("cannot be protected: no two {}-disjoint routes join {source} and {destination}", by.word()))
+    let rule = if task.bans.is_empty() { "" } else { " and keep clear of `avoid`" };
+    pair.is_none().then(|| {
+        format!("cannot be protected: no two {}-disjoint routes join {source} and {destination}{rule}", by.word())
+    })
 }
 
 fn by_pin<'a>(

@@ -63,7 +63,7 @@ pub fn lightpaths(listing: &Listing) -> Vec<String> {
             path.cores_text(),
         ]
     };
-    table(&["Id", ">Slots", "Format", ">dB", ">Margin", "Route", "Cores"], listing.paths().map(row))
+    table(&["Id", ">Window", "Format", ">dB", ">Margin", "Route", "Cores"], listing.paths().map(row))
 }
 
 fn summary(listing: &Listing) -> Vec<String> {
@@ -77,10 +77,13 @@ fn summary(listing: &Listing) -> Vec<String> {
     ];
     let states = states.iter().filter(|it| it.0 > 0).map(|(count, state)| format!("{} {state}", grouped(*count)));
     let demands = if entries.is_empty() { "no demands".into() } else { format!("demands {}", listed(states, 4)) };
-    let worst = Signal::worst(spectrum, listing.paths().map(|(.., path)| path)).describe();
+    let worst = Signal::worst(spectrum, listing.paths().map(|(.., path)| path));
+    let levels = [("worst", worst.crosstalk_db), ("least margin", worst.margin_db)];
+    let levels: String =
+        levels.iter().filter_map(|(name, level)| Some(format!("; {name} {:.1} dB", (*level)?))).collect();
     let mut lines = vec![
         format!("{}, {}: {demands}", spectrum.network().name, spectrum.mode().word()),
-        totals_line(spectrum.totals()) + &worst.map_or(String::new(), |worst| format!("; worst {worst}")),
+        totals_line(spectrum.totals()) + &levels,
     ];
     lines.extend(listing.blocked().take(MOST_BLOCKED_SHOWN).map(|(id, reason)| format!("blocked {id}: {reason}")));
     if let more @ 1.. = listing.blocked().count().saturating_sub(MOST_BLOCKED_SHOWN) {

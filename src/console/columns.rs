@@ -149,12 +149,12 @@ pub fn standing_span(state: &State, record: &Record) -> Span<'static> {
 
 #[rustfmt::skip]
 pub static PATHS: [Column; 13] = [
-    text("State", 9, 0, |s, i| standing_span(s, record(s, i)).into(), |s, i| by(standing(s, record(s, i)).1.into())),
-    text("Id", 10, 0, id, |s, i| by_name(&record(s, i).demand.id)),
+    text("State", 16, 0, |s, i| standing_span(s, record(s, i)).into(), |s, i| by(standing(s, record(s, i)).1.into())),
+    text("Id", 24, 0, id, |s, i| by_name(&record(s, i).demand.id)),
     text("Source", 11, 0, |s, i| end(s, i, 0).to_owned().into(), |s, i| SortKey(end(s, i, 0), 0.0)),
     text("Destination", 12, 0, |s, i| end(s, i, 1).to_owned().into(), |s, i| SortKey(end(s, i, 1), 0.0)),
     figures("Size", 1, |s, i| record(s, i).demand.size.short().into(), |s, i| by(record(s, i).demand.size.amount())),
-    figures("Slots", 2, |s, i| path_cell(s, i, |it| it.window.to_string()), |s, i| path_key(s, i, |it| it.window.start() as f64)),
+    figures("Window", 2, |s, i| path_cell(s, i, |it| it.window.to_string()), |s, i| path_key(s, i, |it| it.window.start() as f64)),
     figures("Hops", 6, |s, i| path_cell(s, i, |it| it.hops.len().to_string()), |s, i| path_key(s, i, |it| it.hops.len() as f64)),
     figures("km", 8, |s, i| path_cell(s, i, |it| figure(it.length(s.network()).0, 0)),
         |s, i| path_key(s, i, |it| it.length(s.network()).0)),

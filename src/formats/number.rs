@@ -60,7 +60,7 @@ pub fn rate_unit(word: &str) -> Option<f64> {
     let word: String = word.chars().filter(|it| it.is_alphanumeric()).flat_map(char::to_lowercase).collect();
     let (prefix, rest) = word.split_at_checked(1)?;
     let factor = [("k", 1e-6), ("m", 1e-3), ("g", 1.0), ("t", 1e3)].into_iter().find(|it| it.0 == prefix)?.1;
-    let is_rate = ["b", "bs", "bps", "bit", "bits", "bitps", "bitss"].contains(&rest);
+    let is_rate = ["b", "bs", "bps", "bit", "bits", "bitps", "bitss", "e", "be"].contains(&rest);
     (is_rate || rest.is_empty() && prefix != "k").then_some(factor)
 }
 
@@ -84,7 +84,10 @@ pub fn size(text: &str, plain: Unit, style: Style) -> Result<Size, Fault> {
         _ if amount == 0.0 => refuse("is zero"),
         _ if amount < 0.0 => refuse("is below zero"),
         _ if amount > limits::DEMAND_SIZE => refuse("is past the limit of 1,000,000,000"),
-        Unit::Unknown => refuse("has no unit, and neither has its column"),
+        Unit::Unknown => Err(Fault::new(
+            format!("the size {text} has no unit, and neither has its column"),
+            "name the column `slots` or `gbps`, or write the unit, as in 400G",
+        )),
         Unit::Slots if amount.fract() != 0.0 => refuse("is not a whole number of slots"),
         Unit::Slots => Ok(Size::Slots(amount as usize)),
         Unit::Rate(factor) => Ok(Size::Gbps(rescaled(amount, factor))),
@@ -125,6 +128,7 @@ mod tests {
         let read = |text| size(text, Unit::Slots, Style::Point).map_err(|fault| fault.cause);
         assert_eq!(read("400G"), Ok(Size::Gbps(400.0)));
         assert_eq!(read("1.1 Tb/s"), Ok(Size::Gbps(1100.0)));
+        assert_eq!([read("100GE"), read("100 GbE")], [Ok(Size::Gbps(100.0)), Ok(Size::Gbps(100.0))]);
         assert_eq!(read("8 FS"), Ok(Size::Slots(8)));
         for (text, why) in
             [("0", "zero"), ("-2", "below"), ("2.5", "whole"), ("50 GHz", "not a size"), ("G", "not a size")]

@@ -72,7 +72,7 @@ fn tables_as_people_save_them_give_the_same_demands_and_ids() {
         "Orders, week 9\n\n# first\nSlots,owner,DST,Src\n8.0,x,Bern,Zürich\n,,,\n\"1,000\",y,7,Bern\n".into(),
         "source,target,slots\n ZU\u{308}RICH , bern ,8\nBern,7.0,1000\n".into(),
         ",Zürich,Bern,7\nZürich,-,8,0\nBern,,,1000\n7,0,0,0\n".into(),
-        ",Zürich,Bern,7,Remarks\nZürich,,8,,checked\nBern,,,1000,\n".into(),
+        "slots,Bern,7,Total,Remarks\nZürich,8,,8,checked\nBern,,1000,1000,\nTotal,8,1000,1008,\n".into(),
         workbook_of(&[("Orders", CLEAN)]),
         workbook_of(&[("Read me", "Nothing here"), ("Orders", CLEAN)]),
     ];

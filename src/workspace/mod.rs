@@ -10,6 +10,7 @@ mod proposal;
 mod provision;
 mod reconcile;
 mod record;
+mod refusal;
 mod rehouse;
 mod scan;
 mod snapshot;
@@ -32,7 +33,7 @@ pub use history::Change;
 pub use operations::Order;
 pub use proposal::Proposal;
 pub use record::{Arrival, Record, State};
-use rehouse::Refusal;
+use refusal::Refusal;
 pub use snapshot::Snapshot;
 use store::Store;
 use transaction::Transaction;
@@ -188,8 +189,9 @@ impl Workspace {
         let records: Vec<_> = book.records().filter(|record| record.is_listed()).cloned().collect();
         let mut counts = [0; 4];
         records.iter().for_each(|record| counts[record.state() as usize] += 1);
-        let faults = self.files.network.faults.iter().cloned().chain(refusal.iter().map(Refusal::fault));
-        let mut faults: Vec<_> = faults.chain(wanted.faults.iter().cloned()).collect();
+        let in_demands =
+            refusal.as_ref().map_or_else(|| wanted.faults.clone(), |refusal| refusal.beside(&wanted.faults));
+        let mut faults = [self.files.network.faults.clone(), in_demands].concat();
         faults.sort_by_key(|fault| fault.severity);
         let (routes, spectrum) = (book.routes.clone(), book.spectrum.clone());
         Snapshot { routes, spectrum, records, history, faults, refusal, pending: 0, wanted, counts }

@@ -113,9 +113,10 @@ impl Workspace {
             if !images.is_empty() {
                 let (before, after) = (proposal.before, proposal.improvement.plan.totals());
                 let subject = format!(
-                    "optimized{}, moving {}, from {} to {} and from crosstalk {} to {}",
+                    "optimized{}, moving {} {}, from {} to {} and from crosstalk {} to {}",
                     if is_stale { " again after a later change" } else { "" },
                     counted(images.len(), "lightpath"),
+                    if proposal.settings.max_moves.is_some() { "without a hit" } else { "with an outage" },
                     grouped(before.fibers),
                     counted(after.fibers, "fiber"),
                     grouped(before.crosstalk),

@@ -5,104 +5,122 @@ use std::sync::Arc;
 use super::Consent;
 use super::book::Book;
 use super::record::Record;
-use super::translate::Translation;
+use super::refusal::Refusal;
+use super::translate::{Translation, renamed_nodes};
 use super::wanted::Wanted;
-use crate::assign::Assigner;
-use crate::formats::{Fault, network_file};
-use crate::model::text::{counted, listed};
-use crate::model::{DemandId, Light, Network, Size};
+use crate::assign::{Assigner, explain};
+use crate::formats::demands::content_id;
+use crate::model::text::listed;
+use crate::model::{Demand, Light, Network, Size};
 
-const MOST_NAMED: usize = 20;
-
-/// The lit lightpaths for whose sake a network is refused, each with the cause.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Refusal {
-    pub misfits: Vec<(DemandId, String)>,
-    tried_rerouting: bool,
+struct Move<'a> {
+    old: &'a Book,
+    book: Book,
+    translation: Translation<'a>,
+    /// As the new network reads the files.
+    wanted: &'a Wanted,
 }
 
-impl Refusal {
-    pub fn fault(&self) -> Fault {
-        let (problem, remedy) = match self.tried_rerouting {
-            true => ("would fit nowhere else", "release them or give them room, or take the edit back"),
-            false => {
-                ("would no longer fit", "`apply --reroute` moves just those; or release them, or take the edit back")
+impl Move<'_> {
+    /// An id that comes from the content follows the names in it.
+    fn demand(&self, record: &Record) -> Result<Demand, String> {
+        let (mut demand, id) = (self.translation.demand(&record.demand)?, &record.demand.id);
+        if self.wanted.find(id).is_none()
+            && let Some(count) = id.strip_prefix(&*content_id(self.old.network(), &record.demand))
+        {
+            let renamed = format!("{}{count}", content_id(self.book.network(), &demand));
+            if self.old.find(&renamed).or(self.book.find(&renamed)).is_none() {
+                demand.id = renamed.into();
             }
-        };
-        let causes = self.misfits.chunk_by(|a, b| a.1 == b.1);
-        let causes = causes.map(|same| format!("{} ({})", listed(same.iter().map(|it| &it.0), MOST_NAMED), same[0].1));
-        let cause =
-            format!("refused, as {} {problem}: {}", counted(self.misfits.len(), "lightpath"), listed(causes, 6));
-        Fault::new(cause, remedy).in_file(network_file::FILE)
+        }
+        Ok(demand)
+    }
+
+    fn as_asked_now(&self, record: &Record) -> Option<Demand> {
+        self.wanted.find(&record.demand.id).map(|request| request.demand.clone())
+    }
+
+    /// Lights it where it was, if all still holds there.
+    fn keep(&mut self, record: &Record, light: &Light) -> Result<(), String> {
+        let (light, demand) = (self.translation.light(light)?, self.demand(record)?);
+        let (network, spectrum) = (self.book.network().clone(), &mut self.book.spectrum);
+        for path in light.paths() {
+            spectrum.check(path).map_err(|misfit| misfit.describe(&network))?;
+            if let Some(format) = path.modulation.map(|id| network.physics.modulation(id)) {
+                let is_too_narrow = |gbps| record.reason.is_none() && format.slots_for(gbps) > path.window.width();
+                if !format.reaches(path.length(&network)) {
+                    return Err(format!("it is past the reach of {}", format.name));
+                } else if matches!(demand.size, Size::Gbps(gbps) if is_too_narrow(gbps)) {
+                    return Err(format!("it has too few slots for {}", format.name));
+                }
+            }
+            if !spectrum.tolerates(path) {
+                return Err("it or a neighbour would pass its crosstalk limit".into());
+            }
+        }
+        spectrum.light_all(&light);
+        self.book.put(Record { demand, light: Some(light), ..record.clone() });
+        Ok(())
+    }
+
+    /// One that names what is gone, and stands in no good file, is reported with its file.
+    fn keep_dark(&mut self, record: &Record) {
+        if let Some(demand) = self.demand(record).ok().or_else(|| self.as_asked_now(record)) {
+            self.book.put(Record { demand, ..record.clone() });
+        }
+    }
+
+    fn reroute(&mut self, assigner: &mut Assigner, record: &Record) -> Result<(), String> {
+        let demand = self.as_asked_now(record).map_or_else(|| self.demand(record), Ok);
+        let demand = demand.map_err(|cause| format!("{cause}, and {} still names it", record.file))?;
+        let Book { routes, spectrum, .. } = &mut self.book;
+        let light =
+            assigner.place(spectrum, &demand).ok_or_else(|| explain(routes, spectrum, &demand, std::iter::empty()))?;
+        self.book.put(Record { demand, light: Some(light), reason: None, ..record.clone() });
+        Ok(())
     }
 }
 
-/// Lights it where it was, if all still holds there.
-fn light_unmoved(book: &mut Book, old: &Record, light: &Light, translation: &Translation) -> Result<Record, String> {
-    let (light, demand) = (translation.light(light)?, translation.demand(&old.demand)?);
-    let network = book.network().clone();
-    for path in light.paths() {
-        book.spectrum.check(path).map_err(|misfit| misfit.describe(&network))?;
-        if let Some(format) = path.modulation.map(|id| network.physics.modulation(id)) {
-            let is_too_narrow = |gbps| old.reason.is_none() && format.slots_for(gbps) > path.window.width();
-            if !format.reaches(path.length(&network)) {
-                return Err(format!("it is past the reach of {}", format.name));
-            } else if matches!(demand.size, Size::Gbps(gbps) if is_too_narrow(gbps)) {
-                return Err(format!("it has too few slots for {}", format.name));
-            }
-        }
-        if !book.spectrum.tolerates(path) {
-            return Err("it or a neighbour would pass its crosstalk limit".into());
-        }
-    }
-    book.spectrum.light_all(&light);
-    Ok(Record { demand, light: Some(light), ..old.clone() })
-}
-
-/// The new book, and phrases for what was moved or freed. `wanted` is read by the new network.
+/// The new book, and phrases for what was done. Only with consent is a node taken as renamed, as
+/// it may be another site.
 pub fn rehouse(
     old: &Book,
     (network, text): (Arc<Network>, Arc<str>),
     wanted: &Wanted,
     consent: Consent,
 ) -> Result<(Book, Vec<String>), Refusal> {
-    let translation = Translation::new(old.network(), &network);
-    let mut book = Book::new(network.clone(), text);
-    book.next_arrival = old.next_arrival;
+    let renamed = renamed_nodes(old.network(), &network);
+    let translation = Translation::new(old.network(), &network, if consent.reroute { &renamed } else { &[] });
+    let renames =
+        renamed.iter().map(|&(was, is)| format!("{} to {}", old.network().node_name(was), network.node_name(is)));
+    let renames: Vec<_> = renames.collect();
+    let mut the_move = Move { old, book: Book::new(network.clone(), text), translation, wanted };
+    the_move.book.next_arrival = old.next_arrival;
     let mut misfits = Vec::new();
     for record in old.records() {
         match &record.light {
-            Some(light) => match light_unmoved(&mut book, record, light, &translation) {
-                Ok(record) => book.put(record),
-                Err(cause) => misfits.push((record, cause)),
-            },
-            // A dark demand that names what is gone is reported with its file.
-            None => translation.demand(&record.demand).into_iter().for_each(|demand| {
-                book.put(Record { demand, ..Record::clone(record) });
-            }),
+            Some(light) => misfits.extend(the_move.keep(record, light).err().map(|cause| (record, cause))),
+            None => the_move.keep_dark(record),
         }
     }
-    let pruned: Vec<_> = misfits.extract_if(.., |(record, _)| consent.prune && wanted.lacks(record)).collect();
+    let is_pruned = |(record, _): &mut (&Arc<Record>, _)| consent.prune && wanted.lacks(record);
+    let pruned = misfits.extract_if(.., is_pruned).map(|(record, _)| record.demand.id.to_string()).collect();
     let mut moved = Vec::new();
-    let routes = book.routes.clone();
-    let mut assigner = Assigner::new(&routes, network.assigner.strategy);
-    misfits.retain(|(record, _)| {
-        let asked = wanted.find(&record.demand.id).map(|request| request.demand.clone());
-        let demand = asked.or_else(|| translation.demand(&record.demand).ok()).filter(|_| consent.reroute);
-        let Some((light, demand)) = demand.and_then(|it| Some((assigner.place(&mut book.spectrum, &it)?, it))) else {
-            return true;
-        };
-        moved.push(&record.demand.id);
-        book.put(Record { demand, light: Some(light), reason: None, ..Record::clone(record) });
-        false
-    });
-    if !misfits.is_empty() {
-        let mut misfits: Vec<_> =
-            misfits.into_iter().map(|(record, cause)| (record.demand.id.clone(), cause)).collect();
-        misfits.sort_by(|a, b| a.1.cmp(&b.1));
-        return Err(Refusal { misfits, tried_rerouting: consent.reroute });
+    if consent.reroute {
+        let routes = the_move.book.routes.clone();
+        let mut assigner = Assigner::new(&routes, network.assigner.strategy);
+        moved.extend(misfits.iter().map(|(record, _)| record.demand.id.to_string()));
+        misfits = misfits
+            .into_iter()
+            .filter_map(|(record, _)| Some((record, the_move.reroute(&mut assigner, record).err()?)))
+            .collect();
     }
-    let done = [("rerouted", moved), ("pruned", pruned.iter().map(|it| &it.0.demand.id).collect())];
-    let done = done.into_iter().filter(|(_, ids)| !ids.is_empty());
-    Ok((book, done.map(|(verb, ids)| format!("{verb} {}", listed(ids, 5))).collect()))
+    if !misfits.is_empty() {
+        let misfits = misfits.into_iter().map(|(record, cause)| (record.demand.id.clone(), cause)).collect();
+        return Err(Refusal::new(misfits, renames, consent.reroute, wanted));
+    }
+    let done =
+        [("renamed", if consent.reroute { renames } else { Vec::new() }), ("rerouted", moved), ("pruned", pruned)];
+    let done = done.into_iter().filter(|(_, names)| !names.is_empty());
+    Ok((the_move.book, done.map(|(verb, names)| format!("{verb} {}", listed(names, 5))).collect()))
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Error;
 use super::history::Change;
 use super::record::{Arrival, Record, State};
-use super::rehouse::Refusal;
+use super::refusal::Refusal;
 use super::wanted::Wanted;
 use crate::analysis::audit::Audit;
 use crate::analysis::cut::{self, Damage};

@@ -1,5 +1,7 @@
 //! The same nodes, links, demands and light, by their ids in a changed network.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashMap;
 
 use crate::model::text::fold;
@@ -10,14 +12,36 @@ type Likeness<'a> = &'a dyn Fn(&Link, &Link) -> bool;
 pub struct Translation<'a> {
     old: &'a Network,
     new: &'a Network,
+    renamed: &'a [(NodeId, NodeId)],
     links: Vec<Option<LinkId>>,
+}
+
+/// Each node that is gone, with the one new node that has the very same links.
+pub fn renamed_nodes(old: &Network, new: &Network) -> Vec<(NodeId, NodeId)> {
+    let strangers = |own: &Network, other: &Network| {
+        let shared_name = |node| other.find_node(own.node_name(node)).map(|_| fold(own.node_name(node)));
+        let mut by_links: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for node in own.node_ids().filter(|&node| shared_name(node).is_none() && !own.exits(node).is_empty()) {
+            let link = |&(step, next): &(Step, _)| (shared_name(next), own.link(step.link).length.metres());
+            let mut links: Vec<_> = own.exits(node).iter().map(link).collect();
+            links.sort();
+            by_links.entry(links).or_default().push(node);
+        }
+        by_links
+    };
+    let arrived = strangers(new, old);
+    let pair = |(links, gone): (_, Vec<_>)| match (&gone[..], &arrived.get(&links)?[..]) {
+        (&[was], &[is]) => Some((was, is)),
+        _ => None,
+    };
+    strangers(old, new).into_iter().filter_map(pair).collect()
 }
 
 impl<'a> Translation<'a> {
     /// Parallel links take their default names from their order, so a name alone does not say
     /// which is which: among links with the same ends, the surest likeness decides first.
-    pub fn new(old: &'a Network, new: &'a Network) -> Self {
-        let mut this = Self { old, new, links: vec![None; old.links().len()] };
+    pub fn new(old: &'a Network, new: &'a Network, renamed: &'a [(NodeId, NodeId)]) -> Self {
+        let mut this = Self { old, new, renamed, links: vec![None; old.links().len()] };
         let mut free: FxHashMap<_, Vec<LinkId>> = FxHashMap::default();
         let ends = |a: NodeId, b: NodeId| (a.min(b), a.max(b));
         new.link_ids().for_each(|id| free.entry(ends(new.link(id).a, new.link(id).b)).or_default().push(id));
@@ -40,7 +64,7 @@ impl<'a> Translation<'a> {
     }
 
     fn node(&self, node: NodeId) -> Option<NodeId> {
-        self.new.find_node(self.old.node_name(node))
+        self.new.find_node(self.old.node_name(node)).or_else(|| Some(self.renamed.iter().find(|it| it.0 == node)?.1))
     }
 
     fn step(&self, step: Step) -> Result<Step, String> {

@@ -36,15 +36,16 @@ fn prune(state: &State) -> Result<Question, String> {
 }
 
 fn reroute(state: &State) -> Result<Question, String> {
-    let misfits = &state.snapshot.refusal.as_ref().ok_or("No change of the network is refused.")?.misfits;
-    let lines = vec![
-        format!(
-            "Take the new network.toml, and move the {} that it has no place for?",
-            counted(misfits.len(), "lightpath")
-        ),
-        listed(misfits.iter().map(|(id, _)| id), MOST_NAMED),
-        "Their traffic is interrupted, and this cannot be undone.".into(),
+    let refusal = state.snapshot.refusal.as_ref().ok_or("No change of the network is refused.")?;
+    let misfits = counted(refusal.misfits.len(), "lightpath");
+    let mut lines = vec![
+        format!("Take the new network.toml, and move the {misfits} that it has no place for?"),
+        listed(refusal.misfits.iter().map(|(id, _)| id), MOST_NAMED),
+        "Their traffic is interrupted, and this cannot be undone. If one fits nowhere, none moves.".into(),
     ];
+    lines.extend(
+        (!refusal.renames.is_empty()).then(|| format!("Renaming {} moves no light.", listed(&refusal.renames, 3))),
+    );
     Ok(Question { title: "Reroute", lines, request: Request::Reroute })
 }
 

@@ -128,11 +128,20 @@ pub fn draw(state: &State, load: &LinkLoad, area: Rect, buffer: &mut Buffer) {
     }
 }
 
-/// Where each arrow leads, and how many of the link's cores run that way.
+/// Where each arrow leads, and how many of the picked fiber's cores run that way.
 pub fn legend(state: &State, link: LinkId, load: Option<&LinkLoad>, area: Rect, buffer: &mut Buffer) {
     let (network, ends) = (state.network(), state.network().link(link));
     let piece = |(way, node): (Direction, _)| {
-        let count = load.map_or(String::new(), |load| format!("{} ", load.cores_each_way()[way.index()]));
+        let running = |load: &LinkLoad| {
+            let fiber = picked(state, load)?.1;
+            Some(
+                load.layout()
+                    .core_ids()
+                    .filter(|&core| load.direction(load.place_of(fiber, core)) == Some(way))
+                    .count(),
+            )
+        };
+        let count = load.and_then(running).map_or(String::new(), |count| format!("{count} "));
         let text = format!("{} {count}to {}", arrow(Some(way)), network.node_name(node));
         (0, vec![Span::styled(text, state.theme.direction(Some(way)))])
     };

@@ -44,8 +44,8 @@ fn preview_lines(state: &State, name: String, style: Style, preview: &Preview) -
         Span::styled(counted(fibers, "new fiber"), theme.warning.bold())
     };
     let crosstalk = format!(" · crosstalk +{}", grouped(preview.after.crosstalk - preview.before.crosstalk));
-    let mut lines =
-        vec![Line::from([padded(Span::styled(name, style.bold()), 16, false), vec![laid, crosstalk.into()]].concat())];
+    let cost = if preview.lights.iter().any(Result::is_ok) { vec![laid, crosstalk.into()] } else { Vec::new() };
+    let mut lines = vec![Line::from([padded(Span::styled(name, style.bold()), 16, false), cost].concat())];
     for light in &preview.lights {
         match light {
             Ok(Light { working: path, .. }) => {
@@ -66,7 +66,8 @@ fn preview_lines(state: &State, name: String, style: Style, preview: &Preview) -
 pub fn draw(state: &State, form: &Form, over: Rect, buffer: &mut Buffer) {
     let (theme, mode) = (&state.theme, state.snapshot.spectrum.mode());
     let demands = form.demands(state.network());
-    let note = if demands.is_ok() && !form.is_preview_current { "previewing…" } else { "" };
+    let outcome = if form.is_trial { "a trial: nothing is stored" } else { "this lights it in the live plan" };
+    let note = if demands.is_ok() && !form.is_preview_current { "previewing…" } else { outcome };
     let title = if form.is_trial { "Try a demand" } else { "Add a demand" };
     let inner = dialog::open(state, title, note, (over.width.clamp(60, 92) - 2, 17), over, buffer);
     let [fields, below] = Layout::vertical([Constraint::Length(5), Constraint::Fill(1)]).areas(inner);

@@ -111,7 +111,7 @@ fn attention(state: &State) -> Vec<Piece> {
     let mut blocked = labelled(state, "Blocked", grouped(blocked), if blocked > 0 { theme.bad } else { plain });
     blocked.extend(
         (rival_blocked > 0)
-            .then(|| format!("  {} {}", snapshot.spectrum.mode().rival().word(), grouped(rival_blocked)).into()),
+            .then(|| format!(" ({} {})", snapshot.spectrum.mode().rival().word(), grouped(rival_blocked)).into()),
     );
     let mut pieces = vec![(0, labelled(state, "Demands", grouped(snapshot.records.len()), plain)), (0, blocked)];
     let optimizer = state.optimizer.as_ref().map(|it| match it.is_searching() {
@@ -137,10 +137,10 @@ fn attention(state: &State) -> Vec<Piece> {
         flags.into_iter().filter(|flag| flag.1).map(|(spare, _, text, style)| (spare, vec![Span::styled(text, style)])),
     );
     pieces.push((6, labelled(state, "Fill", format!("{:.0}%", 100.0 * snapshot.spectrum.fill()), plain)));
-    if let Some(worst) = state.worst.describe() {
-        let (spare, style) = if state.worst.is_past_limit() { (1, theme.bad) } else { (5, plain) };
-        pieces.push((spare, labelled(state, "Worst", if state.is_rival_current { worst } else { worst + "…" }, style)));
-    }
+    let level = |level: f64| format!("{level:.1} dB{}", if state.is_rival_current { "" } else { "…" });
+    pieces.extend(state.worst.crosstalk_db.map(|worst| (5, labelled(state, "Worst", level(worst), plain))));
+    let (spare, style) = if state.worst.is_past_limit() { (1, theme.bad) } else { (4, plain) };
+    pieces.extend(state.worst.margin_db.map(|least| (spare, labelled(state, "Margin", level(least), style))));
     pieces
 }
 

@@ -13,8 +13,9 @@ use crate::console::state::State;
 use crate::model::text::grouped;
 use crate::model::{LinkId, NodeId};
 
-/// Beyond this many nodes in sight, only the route's and the best-connected ones are named.
-const MOST_NAMES: usize = 60;
+/// With less room than this for each, only the route's and the best-connected nodes are shown.
+const CELLS_PER_NODE: usize = 20;
+const CELLS_PER_NAME: usize = 55;
 const NAME_WIDTH: usize = 16;
 
 /// The part of the plane that is in sight, at the same scale on both axes.
@@ -87,18 +88,18 @@ fn draw_nodes(state: &State, frame: &Frame, route: &[NodeId], buffer: &mut Buffe
     let mut nodes: Vec<_> =
         network.node_ids().filter_map(|node| Some((node, frame.cell(state.spots[node.index()])?))).collect();
     nodes.sort_by_key(|&(node, _)| (!route.contains(&node), std::cmp::Reverse(network.exits(node).len())));
-    let is_crowded = nodes.len() > MOST_NAMES;
-    let nodes: Vec<_> = nodes
-        .into_iter()
-        .take(if is_crowded { route.len() + usize::from(frame.area.width) / 10 } else { usize::MAX })
-        .collect();
+    let cells = frame.area.area() as usize;
+    let most_names = route.len() + cells / CELLS_PER_NAME;
+    if nodes.len() > cells / CELLS_PER_NODE {
+        nodes.truncate(most_names / 4 + route.len());
+    }
     let mut taken: Vec<_> = nodes.iter().map(|(_, at)| Rect::new(at.x, at.y, 1, 1)).collect();
     for (node, at) in nodes.iter().copied().rev() {
         let (glyph, style) =
             if route.contains(&node) { ("●", state.theme.accent.bold()) } else { ("○", Style::reset()) };
         buffer.set_string(at.x, at.y, glyph, style);
     }
-    for (node, at) in nodes {
+    for (node, at) in nodes.into_iter().take(most_names) {
         let style = if route.contains(&node) { state.theme.accent.bold() } else { Style::reset() };
         let name = parts::cut(Line::styled(network.node_name(node), style), NAME_WIDTH);
         let width = name.width() as i32;
@@ -166,7 +167,11 @@ pub fn draw(state: &State, area: Rect, buffer: &mut Buffer) {
     let route: Vec<_> = ends.chain(paths().flat_map(|path| path.nodes(network))).collect();
     let extent = state.spots.iter().flatten().fold(1e-9, |most: f64, along| most.max(along.abs()));
     let frame = match state.is_zoomed && !route.is_empty() {
-        true => Frame::around(route.iter().map(|node| state.spots[node.index()]), extent / 20.0, inner),
+        true => Frame::around(
+            route.iter().map(|node| state.spots[node.index()]),
+            4.0 * extent / (state.spots.len() as f64).sqrt(),
+            inner,
+        ),
         false => Frame::around(state.spots.iter().copied(), extent / 1000.0, inner),
     };
     draw_links(state, &frame, buffer);

@@ -85,7 +85,7 @@ pub fn draw(state: &State, over: Rect, buffer: &mut Buffer) {
         return parts::lines(["Nothing better was found.".into()], heading, buffer);
     }
     parts::lines(
-        [row(["", "Id", "Slots", "New slots", "New cores and route"].map(String::from)).style(theme.faint.bold())],
+        [row(["", "Id", "Window", "New", "New cores and route"].map(String::from)).style(theme.faint.bold())],
         heading,
         buffer,
     );

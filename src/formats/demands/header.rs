@@ -7,7 +7,7 @@ use crate::model::text::{fold, nearest};
 use crate::model::{Network, NodeId, Word};
 
 const OTHER_NAMES: [(Key, &[&str]); 8] = [
-    (Key::Id, &["demandid", "requestid"]),
+    (Key::Id, &["demandid", "requestid", "circuitid", "serviceid", "orderid", "lightpathid"]),
     (Key::Source, &["from", "src", "origin", "sourcenode", "fromnode", "srcnode", "ingress", "aend", "nodea"]),
     (
         Key::Destination,
@@ -55,7 +55,7 @@ pub type Remarks = Vec<(usize, Fault)>;
 pub fn unit_in(text: &str) -> Option<Unit> {
     text.split(|it: char| !it.is_alphanumeric() && it != '/').find_map(|word| match &*word.to_lowercase() {
         "slots" | "fs" => Some(Unit::Slots),
-        _ => rate_unit(word).filter(|_| word.len() > 2).map(Unit::Rate),
+        _ => rate_unit(word).filter(|_| word.len() > 2 && !word.ends_with(['e', 'E'])).map(Unit::Rate),
     })
 }
 
@@ -73,6 +73,12 @@ fn key_of(heading: &str) -> Option<(Key, u8, Unit)> {
         (Some((key, rank)), _) => Some((key, rank, Unit::Slots)),
         (None, None) => VAGUE_SIZES.contains(&&*name).then_some((Key::Size, 3, Unit::Unknown)),
     }
+}
+
+/// Whether it heads a matrix's totals or notes.
+pub fn is_margin(heading: &str, network: &Network) -> bool {
+    let is_total = ["total", "totals", "sum"].contains(&&*fold(heading));
+    network.find_node(heading).is_none() && (is_total || key_of(heading).is_some_and(|it| it.0 == Key::Note))
 }
 
 impl Header {
@@ -96,7 +102,7 @@ impl Header {
                 Some((Key::Size, _, unit)) => size_unit = unit,
                 None if !cell.is_empty() => {
                     let remedy = nearest(cell, Key::words())
-                        .map_or("rename it `note` to keep it".into(), |it| format!("did you mean \"{it}\"?"));
+                        .map_or("to keep it, name it `id` or `note`".into(), |it| format!("did you mean \"{it}\"?"));
                     remarks.push((at, Fault::new(format!("the column \"{cell}\" is not read"), remedy).warning()));
                 }
                 _ => {}
@@ -116,7 +122,7 @@ impl Header {
             .min(cells.iter().position(|it| !it.is_empty())?.max(1));
         let (names, mut remarks) =
             (names.max(cells.iter().take_while(|it| it.is_empty()).count()).checked_sub(1)?, Remarks::new());
-        let named = || cells.iter().skip(names + 1).filter(|cell| !cell.is_empty());
+        let named = || cells.iter().skip(names + 1).filter(|cell| !cell.is_empty() && !is_margin(cell, network));
         let known = named().filter(|cell| network.find_node(cell).is_some()).count();
         // A list without a header has two nodes in a row too, but a size beside them.
         let is_list_row = !cells[names].is_empty() && named().count() <= 3 && known < named().count();
@@ -125,13 +131,10 @@ impl Header {
         }
         let mut destinations = Vec::new();
         for (at, cell) in cells.iter().enumerate().skip(names + 1) {
-            let is_notes = network.find_node(cell).is_none() && key_of(cell).is_some_and(|it| it.0 == Key::Note);
-            if is_notes {
-                let unread =
-                    Fault::new(format!("the column \"{cell}\" is not read"), "only a list of demands has notes");
-                remarks.push((at, unread.warning()));
+            if is_margin(cell, network) {
+                remarks.push((at, Fault::new(format!("the column \"{cell}\" is not read"), "remove it").warning()));
             }
-            let node = (!cell.is_empty() && !is_notes)
+            let node = (!cell.is_empty() && !is_margin(cell, network))
                 .then(|| find_node(network, cell).map_err(|it| remarks.push((at, it))).ok())
                 .flatten();
             if node.is_some() && destinations.contains(&node) {

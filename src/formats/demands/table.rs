@@ -1,7 +1,7 @@
 //! Demands from rows of cells, whether those came from text or from a workbook.
 
 use super::fields::{Field, Fields, Key, ends, find_node};
-use super::header::{Header, unit_in};
+use super::header::{Header, is_margin, unit_in};
 use super::{DemandFile, Row, SeenIds, content_id, too_many};
 use crate::formats::export::unguarded;
 use crate::formats::number::{self, Style, Unit};
@@ -127,7 +127,10 @@ impl<'a> TableReader<'a> {
         locate: Locate,
     ) {
         let (network, source) = (self.network, cells.get(names).copied().unwrap_or_default());
-        if let Err(fault) = find_node(network, source) {
+        if is_margin(source, network) {
+            return self
+                .report(Fault::new(format!("the row \"{source}\" is not read"), "remove it").warning(), locate(names));
+        } else if let Err(fault) = find_node(network, source) {
             return self.report(fault, locate(names));
         }
         let unit = unit.or(self.title_unit).unwrap_or(Unit::Slots);

@@ -257,6 +257,7 @@ impl Assembly {
         self.remarks.push(match (draft.unit, options.unit) {
             (None, None) => "assumed: demands are in Gb/s, as the format names no unit; --unit says otherwise".into(),
             (Some(_), Some(_)) => format!("note: --unit is not used for {}, which has its own", draft.file),
+            (Some(1e-9), None) => "note: demands are in bit/s".into(),
             _ => format!("note: one unit of a demand is {unit} Gb/s"),
         });
         let pairs: BTreeSet<_> =

@@ -199,7 +199,27 @@ fn a_network_without_room_for_the_lit_is_refused_until_they_are_rerouted() {
     assert_eq!(outline(&desk.apply_with(false, true)), "a lit A > C > B 4-5; b lit A > C 1-3");
     desk.write("network.toml", &network_text("A-C B-D", TIGHT));
     let still = desk.apply_with(false, true);
-    assert!(still.faults[0].cause.contains("would fit nowhere else") && still.count(State::Lit) == 2);
+    assert!(
+        still.faults[0].cause.contains("nowhere else: a (no connection from A to B)") && still.count(State::Lit) == 2
+    );
+}
+
+#[test]
+fn with_consent_a_renamed_node_keeps_its_light_and_its_releases() {
+    let mut desk = Desk::new("A-B B-C:50", TIGHT);
+    desk.rows("x", "gone,A,C,2 ,A,C,3 b,C,B,1");
+    desk.release("gone").unwrap();
+    desk.write("network.toml", &network_text("A-B B-Z:50", TIGHT));
+    desk.rows("x", "gone,A,Z,2 ,A,Z,3 b,Z,B,1");
+    let refused = desk.apply();
+    assert!(refused.faults[0].remedy.contains("renames C to Z"));
+    assert_eq!(
+        refused.faults[1..].iter().map(Fault::to_string).collect::<Vec<_>>(),
+        ["demands/x.csv: it waits for the refused network.toml"]
+    );
+    let renamed = desk.apply_with(false, true);
+    let anonymous = &renamed.records[1].demand.id;
+    assert_eq!(outline(&renamed), format!("gone released; {anonymous} lit A > B > Z 3-5; b lit Z > B 1"));
 }
 
 #[test]
