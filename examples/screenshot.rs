@@ -15,7 +15,7 @@ use std::time::Duration;
 use portable_pty::{CommandBuilder, PtySize, native_pty_system};
 use vt100::{Cell, Color, Screen};
 
-const SIZE: PtySize = PtySize { rows: 30, cols: 132, pixel_width: 0, pixel_height: 0 };
+const SIZE: PtySize = PtySize { rows: 40, cols: 148, pixel_width: 0, pixel_height: 0 };
 const CELL: (f64, f64) = (8.0, 17.0);
 const PAPER: &str = "#15181e";
 const INK: &str = "#d8dee9";

@@ -11,7 +11,7 @@ use super::table::table;
 use super::{Done, output, report, values, work};
 use crate::formats::plan_json::{Entry, Listing, PathJson, TotalsJson};
 use crate::model::text::{counted, grouped, percent_change};
-use crate::model::{Progress, Totals};
+use crate::model::{Mode, Progress, Totals};
 use crate::search::optimize::{Budget, DEFAULT_TIME, Move, Settings};
 use crate::workspace::{Consent, Error, Proposal, Snapshot, Workspace};
 
@@ -34,6 +34,9 @@ pub struct Optimize {
     /// At most this many moves, in order, each of which can be lit before its old place goes dark
     #[arg(long, value_name = "N", value_parser = values::whole(0..=1_000_000_000))]
     max_moves: Option<usize>,
+    /// Start from the assigner's plan in this design, to give both sides of a comparison the same effort
+    #[arg(long, conflicts_with = "apply", value_parser = values::real_mode())]
+    mode: Option<Mode>,
     /// Store the result, as one change that `undo` takes back
     #[arg(long)]
     apply: bool,
@@ -61,10 +64,14 @@ fn moves_table(proposal: &Proposal, moves: &[Move]) -> Vec<String> {
 
 impl Optimize {
     fn start(&self, workspace: &mut Workspace, progress: &Progress) -> Result<Arc<Snapshot>, Error> {
-        match if self.apply { None } else { workspace.stored(progress)? } {
-            Some(stored) => Ok(Arc::new(stored)),
-            None => workspace.apply(Consent::default(), progress)?.snapshot.without_errors(),
-        }
+        let live = match if self.apply { None } else { workspace.stored(progress)? } {
+            Some(stored) => Arc::new(stored),
+            None => workspace.apply(Consent::default(), progress)?.snapshot.without_errors()?,
+        };
+        Ok(match self.mode {
+            Some(mode) => Arc::new(live.replanned(mode, progress)?),
+            None => live,
+        })
     }
 
     fn notes(&self, proposal: &Proposal) -> Vec<String> {
@@ -81,6 +88,7 @@ impl Optimize {
         lines.push(match (proposal.moved().next(), self.apply) {
             (None, _) => "No better plan was found.".into(),
             (_, true) => format!("Stored, moving {moved} {how}. `undo` takes it back."),
+            _ if self.mode.is_some() => "Planned from scratch; nothing was stored.".into(),
             (_, false) => format!("This would move {moved} {how}. Nothing was stored; --apply does that."),
         });
         lines

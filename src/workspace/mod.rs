@@ -8,6 +8,7 @@ mod history;
 mod operations;
 mod proposal;
 mod provision;
+mod reading;
 mod reconcile;
 mod record;
 mod refusal;
@@ -32,6 +33,7 @@ use files::Files;
 pub use history::Change;
 pub use operations::Order;
 pub use proposal::Proposal;
+pub use reading::Inputs;
 pub use record::{Arrival, Record, State};
 use refusal::Refusal;
 pub use snapshot::Snapshot;
@@ -43,7 +45,7 @@ pub use watch::Watch;
 
 use crate::formats::demands::own_file;
 use crate::formats::{Fault, network_file};
-use crate::model::{Cancelled, Demand, Network, Progress};
+use crate::model::{Cancelled, Network, Progress};
 
 /// How many changes a snapshot carries.
 const RECENT_CHANGES: usize = 1000;
@@ -82,13 +84,6 @@ pub struct Outcome {
     pub changes: Vec<Change>,
 }
 
-/// The files alone, free of errors.
-pub struct Inputs {
-    pub network: Arc<Network>,
-    pub demands: Vec<Demand>,
-    pub warnings: Vec<Fault>,
-}
-
 /// The plan as it was after a stored change.
 struct Known {
     book: Book,
@@ -106,6 +101,8 @@ pub struct Workspace {
     is_rehearsal: bool,
     known: Option<Known>,
     has_seen_a_plan: bool,
+    /// The files could not be applied. A full disk may have room again without any event.
+    has_failed: bool,
     /// The files' version and the stored change at the last look.
     seen: Option<(u64, Option<Change>)>,
 }
@@ -113,7 +110,15 @@ pub struct Workspace {
 impl Workspace {
     pub fn new(directory: &Path) -> Self {
         let (directory, files) = (directory.into(), Files::new(directory));
-        Self { directory, files, is_rehearsal: false, known: None, has_seen_a_plan: false, seen: None }
+        Self {
+            directory,
+            files,
+            is_rehearsal: false,
+            known: None,
+            has_seen_a_plan: false,
+            has_failed: false,
+            seen: None,
+        }
     }
 
     pub fn rehearsal(directory: &Path) -> Self {
@@ -137,22 +142,6 @@ impl Workspace {
             [] => Fault::new("it is being written", "try again when it is saved").in_file(network_file::FILE).into(),
             faults => Error::Faults(faults.into()),
         })
-    }
-
-    /// `network.toml` alone.
-    pub fn network(&mut self) -> Result<Inputs, Error> {
-        Ok(Inputs { network: self.network_file()?.0, demands: Vec::new(), warnings: self.files.network.faults.clone() })
-    }
-
-    pub fn inputs(&mut self) -> Result<Inputs, Error> {
-        self.files.refresh();
-        let Inputs { network, mut warnings, .. } = self.network()?;
-        let Wanted { requests, faults, .. } = Wanted::gather(&mut self.files, &network, None);
-        warnings.extend(faults);
-        if warnings.iter().any(Fault::is_error) {
-            return Err(Error::Faults(warnings));
-        }
-        Ok(Inputs { network, demands: requests.into_iter().map(|request| request.demand).collect(), warnings })
     }
 
     fn open(&mut self, for_writing: bool, progress: &Progress) -> Result<Option<Store>, Error> {
@@ -185,56 +174,11 @@ impl Workspace {
         Ok(book.zip(last).map(|(book, last)| Known { book, last, wanted: Arc::default(), refusal: None, taken: None }))
     }
 
-    fn snapshot(&self, book: &Book, wanted: Arc<Wanted>, refusal: Option<Refusal>, history: Vec<Change>) -> Snapshot {
-        let records: Vec<_> = book.records().filter(|record| record.is_listed()).cloned().collect();
-        let mut counts = [0; 4];
-        records.iter().for_each(|record| counts[record.state() as usize] += 1);
-        let in_demands =
-            refusal.as_ref().map_or_else(|| wanted.faults.clone(), |refusal| refusal.beside(&wanted.faults));
-        let mut faults = [self.files.network.faults.clone(), in_demands].concat();
-        faults.sort_by_key(|fault| fault.severity);
-        let (routes, spectrum) = (book.routes.clone(), book.spectrum.clone());
-        Snapshot { routes, spectrum, records, history, faults, refusal, pending: 0, wanted, counts }
-    }
-
-    /// The stored plan as it is, whatever the files say. None if there is none.
-    pub fn stored(&mut self, progress: &Progress) -> Result<Option<Snapshot>, Error> {
-        let Some(store) = self.open(false, progress)? else { return Ok(None) };
-        let Some(known) = self.catch_up(Some(&store))? else { return Ok(None) };
-        let snapshot = self.snapshot(&known.book, Arc::default(), None, store.history(RECENT_CHANGES)?);
-        self.known = Some(known);
-        Ok(Some(snapshot))
-    }
-
-    /// All of it, the newest first.
-    pub fn history(&mut self, progress: &Progress) -> Result<Vec<Change>, Error> {
-        match self.open(false, progress)? {
-            Some(store) => store.history(usize::MAX),
-            None => self.network_file().map(|_| Vec::new()),
-        }
-    }
-
-    /// For one who only looks: the stored plan with the files' faults and how much of them is
-    /// pending, or, where nothing is stored, what would be.
-    pub fn look(&mut self, progress: &Progress) -> Result<Outcome, Error> {
-        self.files.refresh();
-        let (Some(stored), Some(known)) = (self.stored(progress)?, &self.known) else {
-            let was_rehearsal = std::mem::replace(&mut self.is_rehearsal, true);
-            let rehearsed = self.apply(Consent::default(), progress);
-            self.is_rehearsal = was_rehearsal;
-            return rehearsed.map(|outcome| Outcome { changes: Vec::new(), ..outcome });
-        };
-        let wanted = Arc::new(Wanted::gather(&mut self.files, known.book.network(), Some(&known.book)));
-        let is_new_network = self.files.network.network.as_ref().is_some_and(|new| new.0 != *known.book.network());
-        let pending = reconcile::pending(&known.book, &wanted) + usize::from(is_new_network);
-        let snapshot = Snapshot { pending, ..self.snapshot(&known.book, wanted, None, stored.history) };
-        self.seen = Some((self.files.version, Some(known.last.clone())));
-        Ok(Outcome { snapshot: Arc::new(snapshot), changes: Vec::new() })
-    }
-
     /// Brings the stored plan in line with the files.
     pub fn apply(&mut self, consent: Consent, progress: &Progress) -> Result<Outcome, Error> {
-        Ok(self.transact(consent, progress, |_| Ok(()))?.0)
+        let result = self.transact(consent, progress, |_| Ok(()));
+        self.has_failed = result.is_err();
+        Ok(result?.0)
     }
 
     /// Whether the files or the stored plan have changed since they were last seen.
@@ -292,7 +236,7 @@ impl Workspace {
         }
         let (value, history) = finished?;
         let last = history.first().cloned();
-        let snapshot = Arc::new(self.snapshot(&book, wanted.clone(), refusal.clone(), history));
+        let snapshot = Arc::new(Snapshot::of(&book, history).beside(&self.files, wanted.clone(), refusal.clone()));
         self.seen = Some((self.files.version, last.clone()));
         let taken = Some(self.files.version);
         self.known = last.filter(|_| !self.is_rehearsal).map(|last| Known { book, last, wanted, refusal, taken });

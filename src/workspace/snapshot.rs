@@ -3,7 +3,10 @@
 use std::sync::Arc;
 
 use super::Error;
+use super::book::Book;
+use super::files::Files;
 use super::history::Change;
+use super::provision::Tally;
 use super::record::{Arrival, Record, State};
 use super::refusal::Refusal;
 use super::wanted::Wanted;
@@ -12,7 +15,7 @@ use crate::analysis::cut::{self, Damage};
 use crate::assign::Routes;
 use crate::formats::Fault;
 use crate::formats::plan_json::Listing;
-use crate::model::{Cancelled, Demand, LinkId, Network, Progress, Spectrum};
+use crate::model::{Cancelled, Demand, LinkId, Mode, Network, Progress, Spectrum};
 
 #[derive(Clone, Debug)]
 pub struct Snapshot {
@@ -32,6 +35,33 @@ pub struct Snapshot {
 }
 
 impl Snapshot {
+    pub(super) fn of(book: &Book, history: Vec<Change>) -> Self {
+        let records: Vec<_> = book.records().filter(|record| record.is_listed()).cloned().collect();
+        let mut counts = [0; 4];
+        records.iter().for_each(|record| counts[record.state() as usize] += 1);
+        let (routes, spectrum, wanted) = (book.routes.clone(), book.spectrum.clone(), Arc::default());
+        Self { routes, spectrum, records, history, faults: Vec::new(), refusal: None, pending: 0, wanted, counts }
+    }
+
+    /// With what the files say, and what is wrong with them.
+    pub(super) fn beside(self, files: &Files, wanted: Arc<Wanted>, refusal: Option<Refusal>) -> Self {
+        let in_demands = refusal.as_ref().map_or_else(|| wanted.faults.clone(), |it| it.beside(&wanted.faults));
+        let mut faults = [files.network.faults.clone(), in_demands].concat();
+        faults.sort_by_key(|fault| fault.severity);
+        Self { faults, refusal, wanted, ..self }
+    }
+
+    /// The same demands, without their pins, planned from scratch in another mode.
+    pub fn replanned(&self, mode: Mode, progress: &Progress) -> Result<Self, Cancelled> {
+        let mut network = Network::clone(self.network());
+        network.assigner.mode = mode;
+        let mut book = Book::new(Arc::new(network), Arc::default());
+        let wanted = self.records.iter().filter(|record| !record.released);
+        let records = wanted.map(|record| book.admit(record.demand.unpinned(), record.file.clone())).collect();
+        book.provision(records, &mut Tally::default(), progress)?;
+        Ok(Self { faults: self.faults.clone(), ..Self::of(&book, Vec::new()) })
+    }
+
     pub fn network(&self) -> &Arc<Network> {
         self.routes.network()
     }

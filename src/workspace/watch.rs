@@ -72,6 +72,7 @@ pub struct Watch {
     /// With their inodes, to notice a folder that was swapped.
     folders: BTreeSet<(PathBuf, u64)>,
     next_look: Instant,
+    next_retry: Instant,
     /// While polling: the files had changed at the last look.
     is_unsettled: bool,
 }
@@ -106,8 +107,14 @@ impl Watch {
         } else {
             RecommendedWatcher::new(hear, config).map_err(|_| "watch limit reached")
         };
-        let mut watch =
-            Self { watcher, heard, folders: BTreeSet::new(), next_look: Instant::now(), is_unsettled: false };
+        let mut watch = Self {
+            watcher,
+            heard,
+            folders: BTreeSet::new(),
+            next_look: Instant::now(),
+            next_retry: Instant::now(),
+            is_unsettled: false,
+        };
         watch.follow_folders(workspace);
         watch
     }
@@ -167,6 +174,10 @@ impl Watch {
             POLL
         };
         self.next_look = Instant::now() + pause;
+        has_news |= workspace.has_failed && Instant::now() >= self.next_retry;
+        if has_news {
+            self.next_retry = Instant::now() + CHECK;
+        }
         has_news
     }
 

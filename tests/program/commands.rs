@@ -104,6 +104,15 @@ fn compare_leaves_out_the_released_and_tells_what_a_cut_darkens() {
 }
 
 #[test]
+fn the_rival_design_can_be_given_the_same_effort() {
+    let net = Net::copy_of("networks/n6s8");
+    let (optimized, plain) = (net.json("optimize --mode co --iterations 2000", 0), net.json("plan --mode co", 0));
+    assert_eq!((&optimized["mode"], &optimized["before"]), (&plain["mode"], &plain["totals"]));
+    assert_ne!(optimized["totals"], plain["totals"]);
+    net.run("optimize --mode co --apply", 2);
+}
+
+#[test]
 fn a_study_writes_its_table_and_charts() {
     let net = Net::small();
     let study = net.json("study --sweep asymmetry --count 30 --shuffles 2 --samples 2 --out results", 0);

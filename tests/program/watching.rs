@@ -90,6 +90,20 @@ fn half_a_slow_copy_is_never_taken() {
 }
 
 #[test]
+fn a_look_that_failed_is_tried_again_without_an_event() {
+    let net = Net::small();
+    let _watcher = watch(&net, "");
+    let plan = rusqlite::Connection::open(net.path("plan.db")).unwrap();
+    plan.busy_timeout(Duration::from_secs(60)).unwrap();
+    // Every change now fails as it is stored, and mending that is no change of the plan.
+    plan.execute_batch("CREATE TRIGGER jam BEFORE INSERT ON history BEGIN SELECT RAISE(ABORT, 'jammed'); END").unwrap();
+    net.write("demands/x.csv", table("a,3"));
+    eventually(|| String::from_utf8(net.read(".log")).unwrap().contains("jammed"), || "it did not fail".into());
+    plan.execute_batch("DROP TRIGGER jam").unwrap();
+    wait_for(&net, "a@1");
+}
+
+#[test]
 fn a_change_that_no_event_told_of_makes_it_poll() {
     let (net, elsewhere) = (Net::small(), Net::empty());
     elsewhere.write("x.csv", table("a,3"));

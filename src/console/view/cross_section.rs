@@ -14,6 +14,8 @@ use crate::model::{Direction, FiberId, Layout, LinkId, LinkLoad};
 /// Columns for one pitch, and rows for one row of a hexagon. The roomiest comes first.
 const SCALES: [(f64, f64); 5] = [(8.0, 3.0), (6.0, 2.0), (4.0, 2.0), (6.0, 1.0), (4.0, 1.0)];
 const HEXAGON_ROW: f64 = 0.866;
+/// Without a rim, only space tells one fiber from the next.
+const BARE_GAP: u16 = 7;
 
 /// Where each core goes, from the middle, and how much room the whole takes.
 struct Figure {
@@ -100,17 +102,13 @@ pub fn draw(state: &State, load: &LinkLoad, area: Rect, buffer: &mut Buffer) {
         return Line::styled("no fiber", state.theme.faint).centered().render(middle, buffer);
     };
     // Two side by side where there are two, if their cores can still be numbered.
-    let sized = |across: u16| {
-        Figure::within(
-            load.layout(),
-            ((area.width / across).saturating_sub(across - 1), area.height - 1),
-            state.settings.ascii,
-        )
-    };
-    let figure =
-        Some(sized(2)).filter(|it| fibers.len() > 1 && it.has_numbers && it.size.1 > 3).unwrap_or_else(|| sized(1));
-    let cell = (figure.size.0.max(9) + 1, figure.size.1 + 1);
-    let (across, down) = (((area.width + 1) / cell.0).max(1), (area.height / cell.1).max(1));
+    let sized = |width: u16| Figure::within(load.layout(), (width, area.height - 1), state.settings.ascii);
+    let half = |gap: u16| sized(area.width.saturating_sub(gap) / 2);
+    let paired = Some(half(1)).filter(|it| it.has_cladding).unwrap_or_else(|| half(BARE_GAP));
+    let figure = if fibers.len() > 1 && paired.has_numbers && paired.size.1 > 3 { paired } else { sized(area.width) };
+    let gap = if figure.has_cladding { 1 } else { BARE_GAP };
+    let cell = (figure.size.0.max(9) + gap, figure.size.1 + 1);
+    let (across, down) = (((area.width + gap) / cell.0).max(1), (area.height / cell.1).max(1));
     let page = usize::from(across * down);
     let shown: Vec<_> = fibers.iter().enumerate().skip(picked / page * page).take(page).collect();
     let across = across.min(shown.len() as u16);

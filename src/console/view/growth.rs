@@ -26,14 +26,22 @@ fn chart(state: &State, read: fn(Totals) -> f64, marks_next_fiber: bool, area: R
     let values = || lines.iter().flatten().map(|point| point.1);
     let low = values().fold(f64::MAX, f64::min).floor();
     let high = values().fold(low + 1.0, f64::max).ceil();
-    let next = [0, 1, 2]
-        .map(|design| Vec::from_iter(next_fiber(growth, design).map(|it| (it.scale, read(it.totals[design])))));
+    // A mark fills a cell and a line a quarter of one, and the two would round to different rows.
+    let rows = f64::from(area.height.saturating_sub(2).max(2));
+    let on_its_line = |&(x, y): &(f64, f64)| {
+        let from_top = (((high - y) / (high - low) * (4.0 * rows - 1.0)).round() / 4.0).floor();
+        (x, (high - from_top / (rows - 1.0) * (high - low)).max(low))
+    };
+    let marks = lines.each_ref().map(|line| line.iter().map(on_its_line).collect::<Vec<_>>());
+    let next = [0, 1, 2].map(|design| {
+        Vec::from_iter(next_fiber(growth, design).map(|it| on_its_line(&(it.scale, read(it.totals[design])))))
+    });
     let style = |design: usize| if state.what_if.has_growth { theme.designs[design] } else { theme.frame };
     let layer = |points, design, marker| Dataset::default().data(points).marker(marker).style(style(design));
     let mut layers = Vec::new();
     for design in (0..3).rev() {
         layers.insert(0, layer(&lines[design], design, Marker::Braille).graph_type(GraphType::Line));
-        layers.push(layer(&lines[design], design, Marker::Custom(MARKS[design])));
+        layers.push(layer(&marks[design], design, Marker::Custom(MARKS[design])));
     }
     layers.extend(
         (0..2).rev().filter(|_| marks_next_fiber).map(|design| layer(&next[design], design, Marker::Custom('▲'))),

@@ -56,13 +56,13 @@ pub fn tab_at(state: &State, column: u16) -> Option<View> {
     tabs(state).find(|(_, tab)| left.checked_sub(tab.width()).map(|rest| left = rest).is_none()).map(|it| it.0)
 }
 
-fn manner(state: &State) -> Line<'static> {
+fn manner(state: &State) -> Span<'static> {
     let (theme, session) = (&state.theme, &state.session);
     match session.polls {
-        _ if state.waiting > 0 => Line::styled("● storing… ", theme.warning),
-        Some(why) if state.size.0 >= 110 => Line::styled(format!("○ polling ({why}) "), theme.warning),
-        Some(_) => Line::styled("○ polling ", theme.warning),
-        None => Line::styled("● watching ", theme.good),
+        _ if state.waiting > 0 => Span::styled("● storing… ", theme.warning),
+        Some(why) if state.size.0 >= 110 => Span::styled(format!("○ polling ({why}) "), theme.warning),
+        Some(_) => Span::styled("○ polling ", theme.warning),
+        None => Span::styled("● watching ", theme.good),
     }
 }
 
@@ -147,7 +147,7 @@ fn attention(state: &State) -> Vec<Piece> {
 pub fn draw(state: &State, area: Rect, buffer: &mut Buffer) {
     let (mut top, first_row) = (name(state), Rect { height: 1, ..area });
     top.spans.extend([Span::raw(" ")].into_iter().chain(tabs(state).map(|(_, tab)| tab)));
-    manner(state).right_aligned().render(first_row, buffer);
+    Line::from(manner(state)).right_aligned().render(first_row, buffer);
     top.render(first_row, buffer);
     let rest = parts::inset(Rect { y: area.y + 1, height: area.height - 1, ..area });
     let [fibers, crosstalk, average] = totals(state);

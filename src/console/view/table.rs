@@ -106,7 +106,7 @@ impl Table<'_> {
         list.viewport.set((first, Rect { y: area.y + 1, height: height as u16, ..area }));
         let rows = &list.rows[first..(first + height).min(list.rows.len())];
         let mut shown = self.shown(state, rows);
-        let gap = fit(&mut shown, usize::from(area.width).saturating_sub(1));
+        let gap = fit(&mut shown, usize::from(area.width).saturating_sub(if area.width < 60 { 1 } else { 2 }));
         for (index, row_area) in area.rows().enumerate().take(1 + rows.len()) {
             let is_selected = self.is_active && index > 0 && first + index - 1 == list.at;
             let is_marked = index > 0 && (self.is_marked)(rows[index - 1]);
