@@ -7,7 +7,7 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
 use crate::console::settings::Settings;
-use crate::console::state::{Session, State};
+use crate::console::state::{Setup, State};
 use crate::console::update::{Effect, Message, update};
 use crate::console::{keys, view};
 use crate::formats::demands;
@@ -43,7 +43,7 @@ fn frame(state: &mut State, message: Message) -> Vec<Effect> {
 
 fn open(directory: &std::path::Path) -> (Workspace, State) {
     let mut workspace = Workspace::new(directory);
-    let mut state = State::new(Settings::default(), Session::default(), look(&mut workspace).snapshot);
+    let mut state = State::new(Settings::default(), Setup::default(), look(&mut workspace).snapshot);
     state.size = (160, 48);
     frame(&mut state, Message::Opened);
     (workspace, state)
@@ -65,7 +65,7 @@ fn key_with_100000(bencher: Bencher, keys: &str) {
     static SNAPSHOT: LazyLock<Arc<Snapshot>> = LazyLock::new(|| open(large().path()).1.snapshot);
     let (before, last) = keys.rsplit_once(' ').unwrap();
     let prepared = || {
-        let mut state = State::new(Settings::default(), Session::default(), SNAPSHOT.clone());
+        let mut state = State::new(Settings::default(), Setup::default(), SNAPSHOT.clone());
         state.size = (160, 48);
         before.split(' ').for_each(|key| _ = update(&mut state, Message::Key(keys::parse_key(key).unwrap())));
         state

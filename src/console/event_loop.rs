@@ -102,7 +102,7 @@ impl Loop<'_> {
 pub fn run(state: State, desk: Desk) -> io::Result<bool> {
     let (events, received) = mpsc::unbounded_channel();
     let worker = desk.start(teller(&events));
-    let session = async {
+    let on_screen = async {
         for number in [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGTSTP, SIGCONT] {
             let (mut signals, events) = (signal(SignalKind::from_raw(number))?, events.clone());
             tokio::spawn(async move {
@@ -116,6 +116,7 @@ pub fn run(state: State, desk: Desk) -> io::Result<bool> {
         let patience = console.run(received).await.unwrap_or(AFTER_SIGNAL);
         io::Result::Ok((patience, console.state.waiting))
     };
-    let (patience, waiting) = tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(session)?;
+    let (patience, waiting) =
+        tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(on_screen)?;
     Ok(worker.stop(if waiting > 0 { patience } else { AFTER_SIGNAL }) || waiting == 0)
 }

@@ -21,7 +21,7 @@ use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use settings::Settings;
-use state::{Session, State};
+use state::{Setup, State};
 use worker::Desk;
 
 use crate::formats::Fault;
@@ -60,10 +60,10 @@ impl Console {
         let mut desk = Desk::new(workspace, read_only.is_some(), options.poll);
         let snapshot = desk.look(progress)?.snapshot;
         let directory = directory.canonicalize().unwrap_or(directory).display().to_string();
-        let mut state = State::new(settings, Session { directory, read_only, polls: desk.polls() }, snapshot);
+        let mut state = State::new(settings, Setup { directory, read_only, polls: desk.polls() }, snapshot);
         if is_demo {
-            state.say(format!("A demo in {}: drop a CSV into its demands/", state.session.directory));
-        } else if let Some(why) = &state.session.read_only {
+            state.say(format!("A demo in {}: drop a CSV into its demands/", state.setup.directory));
+        } else if let Some(why) = &state.setup.read_only {
             state.say(format!("Read-only: {why}. You can look, and ask what-if."));
         }
         Ok(Self { state, desk })

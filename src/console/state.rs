@@ -136,7 +136,7 @@ pub enum Happening<'a> {
 
 /// How the console was opened.
 #[derive(Clone, Debug, Default)]
-pub struct Session {
+pub struct Setup {
     pub directory: String,
     /// Why, if so.
     pub read_only: Option<String>,
@@ -146,7 +146,7 @@ pub struct Session {
 pub struct State {
     pub settings: Settings,
     pub theme: Theme,
-    pub session: Session,
+    pub setup: Setup,
     pub size: (u16, u16),
     pub snapshot: Arc<Snapshot>,
     /// Why the last look at the directory failed.
@@ -182,16 +182,17 @@ pub struct State {
     pub optimizer: Option<Optimizer>,
     /// Requests that the workspace has yet to answer.
     pub waiting: usize,
+    pub is_looking: bool,
     /// By lane: the number of the newest job. Answers to older ones are dropped.
     pub tickets: [u64; Lane::COUNT],
 }
 
 impl State {
-    pub fn new(settings: Settings, session: Session, snapshot: Arc<Snapshot>) -> Self {
+    pub fn new(settings: Settings, setup: Setup, snapshot: Arc<Snapshot>) -> Self {
         Self {
             theme: Theme::new(settings.palette),
             settings,
-            session,
+            setup,
             size: FULL_SIZE,
             snapshot,
             trouble: Vec::new(),
@@ -219,6 +220,7 @@ impl State {
             what_if: WhatIf::default(),
             optimizer: None,
             waiting: 0,
+            is_looking: false,
             tickets: [0; Lane::COUNT],
         }
     }

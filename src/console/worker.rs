@@ -80,7 +80,10 @@ impl Desk {
                     self.watch.guard(&mut self.workspace);
                     tell(Message::Done(request.carry_out(&mut self.workspace)));
                 }
-                Call::Wake if self.watch.has_news(&mut self.workspace) => tell(Message::Seen(self.look(looks))),
+                Call::Wake if self.watch.has_news(&mut self.workspace) => {
+                    tell(Message::Looking);
+                    tell(Message::Seen(self.look(looks)));
+                }
                 Call::Wake => {}
             }
             if self.polls() != polled {

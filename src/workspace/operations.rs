@@ -48,7 +48,7 @@ impl Workspace {
                 if let Some(other) = turn.book.find(&demand.id) {
                     let line = turn.wanted.find(&demand.id).map_or(", withdrawn".into(), |it| format!(":{}", it.line));
                     return Err(demands::duplicate_id(&demand.id, &format!("{}{line}", other.file)).into());
-                } else if turn.wanted.requests.len() + records.len() >= limits::DEMANDS {
+                } else if turn.wanted.rows.len() + records.len() >= limits::DEMANDS {
                     return Err(demands::too_many().into());
                 }
                 records.push(turn.book.admit(demand, own_file::FILE.into()));

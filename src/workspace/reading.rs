@@ -23,12 +23,12 @@ impl Workspace {
     pub fn inputs(&mut self) -> Result<Inputs, Error> {
         self.files.refresh();
         let Inputs { network, mut warnings, .. } = self.network()?;
-        let Wanted { requests, faults, .. } = Wanted::gather(&mut self.files, &network, None);
+        let Wanted { rows, faults, .. } = Wanted::gather(&mut self.files, &network, None);
         warnings.extend(faults);
         if warnings.iter().any(Fault::is_error) {
             return Err(Error::Faults(warnings));
         }
-        Ok(Inputs { network, demands: requests.into_iter().map(|request| request.demand).collect(), warnings })
+        Ok(Inputs { network, demands: rows.into_iter().map(|row| row.demand).collect(), warnings })
     }
 
     /// The stored plan as it is, whatever the files say. None if there is none.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::book::Book;
 use super::provision::{Event, Tally};
 use super::record::Record;
-use super::wanted::{Request, Wanted};
+use super::wanted::{Wanted, WantedRow};
 use crate::model::{Cancelled, Progress};
 
 /// What was done, and for which files.
@@ -16,19 +16,19 @@ pub struct Reconciled {
     pub files: BTreeSet<Arc<str>>,
 }
 
-fn is_current(record: &Record, request: &Request) -> bool {
-    !record.absent && record.demand == request.demand && record.file == request.file
+fn is_current(record: &Record, row: &WantedRow) -> bool {
+    !record.absent && record.demand == row.demand && record.file == row.file
 }
 
 /// How many demands `withdraw` and `take` would touch.
 pub fn pending(book: &Book, wanted: &Wanted) -> usize {
-    let differs = |request: &&Request| book.find(&request.demand.id).is_none_or(|it| !is_current(it, request));
-    wanted.requests.iter().filter(differs).count() + book.records().filter(|it| !it.absent && wanted.lacks(it)).count()
+    let differs = |row: &&WantedRow| book.find(&row.demand.id).is_none_or(|it| !is_current(it, row));
+    wanted.rows.iter().filter(differs).count() + book.records().filter(|it| !it.absent && wanted.lacks(it)).count()
 }
 
 impl Reconciled {
     /// Holds the light of the demands that have disappeared: among `suspects`, or else among all.
-    pub fn withdraw(&mut self, book: &mut Book, wanted: &Wanted, suspects: Option<&[Request]>) {
+    pub fn withdraw(&mut self, book: &mut Book, wanted: &Wanted, suspects: Option<&[WantedRow]>) {
         let is_gone = |record: &&Arc<Record>| !record.absent && wanted.lacks(record);
         let gone: Vec<_> = match suspects {
             Some(suspects) => {
@@ -51,17 +51,17 @@ impl Reconciled {
     pub fn take(
         &mut self,
         book: &mut Book,
-        requests: &[Request],
+        rows: &[WantedRow],
         has_more_room: bool,
         progress: &Progress,
     ) -> Result<(), Cancelled> {
         let (mut changed, mut new) = (Vec::new(), Vec::new());
-        for request in requests {
-            let old = book.find(&request.demand.id);
-            if old.is_some_and(|old| is_current(old, request)) {
+        for row in rows {
+            let old = book.find(&row.demand.id);
+            if old.is_some_and(|old| is_current(old, row)) {
                 continue;
             }
-            let (demand, file) = (request.demand.clone(), request.file.clone());
+            let (demand, file) = (row.demand.clone(), row.file.clone());
             self.files.insert(file.clone());
             let Some(old) = old.cloned() else {
                 new.push(book.admit(demand, file));

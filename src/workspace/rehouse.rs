@@ -37,7 +37,7 @@ impl Move<'_> {
     }
 
     fn as_asked_now(&self, record: &Record) -> Option<Demand> {
-        self.wanted.find(&record.demand.id).map(|request| request.demand.clone())
+        self.wanted.find(&record.demand.id).map(|row| row.demand.clone())
     }
 
     /// Lights it where it was, if all still holds there.

@@ -113,7 +113,7 @@ impl Transaction<'_> {
             self.record_files(std::mem::take(&mut done))?;
             self.prune(|record| wanted.lacks(record))?;
         }
-        done.take(&mut self.book, news.unwrap_or(&wanted.requests), is_new_network, self.progress)?;
+        done.take(&mut self.book, news.unwrap_or(&wanted.rows), is_new_network, self.progress)?;
         self.record_files(done)
     }
 
@@ -165,7 +165,7 @@ impl Transaction<'_> {
                 self.wanted.faults.iter().filter(is_its_own).cloned().chain([refusal]).collect(),
             ));
         }
-        let own = self.wanted.requests.iter().filter(|request| &*request.file == own_file::FILE);
+        let own = self.wanted.rows.iter().filter(|row| &*row.file == own_file::FILE);
         let places: Vec<_> =
             own.enumerate().filter(|(_, it)| removed.contains(&&*it.demand.id)).map(|it| it.0).collect();
         let before = self.files.bytes_of(own_file::FILE).unwrap_or_default().to_vec();

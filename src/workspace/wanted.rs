@@ -14,7 +14,7 @@ use crate::model::text::counted;
 use crate::model::{Demand, DemandId, Network, Size, limits};
 
 #[derive(Debug)]
-pub struct Request {
+pub struct WantedRow {
     pub demand: Demand,
     pub file: Arc<str>,
     pub line: usize,
@@ -23,7 +23,7 @@ pub struct Request {
 #[derive(Debug, Default)]
 pub struct Wanted {
     /// In the order of the files.
-    pub requests: Vec<Request>,
+    pub rows: Vec<WantedRow>,
     pub faults: Vec<Fault>,
     ids: FxHashMap<DemandId, usize>,
     /// Files that are not taken, so that their last good content stands.
@@ -66,19 +66,19 @@ impl Wanted {
         wanted
     }
 
-    pub fn find(&self, id: &str) -> Option<&Request> {
-        self.ids.get(id).map(|&index| &self.requests[index])
+    pub fn find(&self, id: &str) -> Option<&WantedRow> {
+        self.ids.get(id).map(|&index| &self.rows[index])
     }
 
-    /// The requests of `earlier` and of this that lie between what both begin and end with.
+    /// The rows of `earlier` and of this that lie between what both begin and end with.
     /// None where that does not tell all that has changed.
-    pub fn differences_from<'a>(&'a self, earlier: &'a Self) -> Option<[&'a [Request]; 2]> {
-        let (then, now) = (&earlier.requests, &self.requests);
-        let is_same = |(then, now): &(&Request, &Request)| then.demand == now.demand && then.file == now.file;
+    pub fn differences_from<'a>(&'a self, earlier: &'a Self) -> Option<[&'a [WantedRow]; 2]> {
+        let (then, now) = (&earlier.rows, &self.rows);
+        let is_same = |(then, now): &(&WantedRow, &WantedRow)| then.demand == now.demand && then.file == now.file;
         let start = then.iter().zip(now).take_while(is_same).count();
         let end = then[start..].iter().rev().zip(now[start..].iter().rev()).take_while(is_same).count();
         let stand_alike = (&self.standing, &self.only_seen) == (&earlier.standing, &earlier.only_seen);
-        stand_alike.then(|| [then, now].map(|requests| &requests[start..requests.len() - end]))
+        stand_alike.then(|| [then, now].map(|rows| &rows[start..rows.len() - end]))
     }
 
     pub fn stands(&self, file: &str) -> bool {
@@ -100,7 +100,7 @@ impl Wanted {
     /// An id belongs to the file that had it in the stored plan, or else to the earlier one.
     fn list(&mut self, files: &[GoodFile], book: Option<&Book>) -> Option<(usize, Vec<Fault>)> {
         let rows = files.iter().map(|(_, file)| file.rows.len()).sum();
-        self.requests = Vec::with_capacity(rows);
+        self.rows = Vec::with_capacity(rows);
         self.ids = FxHashMap::with_capacity_and_hasher(rows, Default::default());
         let mut clashes = Vec::new();
         for (file, row) in files.iter().flat_map(|(name, file)| file.rows.iter().map(move |row| (name, row))) {
@@ -109,15 +109,15 @@ impl Wanted {
                 // Named once all given ids are known.
             } else if let Some(record) = self.standing_record(id, book) {
                 clashes.push((file.clone(), row.line, id, format!("{} as it was last taken", record.file)));
-            } else if let Some(earlier) = self.ids.insert(id.clone(), self.requests.len()) {
-                let earlier = &self.requests[earlier];
+            } else if let Some(earlier) = self.ids.insert(id.clone(), self.rows.len()) {
+                let earlier = &self.rows[earlier];
                 let mut places = [(file, row.line), (&earlier.file, earlier.line)];
                 if book.and_then(|book| book.find(id)).is_some_and(|record| record.file == *file) {
                     places.reverse();
                 }
                 clashes.push((places[0].0.clone(), places[0].1, id, format!("{}:{}", places[1].0, places[1].1)));
             }
-            self.requests.push(Request { demand: row.demand.clone(), file: file.clone(), line: row.line });
+            self.rows.push(WantedRow { demand: row.demand.clone(), file: file.clone(), line: row.line });
         }
         let blamed = clashes.first()?.0.clone();
         let mut faults = Faults::of(&blamed);
@@ -135,7 +135,7 @@ impl Wanted {
         for (index, (file, row)) in anonymous.clone() {
             waiting.entry((&row.demand.id, file)).or_default().push_back(index);
         }
-        let mut named = vec![false; self.requests.len()];
+        let mut named = vec![false; self.rows.len()];
         let content = |id: &'a str| id.split_once('.').map_or(id, |(content, _)| content);
         let records = book.filter(|_| !waiting.is_empty()).into_iter().flat_map(Book::records);
         let mut records: Vec<_> =
@@ -164,7 +164,7 @@ impl Wanted {
     }
 
     fn name(&mut self, index: usize, id: DemandId) {
-        self.requests[index].demand.id = id.clone();
+        self.rows[index].demand.id = id.clone();
         self.ids.insert(id, index);
     }
 }

@@ -63,7 +63,7 @@ fn each_signal_and_ctrl_c_restore_the_terminal() {
 #[test]
 fn a_dropped_connection_ends_it_even_with_sighup_ignored() {
     let net = Net::small();
-    // The shell leads the session and outlives the hang-up, so no signal reaches the console.
+    // The shell controls the terminal and outlives the hang-up, so no signal reaches the console.
     let mut console = Terminal::shell(&net, "trap '' HUP; \"$0\"; echo $? > ended");
     console.wait_for("q quit").drop_connection();
     eventually(

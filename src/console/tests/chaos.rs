@@ -45,7 +45,7 @@ proptest! {
 
     #[test]
     fn no_keys_sizes_or_data_make_it_panic(happenings in prop::collection::vec(any_happening(), 80), ascii in any::<bool>()) {
-        let mut rig = Rig::new(Desk::new("A-B B-C C-D", "[fiber]\nslots = 8"));
+        let mut rig = Rig::new(Scratch::new("A-B B-C C-D", "[fiber]\nslots = 8"));
         rig.state.settings.ascii = ascii;
         for happening in happenings {
             match happening {
@@ -57,11 +57,11 @@ proptest! {
                     rig.send(Message::Mouse(MouseEvent { kind, column, row, modifiers: KeyModifiers::NONE }));
                 }
                 Happening::Demands(rows) => {
-                    rig.desk.rows("x", &rows.iter().map(|row| format!(",{} ", row.replace(' ', ","))).collect::<String>());
+                    rig.scratch.rows("x", &rows.iter().map(|row| format!(",{} ", row.replace(' ', ","))).collect::<String>());
                     rig.look_at_files();
                 }
                 Happening::Network(links, layout) => {
-                    rig.desk.write("network.toml", &network_text(&links, &format!("[fiber]\nslots = 8\n{layout}")));
+                    rig.scratch.write("network.toml", &network_text(&links, &format!("[fiber]\nslots = 8\n{layout}")));
                     rig.look_at_files();
                 }
             }

@@ -4,9 +4,9 @@ use crate::testing::network_text;
 const FIBER: &str = "[fiber]\nslots = 20";
 
 fn triangle() -> Rig {
-    let desk = Desk::new("Alpha-Beta Beta-Gamma Alpha-Gamma", FIBER);
-    desk.rows("x", "a,Alpha,Beta,20 b,Alpha,Beta,9 c,Beta,Gamma,3 d,Alpha,Beta,20");
-    Rig::new(desk)
+    let scratch = Scratch::new("Alpha-Beta Beta-Gamma Alpha-Gamma", FIBER);
+    scratch.rows("x", "a,Alpha,Beta,20 b,Alpha,Beta,9 c,Beta,Gamma,3 d,Alpha,Beta,20");
+    Rig::new(scratch)
 }
 
 impl Rig {
@@ -36,12 +36,20 @@ fn a_form_with_a_mistake_stays_open_and_says_what_it_is() {
 fn the_selection_stays_on_its_row_and_changes_are_marked_until_the_next_key() {
     let mut rig = triangle();
     rig.press("2 j j");
-    rig.desk.rows("x", "b,Alpha,Beta,9 c,Beta,Gamma,3 d,Alpha,Beta,20 e,Alpha,Beta,99");
+    rig.scratch.rows("x", "b,Alpha,Beta,9 c,Beta,Gamma,3 d,Alpha,Beta,20 e,Alpha,Beta,99");
     rig.look_at_files();
     assert_eq!(rig.selected(), "c");
     rig.shows("*withdrawn").shows("*blocked").press("S");
     assert!(rig.selected() == "c" && !rig.screen().contains('*'));
     rig.press("p").shows("Free 1 lightpath").press("y").shows("Demands 4");
+}
+
+#[test]
+fn the_header_tells_while_the_files_are_being_taken() {
+    let mut rig = triangle();
+    rig.send(Message::Looking);
+    rig.shows("updating…").look_at_files();
+    rig.shows("watching");
 }
 
 #[test]
@@ -63,7 +71,7 @@ fn what_if_stores_nothing_until_the_trials_are_committed() {
     let mut rig = triangle();
     let before = rig.state.snapshot.history.len();
     rig.press("w + > c f x a Beta Tab Alpha Tab 4 Enter").shows("1 trial").shows("3 go dark");
-    assert_eq!(rig.desk.apply().history.len(), before);
+    assert_eq!(rig.scratch.apply().history.len(), before);
     rig.press("Enter")
         .shows("that the cut hits")
         .shows("needs new")
@@ -76,7 +84,7 @@ fn what_if_stores_nothing_until_the_trials_are_committed() {
 #[test]
 fn a_refused_network_is_taken_with_the_reroute_key() {
     let mut rig = triangle();
-    rig.desk.write("network.toml", &network_text("Alpha-Beta Alpha-Gamma", FIBER));
+    rig.scratch.write("network.toml", &network_text("Alpha-Beta Alpha-Gamma", FIBER));
     rig.look_at_files();
     rig.shows("network.toml: refused")
         .shows("R reroute")
@@ -89,9 +97,9 @@ fn a_refused_network_is_taken_with_the_reroute_key() {
 
 #[test]
 fn the_optimizer_offers_hitless_moves_and_stores_them_on_yes() {
-    let desk = Desk::new("A-B", "[fiber]\nslots = 20\n[assigner]\nstrategy = 'first-fit'");
-    desk.rows("x", "a,A,B,20 b,A,B,5 c,A,B,5");
-    let mut rig = Rig::new(desk);
+    let scratch = Scratch::new("A-B", "[fiber]\nslots = 20\n[assigner]\nstrategy = 'first-fit'");
+    scratch.rows("x", "a,A,B,20 b,A,B,5 c,A,B,5");
+    let mut rig = Rig::new(scratch);
     let before = rig.state.snapshot.spectrum.totals().crosstalk;
     rig.press("o").shows("hitless moves").shows("Full replan").shows("gap 0").press("y").shows("optimized, moving");
     assert!(rig.state.snapshot.spectrum.totals().crosstalk < before);
@@ -102,7 +110,7 @@ fn read_only_pasted_and_blind_keys_change_nothing() {
     let mut rig = triangle();
     rig.send(Message::Paste("2dy".into()));
     rig.shows("Links 1/3").screen_at(20, 5);
-    rig.press("2 d y").state.session.read_only = Some("as asked".into());
+    rig.press("2 d y").state.setup.read_only = Some("as asked".into());
     rig.shows("Links 1/3").press("2 d y").press("a").shows("Read-only: as asked");
-    assert_eq!(rig.desk.apply().history.len(), 2);
+    assert_eq!(rig.scratch.apply().history.len(), 2);
 }

@@ -12,16 +12,16 @@ use unicode_width::UnicodeWidthStr;
 
 use super::jobs::Task;
 use super::settings::Settings;
-use super::state::{Session, State};
+use super::state::{Setup, State};
 use super::update::{Effect, Message, update};
 use super::view;
 use crate::model::Progress;
-use crate::workspace::tests::Desk;
+use crate::workspace::tests::Scratch;
 use crate::workspace::{Outcome, Snapshot};
 
 /// The console without a terminal or threads: every effect is carried out before the next key.
 struct Rig {
-    desk: Desk,
+    scratch: Scratch,
     state: State,
 }
 
@@ -34,9 +34,9 @@ fn repeatable(snapshot: &Snapshot) -> Arc<Snapshot> {
 }
 
 impl Rig {
-    fn new(mut desk: Desk) -> Self {
-        let session = Session { directory: "/srv/net".into(), ..Session::default() };
-        let mut rig = Self { state: State::new(Settings::default(), session, repeatable(&desk.apply())), desk };
+    fn new(mut scratch: Scratch) -> Self {
+        let setup = Setup { directory: "/srv/net".into(), ..Setup::default() };
+        let mut rig = Self { state: State::new(Settings::default(), setup, repeatable(&scratch.apply())), scratch };
         rig.send(Message::Opened);
         rig
     }
@@ -47,7 +47,7 @@ impl Rig {
             for effect in update(&mut self.state, message) {
                 match effect {
                     Effect::Request(request) => {
-                        let result = request.carry_out(&mut self.desk.workspace);
+                        let result = request.carry_out(&mut self.scratch.workspace);
                         messages.push_back(Message::Done(
                             result.map(|it| Outcome { snapshot: repeatable(&it.snapshot), ..it }),
                         ));
@@ -84,7 +84,7 @@ impl Rig {
     }
 
     fn look_at_files(&mut self) {
-        let snapshot = repeatable(&self.desk.apply());
+        let snapshot = repeatable(&self.scratch.apply());
         self.send(Message::Seen(Ok(Outcome { snapshot, changes: Vec::new() })));
     }
 

@@ -4,19 +4,19 @@ use super::*;
 
 /// NSFNET with a fifth of its traffic on a narrow band, and something of everything.
 fn busy() -> Rig {
-    let desk = Desk::new("A-B", "");
-    desk.write(
+    let scratch = Scratch::new("A-B", "");
+    scratch.write(
         "network.toml",
         &include_str!("../../../networks/nsfnet/network.toml").replace("slots = 320", "slots = 80"),
     );
     let base = include_str!("../../../networks/nsfnet/demands/base.csv").lines().take(201);
-    desk.write("demands/base.csv", &(base.collect::<Vec<_>>().join("\n") + "\n"));
-    desk.write(
+    scratch.write("demands/base.csv", &(base.collect::<Vec<_>>().join("\n") + "\n"));
+    scratch.write(
         "demands/bank.csv",
         "id,from,to,gbps,protect,note\nbank,Seattle,Boulder,400,true,gold\nhuge,Ithaca,Houston,9000,,\n",
     );
-    desk.write("demands/north.csv", "from,to,slots\nSeatle,Boulder,4\n");
-    Rig::new(desk)
+    scratch.write("demands/north.csv", "from,to,slots\nSeatle,Boulder,4\n");
+    Rig::new(scratch)
 }
 
 #[test]
@@ -53,35 +53,35 @@ fn every_layout_keeps_its_shape() {
         ("19", "cores = 19"),
         ("row", "positions = [[0, 0], [1, 0], [2, 0]]"),
     ] {
-        let desk = Desk::new("A-B", &format!("[fiber]\nslots = 4\n{layout}"));
-        desk.rows("x", "a,A,B,4 b,B,A,4 c,A,B,2");
-        assert_snapshot!(format!("layout_{name}"), Rig::new(desk).screen());
+        let scratch = Scratch::new("A-B", &format!("[fiber]\nslots = 4\n{layout}"));
+        scratch.rows("x", "a,A,B,4 b,B,A,4 c,A,B,2");
+        assert_snapshot!(format!("layout_{name}"), Rig::new(scratch).screen());
     }
 }
 
 #[test]
 fn an_empty_network_says_how_to_begin() {
-    Rig::new(Desk::new("", "name = 'new'"))
+    Rig::new(Scratch::new("", "name = 'new'"))
         .shows("To begin, declare")
         .press("3")
         .shows("To begin")
         .press("a")
         .shows("two nodes");
-    Rig::new(Desk::new("A-B", "")).shows("press a to add one");
+    Rig::new(Scratch::new("A-B", "")).shows("press a to add one");
 }
 
 #[test]
 fn all_of_forty_fibers_can_be_reached() {
-    let desk = Desk::new("A-B", "[fiber]\ncores = 1\nslots = 2");
-    desk.rows("x", &",A,B,2 ".repeat(40));
-    Rig::new(desk).shows("fiber 1 of 40").press("h").shows("fiber 40 of 40").shows("Spectrum · fiber 40");
+    let scratch = Scratch::new("A-B", "[fiber]\ncores = 1\nslots = 2");
+    scratch.rows("x", &",A,B,2 ".repeat(40));
+    Rig::new(scratch).shows("fiber 1 of 40").press("h").shows("fiber 40 of 40").shows("Spectrum · fiber 40");
 }
 
 #[test]
 fn wide_and_combining_names_keep_the_frame_and_control_characters_stay_out() {
-    let desk = Desk::new("東京都千代田区大手町-Zu\u{308}rich Zu\u{308}rich-\\u001b[31mred\\u202e", "");
-    desk.rows("x", "長い名前の需要一,東京都千代田区大手町,Zürich,2 b\u{7},Zürich,\u{1b}[31mred\u{202e},2");
-    let mut rig = Rig::new(desk);
+    let scratch = Scratch::new("東京都千代田区大手町-Zu\u{308}rich Zu\u{308}rich-\\u001b[31mred\\u202e", "");
+    scratch.rows("x", "長い名前の需要一,東京都千代田区大手町,Zürich,2 b\u{7},Zürich,\u{1b}[31mred\u{202e},2");
+    let mut rig = Rig::new(scratch);
     for keys in ["1", "2", "3", "4", "5", "2 d"] {
         let screen = rig.press(keys).screen();
         assert!(!screen.replace('\n', "").chars().any(crate::model::text::steers_terminal), "{screen}");
@@ -94,7 +94,7 @@ fn wide_and_combining_names_keep_the_frame_and_control_characters_stay_out() {
 
 #[test]
 fn a_small_window_says_so() {
-    let mut rig = Rig::new(Desk::new("A-B", ""));
+    let mut rig = Rig::new(Scratch::new("A-B", ""));
     assert!(rig.screen_at(79, 23).contains("too small") && rig.screen_at(40, 5).contains("needs 80x24"));
     assert_eq!(rig.screen_at(1, 1), "T\n");
 }

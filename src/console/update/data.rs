@@ -53,6 +53,7 @@ fn follow_network(state: &mut State, old: &Snapshot) {
 
 impl Update<'_> {
     pub(super) fn seen(&mut self, result: Result<Outcome, Error>) {
+        self.state.is_looking = false;
         match result {
             Ok(outcome) => self.take(outcome.snapshot, Vec::new()),
             Err(Error::Faults(faults)) => self.take(self.state.snapshot.clone(), faults),

@@ -23,7 +23,8 @@ pub enum Message {
     Paste(String),
     Mouse(MouseEvent),
     Resize(u16, u16),
-    /// The directory has changed.
+    /// The directory has changed, and is being read.
+    Looking,
     Seen(Result<Outcome, Error>),
     /// A request was carried out.
     Done(Result<Outcome, Error>),
@@ -57,9 +58,10 @@ pub fn update(state: &mut State, message: Message) -> Vec<Effect> {
         Message::Paste(text) => update.paste(&text),
         Message::Mouse(mouse) => update.point(mouse),
         Message::Resize(width, height) => update.state.size = (width, height),
+        Message::Looking => update.state.is_looking = true,
         Message::Seen(result) => update.seen(result),
         Message::Done(result) => update.done(result),
-        Message::Polls(why) => update.state.session.polls = why,
+        Message::Polls(why) => update.state.setup.polls = why,
         Message::Answer(lane, ticket, answer) if ticket == update.state.tickets[lane as usize] => {
             update.answered(answer)
         }

@@ -76,7 +76,7 @@ fn commit(state: &State) -> Result<Question, String> {
 impl Update<'_> {
     /// Says why not.
     pub(super) fn may_write(&mut self) -> bool {
-        let refusal = self.state.session.read_only.as_ref().map(|why| format!("Read-only: {why}."));
+        let refusal = self.state.setup.read_only.as_ref().map(|why| format!("Read-only: {why}."));
         refusal.map(|refusal| self.state.complain(refusal)).is_none()
     }
 

@@ -46,7 +46,7 @@ pub fn draw(state: &State, area: Rect, buffer: &mut Buffer) {
     let needed: usize = lines.iter().map(|line| line.width().div_ceil(usize::from(area.width) - 12)).sum();
     let height = if lines.is_empty() { 0 } else { (needed.max(4) + 2).min(usize::from(area.height) - 5) as u16 };
     let [top, bottom] = Layout::vertical([Constraint::Fill(1), Constraint::Length(height)]).areas(area);
-    let inner = parts::panel(state, title("Activity", &state.activity), &*state.session.directory, top, buffer);
+    let inner = parts::panel(state, title("Activity", &state.activity), &*state.setup.directory, top, buffer);
     let when_empty = vec!["Nothing is stored yet.".into()];
     Table { list: &state.activity, columns: &columns::ACTIVITY, is_marked: &|_| false, is_active: true, when_empty }
         .draw(state, inner, buffer);

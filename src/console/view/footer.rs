@@ -29,7 +29,7 @@ fn news(state: &State, width: usize) -> Line<'static> {
 }
 
 fn is_of_use(state: &State, action: Action) -> bool {
-    let may_write = state.session.read_only.is_none();
+    let may_write = state.setup.read_only.is_none();
     match action {
         Action::Prune => may_write && state.snapshot.count(workspace::State::Withdrawn) > 0,
         Action::Reroute => may_write && state.snapshot.refusal.is_some(),

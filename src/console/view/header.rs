@@ -57,9 +57,10 @@ pub fn tab_at(state: &State, column: u16) -> Option<View> {
 }
 
 fn manner(state: &State) -> Span<'static> {
-    let (theme, session) = (&state.theme, &state.session);
-    match session.polls {
+    let (theme, setup) = (&state.theme, &state.setup);
+    match setup.polls {
         _ if state.waiting > 0 => Span::styled("● storing… ", theme.warning),
+        _ if state.is_looking => Span::styled("● updating… ", theme.warning),
         Some(why) if state.size.0 >= 110 => Span::styled(format!("○ polling ({why}) "), theme.warning),
         Some(_) => Span::styled("○ polling ", theme.warning),
         None => Span::styled("● watching ", theme.good),
@@ -126,7 +127,7 @@ fn attention(state: &State) -> Vec<Piece> {
             theme.warning,
         ),
         (1, errors > 0, counted(errors, "error"), theme.bad.reversed()),
-        (1, state.session.read_only.is_some(), "read-only".into(), theme.warning.reversed()),
+        (1, state.setup.read_only.is_some(), "read-only".into(), theme.warning.reversed()),
         (2, withdrawn > 0, format!("{} withdrawn", grouped(withdrawn)), theme.warning.bold()),
         (2, snapshot.pending > 0, format!("{} not applied", counted(snapshot.pending, "edit")), theme.warning),
         (2, snapshot.history.is_empty(), "not stored".into(), theme.warning),

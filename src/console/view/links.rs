@@ -49,7 +49,7 @@ pub fn draw(state: &State, area: Rect, buffer: &mut Buffer) {
         Layout::vertical([Constraint::Fill(1), Constraint::Length(spectra as u16 * one_spectrum)]).areas(area);
     let cores_width = if link.is_some() { (area.width * 2 / 5).saturating_sub(8).max(23) } else { 0 };
     let [left, right] = Layout::horizontal([Constraint::Fill(1), Constraint::Length(cores_width)]).areas(top);
-    let inner = parts::panel(state, title("Links", &state.links), &*state.session.directory, left, buffer);
+    let inner = parts::panel(state, title("Links", &state.links), &*state.setup.directory, left, buffer);
     let is_marked = &|link| state.changed_links.contains(&link);
     Table { list: &state.links, columns: &columns::LINKS, is_marked, is_active: true, when_empty: how_to_begin(state) }
         .draw(state, inner, buffer);

@@ -12,18 +12,18 @@ use crate::testing::network_text;
 
 const TIGHT: &str = "[fiber]\ncores = 1\nslots = 10";
 
-pub struct Desk {
+pub struct Scratch {
     pub folder: TempDir,
     pub workspace: Workspace,
 }
 
-impl Desk {
+impl Scratch {
     pub fn new(links: &str, settings: &str) -> Self {
         let folder = TempDir::new().unwrap();
         fs::create_dir(folder.path().join("demands")).unwrap();
-        let desk = Self { workspace: Workspace::new(folder.path()), folder };
-        desk.write("network.toml", &network_text(links, settings));
-        desk
+        let scratch = Self { workspace: Workspace::new(folder.path()), folder };
+        scratch.write("network.toml", &network_text(links, settings));
+        scratch
     }
 
     pub fn write(&self, name: &str, text: &str) {
@@ -93,42 +93,42 @@ fn lights(snapshot: &Snapshot) -> BTreeMap<String, Light> {
 
 #[test]
 fn a_changed_demand_stays_where_it_fits_and_keeps_its_light_where_nothing_does() {
-    let mut desk = Desk::new("A-B,max_fibers=1", TIGHT);
-    desk.rows("x", "a,A,B,2 b,A,B,3");
-    desk.apply();
-    desk.rows("x", "a,A,B,1 b,A,B,4");
-    assert_eq!(outline(&desk.apply()), "a lit A > B 1; b lit A > B 3-6");
-    desk.rows("x", "a,A,B,1 b,A,B,10");
-    let stuck = desk.apply();
+    let mut scratch = Scratch::new("A-B,max_fibers=1", TIGHT);
+    scratch.rows("x", "a,A,B,2 b,A,B,3");
+    scratch.apply();
+    scratch.rows("x", "a,A,B,1 b,A,B,4");
+    assert_eq!(outline(&scratch.apply()), "a lit A > B 1; b lit A > B 3-6");
+    scratch.rows("x", "a,A,B,1 b,A,B,10");
+    let stuck = scratch.apply();
     assert_eq!(outline(&stuck), "a lit A > B 1; b blocked A > B 3-6");
     assert!(stuck.records[1].reason.as_ref().unwrap().ends_with("its old lightpath stays"));
-    assert_eq!(outline(&desk.release("a").unwrap()), "a released; b lit A > B 1-10");
+    assert_eq!(outline(&scratch.release("a").unwrap()), "a released; b lit A > B 1-10");
 }
 
 #[test]
 fn a_demand_that_disappears_is_held_until_it_returns_or_is_pruned() {
-    let mut desk = Desk::new("A-B,max_fibers=1", TIGHT);
-    desk.rows("x", "a,A,B,6");
-    desk.apply();
-    desk.remove("demands/x.csv");
-    desk.rows("y", "b,A,B,6");
-    assert_eq!(outline(&desk.apply()), "a withdrawn A > B 1-6; b blocked");
-    desk.rows("z", "a,A,B,6");
-    assert_eq!(outline(&desk.apply()), "a lit A > B 1-6; b blocked");
-    desk.remove("demands/z.csv");
-    assert_eq!(outline(&desk.apply_with(true, false)), "b lit A > B 1-6");
-    assert_eq!(outline(&desk.undo(None).unwrap()), "a withdrawn A > B 1-6; b blocked");
+    let mut scratch = Scratch::new("A-B,max_fibers=1", TIGHT);
+    scratch.rows("x", "a,A,B,6");
+    scratch.apply();
+    scratch.remove("demands/x.csv");
+    scratch.rows("y", "b,A,B,6");
+    assert_eq!(outline(&scratch.apply()), "a withdrawn A > B 1-6; b blocked");
+    scratch.rows("z", "a,A,B,6");
+    assert_eq!(outline(&scratch.apply()), "a lit A > B 1-6; b blocked");
+    scratch.remove("demands/z.csv");
+    assert_eq!(outline(&scratch.apply_with(true, false)), "b lit A > B 1-6");
+    assert_eq!(outline(&scratch.undo(None).unwrap()), "a withdrawn A > B 1-6; b blocked");
 }
 
 #[test]
 fn a_file_with_errors_stands_as_it_was_while_others_go_on() {
-    let mut desk = Desk::new("A-B", TIGHT);
-    desk.rows("x", "a,A,B,2 b,A,B,2");
-    desk.apply();
-    desk.rows("x", "a,A,B,5 c,A,Q,1");
-    desk.rows("y", "d,A,B,1");
-    desk.rows("a", "e,A,B,1 b,A,B,1");
-    let snapshot = desk.apply_with(true, false);
+    let mut scratch = Scratch::new("A-B", TIGHT);
+    scratch.rows("x", "a,A,B,2 b,A,B,2");
+    scratch.apply();
+    scratch.rows("x", "a,A,B,5 c,A,Q,1");
+    scratch.rows("y", "d,A,B,1");
+    scratch.rows("a", "e,A,B,1 b,A,B,1");
+    let snapshot = scratch.apply_with(true, false);
     assert_eq!(outline(&snapshot), "a lit A > B 1-2; b lit A > B 3-4; d lit A > B 5");
     let places: Vec<_> = snapshot.faults.iter().map(|fault| fault.to_string()).collect();
     assert!(
@@ -139,11 +139,11 @@ fn a_file_with_errors_stands_as_it_was_while_others_go_on() {
 
 #[test]
 fn an_id_belongs_to_the_file_that_had_it() {
-    let mut desk = Desk::new("A-B", TIGHT);
-    desk.rows("z", "a,A,B,2");
-    desk.apply();
-    desk.rows("early", "a,B,A,3");
-    let snapshot = desk.apply();
+    let mut scratch = Scratch::new("A-B", TIGHT);
+    scratch.rows("z", "a,A,B,2");
+    scratch.apply();
+    scratch.rows("early", "a,B,A,3");
+    let snapshot = scratch.apply();
     assert_eq!(outline(&snapshot), "a lit A > B 1-2");
     assert_eq!(
         snapshot.faults[0].to_string(),
@@ -153,35 +153,35 @@ fn an_id_belongs_to_the_file_that_had_it() {
 
 #[test]
 fn rows_without_ids_keep_their_light_when_sorted_or_moved() {
-    let mut desk = Desk::new("A-B", "");
-    desk.rows("x", ",A,B,2 ,A,B,3 ,A,B,2");
-    let before = lights(&desk.apply());
-    desk.rows("x", ",A,B,3 ,A,B,2");
-    desk.rows("a", ",A,B,2");
-    let after = desk.apply();
+    let mut scratch = Scratch::new("A-B", "");
+    scratch.rows("x", ",A,B,2 ,A,B,3 ,A,B,2");
+    let before = lights(&scratch.apply());
+    scratch.rows("x", ",A,B,3 ,A,B,2");
+    scratch.rows("a", ",A,B,2");
+    let after = scratch.apply();
     assert_eq!((lights(&after), after.count(State::Lit)), (before, 3));
 }
 
 #[test]
 fn a_release_holds_until_its_row_changes() {
-    let mut desk = Desk::new("A-B", TIGHT);
-    desk.rows("x", "a,A,B,2");
-    desk.release("a").unwrap();
-    desk.remove("demands/x.csv");
-    assert_eq!(outline(&desk.apply()), "");
-    desk.rows("x", "a,A,B,2");
-    assert_eq!(outline(&desk.apply()), "a released");
-    desk.rows("x", "a,A,B,3");
-    assert_eq!(outline(&desk.apply()), "a lit A > B 1-3");
+    let mut scratch = Scratch::new("A-B", TIGHT);
+    scratch.rows("x", "a,A,B,2");
+    scratch.release("a").unwrap();
+    scratch.remove("demands/x.csv");
+    assert_eq!(outline(&scratch.apply()), "");
+    scratch.rows("x", "a,A,B,2");
+    assert_eq!(outline(&scratch.apply()), "a released");
+    scratch.rows("x", "a,A,B,3");
+    assert_eq!(outline(&scratch.apply()), "a lit A > B 1-3");
 }
 
 #[test]
 fn a_network_that_grows_or_is_reordered_moves_nothing_and_unblocks() {
-    let mut desk = Desk::new("A-B:100,max_fibers=1 A-B:200,max_fibers=1 C-D", TIGHT);
-    desk.rows("x", "a,A,B,10 b,B,A,4 c,B,C,1");
-    assert_eq!(outline(&desk.apply()), "a lit A > B 1-10; b lit B > A 1-4; c blocked");
-    desk.write("network.toml", &network_text("B-C C-D B-A:200,max_fibers=1 A-B:100,max_fibers=1", TIGHT));
-    let snapshot = desk.apply();
+    let mut scratch = Scratch::new("A-B:100,max_fibers=1 A-B:200,max_fibers=1 C-D", TIGHT);
+    scratch.rows("x", "a,A,B,10 b,B,A,4 c,B,C,1");
+    assert_eq!(outline(&scratch.apply()), "a lit A > B 1-10; b lit B > A 1-4; c blocked");
+    scratch.write("network.toml", &network_text("B-C C-D B-A:200,max_fibers=1 A-B:100,max_fibers=1", TIGHT));
+    let snapshot = scratch.apply();
     assert_eq!(outline(&snapshot), "a lit A > B 1-10; b lit B > A 1-4; c lit B > C 1");
     let km = |at: usize| snapshot.records[at].light.as_ref().unwrap().working.length(snapshot.network()).0;
     assert_eq!((km(0), km(1)), (100.0, 200.0));
@@ -189,16 +189,16 @@ fn a_network_that_grows_or_is_reordered_moves_nothing_and_unblocks() {
 
 #[test]
 fn a_network_without_room_for_the_lit_is_refused_until_they_are_rerouted() {
-    let mut desk = Desk::new("A-B B-C A-C", TIGHT);
-    desk.rows("x", "a,A,B,2 b,A,C,3");
-    let before = outline(&desk.apply());
-    desk.write("network.toml", &network_text("B-C A-C", TIGHT));
-    let refused = desk.apply();
+    let mut scratch = Scratch::new("A-B B-C A-C", TIGHT);
+    scratch.rows("x", "a,A,B,2 b,A,C,3");
+    let before = outline(&scratch.apply());
+    scratch.write("network.toml", &network_text("B-C A-C", TIGHT));
+    let refused = scratch.apply();
     assert_eq!(outline(&refused), before);
     assert!(refused.faults[0].cause.ends_with("a (the link A-B is gone)"), "{:?}", refused.faults);
-    assert_eq!(outline(&desk.apply_with(false, true)), "a lit A > C > B 4-5; b lit A > C 1-3");
-    desk.write("network.toml", &network_text("A-C B-D", TIGHT));
-    let still = desk.apply_with(false, true);
+    assert_eq!(outline(&scratch.apply_with(false, true)), "a lit A > C > B 4-5; b lit A > C 1-3");
+    scratch.write("network.toml", &network_text("A-C B-D", TIGHT));
+    let still = scratch.apply_with(false, true);
     assert!(
         still.faults[0].cause.contains("nowhere else: a (no connection from A to B)") && still.count(State::Lit) == 2
     );
@@ -206,81 +206,87 @@ fn a_network_without_room_for_the_lit_is_refused_until_they_are_rerouted() {
 
 #[test]
 fn with_consent_a_renamed_node_keeps_its_light_and_its_releases() {
-    let mut desk = Desk::new("A-B B-C:50", TIGHT);
-    desk.rows("x", "gone,A,C,2 ,A,C,3 b,C,B,1");
-    desk.release("gone").unwrap();
-    desk.write("network.toml", &network_text("A-B B-Z:50", TIGHT));
-    desk.rows("x", "gone,A,Z,2 ,A,Z,3 b,Z,B,1");
-    let refused = desk.apply();
+    let mut scratch = Scratch::new("A-B B-C:50", TIGHT);
+    scratch.rows("x", "gone,A,C,2 ,A,C,3 b,C,B,1");
+    scratch.release("gone").unwrap();
+    scratch.write("network.toml", &network_text("A-B B-Z:50", TIGHT));
+    scratch.rows("x", "gone,A,Z,2 ,A,Z,3 b,Z,B,1");
+    let refused = scratch.apply();
     assert!(refused.faults[0].remedy.contains("renames C to Z"));
     assert_eq!(
         refused.faults[1..].iter().map(Fault::to_string).collect::<Vec<_>>(),
         ["demands/x.csv: it waits for the refused network.toml"]
     );
-    let renamed = desk.apply_with(false, true);
+    let renamed = scratch.apply_with(false, true);
     let anonymous = &renamed.records[1].demand.id;
     assert_eq!(outline(&renamed), format!("gone released; {anonymous} lit A > B > Z 3-5; b lit Z > B 1"));
 }
 
 #[test]
 fn undo_goes_back_step_by_step_or_says_why_not() {
-    let mut desk = Desk::new("A-B,max_fibers=1", TIGHT);
-    desk.rows("x", "a,A,B,4");
-    let steps = [desk.apply(), desk.add("b,A,B,4").unwrap(), desk.release("a").unwrap(), desk.release("b").unwrap()];
+    let mut scratch = Scratch::new("A-B,max_fibers=1", TIGHT);
+    scratch.rows("x", "a,A,B,4");
+    let steps = [
+        scratch.apply(),
+        scratch.add("b,A,B,4").unwrap(),
+        scratch.release("a").unwrap(),
+        scratch.release("b").unwrap(),
+    ];
     for step in steps.iter().rev().skip(1) {
-        assert_eq!(desk.undo(None).unwrap().records, step.records);
+        assert_eq!(scratch.undo(None).unwrap().records, step.records);
     }
-    assert!(desk.undo(None).unwrap_err().to_string().contains("came from the files"));
-    let released = desk.release("a").unwrap().history[0].number;
-    desk.rows("y", "c,A,B,2");
-    desk.apply();
-    assert!(desk.undo(Some(released)).unwrap_err().to_string().contains("a does not fit: A-B fiber 1 core 1"));
-    assert_eq!(outline(&desk.apply()), "a released; c lit A > B 1-2");
+    assert!(scratch.undo(None).unwrap_err().to_string().contains("came from the files"));
+    let released = scratch.release("a").unwrap().history[0].number;
+    scratch.rows("y", "c,A,B,2");
+    scratch.apply();
+    assert!(scratch.undo(Some(released)).unwrap_err().to_string().contains("a does not fit: A-B fiber 1 core 1"));
+    assert_eq!(outline(&scratch.apply()), "a released; c lit A > B 1-2");
 }
 
 #[test]
 fn a_refused_add_leaves_the_plan_and_the_own_file_as_they_were() {
-    let mut desk = Desk::new("A-B", TIGHT);
-    desk.add("a,A,B,1").unwrap();
-    let files = |desk: &Desk| ["plan.db", own_file::FILE].map(|name| fs::read(desk.folder.path().join(name)).unwrap());
-    let before = files(&desk);
+    let mut scratch = Scratch::new("A-B", TIGHT);
+    scratch.add("a,A,B,1").unwrap();
+    let files =
+        |scratch: &Scratch| ["plan.db", own_file::FILE].map(|name| fs::read(scratch.folder.path().join(name)).unwrap());
+    let before = files(&scratch);
     for row in ["a,A,B,2", "b,A,A,1", "b,A,B,0"] {
-        assert!(desk.add(row).is_err() && files(&desk) == before, "{row}");
+        assert!(scratch.add(row).is_err() && files(&scratch) == before, "{row}");
     }
-    desk.write(own_file::FILE, "[[demand]\n");
-    assert!(desk.add("b,A,B,1").unwrap_err().to_string().contains("cannot be changed"));
-    assert_eq!(outline(&desk.apply()), "a lit A > B 1");
+    scratch.write(own_file::FILE, "[[demand]\n");
+    assert!(scratch.add("b,A,B,1").unwrap_err().to_string().contains("cannot be changed"));
+    assert_eq!(outline(&scratch.apply()), "a lit A > B 1");
 }
 
 #[test]
 fn a_stale_optimization_is_redone_and_one_undo_takes_it_back() {
-    let mut desk =
-        Desk::new("A-B B-C A-C", "[fiber]\ncores = 4\nslots = 10\n[assigner]\nstrategy = 'first-fit'\nroutes = 1");
-    desk.rows("x", "a,A,B,3 b,B,C,3 c,A,C,3 d,A,C,2");
+    let mut scratch =
+        Scratch::new("A-B B-C A-C", "[fiber]\ncores = 4\nslots = 10\n[assigner]\nstrategy = 'first-fit'\nroutes = 1");
+    scratch.rows("x", "a,A,B,3 b,B,C,3 c,A,C,3 d,A,C,2");
     let budget = Budget { time: Some(std::time::Duration::from_millis(300)), iterations: Some(2000) };
     for max_moves in [None, Some(5)] {
         let settings = Settings { budget, seed: 1, keep_fibers: false, max_moves };
-        let proposal = desk.apply().optimize(settings, &Progress::default(), &|_, _| {});
-        let before = desk.add(&format!("late{max_moves:?},C,B,2")).unwrap();
-        let (outcome, _) = desk.workspace.adopt(&proposal, &Progress::default()).unwrap();
-        let after = desk.checked(outcome);
+        let proposal = scratch.apply().optimize(settings, &Progress::default(), &|_, _| {});
+        let before = scratch.add(&format!("late{max_moves:?},C,B,2")).unwrap();
+        let (outcome, _) = scratch.workspace.adopt(&proposal, &Progress::default()).unwrap();
+        let after = scratch.checked(outcome);
         assert_eq!((before.spectrum.totals().fibers, after.spectrum.totals().fibers), (3, 2));
         assert_eq!(after.count(State::Lit), before.count(State::Lit));
-        assert_eq!(desk.undo(None).unwrap().records, before.records);
+        assert_eq!(scratch.undo(None).unwrap().records, before.records);
     }
 }
 
 #[test]
 fn a_plan_that_was_replaced_or_removed_is_noticed() {
-    let mut desk = Desk::new("A-B", TIGHT);
-    desk.rows("x", "a,A,B,2 b,A,B,2");
-    desk.apply();
-    let plan = desk.folder.path().join("plan.db");
+    let mut scratch = Scratch::new("A-B", TIGHT);
+    scratch.rows("x", "a,A,B,2 b,A,B,2");
+    scratch.apply();
+    let plan = scratch.folder.path().join("plan.db");
     let backup = fs::read(&plan).unwrap();
-    desk.release("a").unwrap();
+    scratch.release("a").unwrap();
     fs::write(&plan, backup).unwrap();
-    Workspace::new(desk.folder.path()).release(&["b"], &Progress::default()).unwrap();
-    assert_eq!(outline(&desk.apply()), "a lit A > B 1-2; b released");
-    desk.remove("plan.db");
-    assert!(desk.add("c,A,B,1").unwrap_err().to_string().contains("disappeared"));
+    Workspace::new(scratch.folder.path()).release(&["b"], &Progress::default()).unwrap();
+    assert_eq!(outline(&scratch.apply()), "a lit A > B 1-2; b released");
+    scratch.remove("plan.db");
+    assert!(scratch.add("c,A,B,1").unwrap_err().to_string().contains("disappeared"));
 }

@@ -71,48 +71,48 @@ proptest! {
 
     #[test]
     fn nothing_moves_or_goes_dark_unasked(steps in prop::collection::vec(any_step(), 25)) {
-        let mut desk = Desk::new("A-B B-C C-D D-A A-C", "[fiber]\ncores = 2\nslots = 6");
-        let mut colleague = Workspace::new(desk.folder.path());
-        let (mut model, mut now) = (Model::new(), desk.apply());
+        let mut scratch = Scratch::new("A-B B-C C-D D-A A-C", "[fiber]\ncores = 2\nslots = 6");
+        let mut colleague = Workspace::new(scratch.folder.path());
+        let (mut model, mut now) = (Model::new(), scratch.apply());
         let mut undoable: Vec<(Model, Arc<Snapshot>)> = Vec::new();
         for (count, step) in steps.into_iter().enumerate() {
             let before = (model.clone(), now.clone());
             match step {
                 Step::Save(file, ref rows) => {
                     let text: Vec<_> = rows.iter().map(|(number, &size)| row(&format!("f{file}-{number}"), size)).collect();
-                    desk.rows(&file.to_string(), &text.join(" "));
+                    scratch.rows(&file.to_string(), &text.join(" "));
                     save(&mut model, file, rows);
                 }
-                Step::Break(file) => desk.rows(&file.to_string(), "new,A,Nowhere,1"),
+                Step::Break(file) => scratch.rows(&file.to_string(), "new,A,Nowhere,1"),
                 Step::Add(size) => {
-                    desk.add(&row(&format!("own{count}"), size)).unwrap();
+                    scratch.add(&row(&format!("own{count}"), size)).unwrap();
                     model.insert(format!("own{count}"), Known { size, in_a_file: true, released: false });
                 }
                 Step::Release(_) if model.is_empty() => {}
                 Step::Release(pick) => {
                     let (id, known) = model.iter().nth(pick.index(model.len())).map(|it| (it.0.clone(), *it.1)).unwrap();
-                    prop_assert_eq!(desk.release(&id).is_ok(), !known.released);
+                    prop_assert_eq!(scratch.release(&id).is_ok(), !known.released);
                     model.insert(id.clone(), Known { released: true, ..known });
                     if !known.released && (id.starts_with("own") || !known.in_a_file) {
                         model.remove(&id);
                     }
                 }
                 Step::Prune => {
-                    desk.apply_with(true, false);
+                    scratch.apply_with(true, false);
                     model.retain(|_, known| known.in_a_file);
                 }
                 Step::Undo => {
-                    let undone = desk.undo(None);
+                    let undone = scratch.undo(None);
                     prop_assert_eq!(undone.is_ok(), !undoable.is_empty(), "{:?}", undone.as_ref().err());
                     if let Some((earlier, plan)) = undoable.pop() {
                         prop_assert_eq!(&undone.unwrap().records, &plan.records);
                         model = earlier;
                     }
                 }
-                Step::Restart => desk.workspace = Workspace::new(desk.folder.path()),
-                Step::HandOver => std::mem::swap(&mut desk.workspace, &mut colleague),
+                Step::Restart => scratch.workspace = Workspace::new(scratch.folder.path()),
+                Step::HandOver => std::mem::swap(&mut scratch.workspace, &mut colleague),
             }
-            now = desk.apply();
+            now = scratch.apply();
             let width = |record: &Record| record.paths().map(|path| path.window.width()).sum();
             let found: BTreeMap<_, _> = now.records.iter().map(|it| (it.demand.id.to_string(), (it.state(), width(it)))).collect();
             prop_assert_eq!(found, expected(&model), "after {:?}", step);
