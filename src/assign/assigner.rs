@@ -67,11 +67,11 @@ impl<'a> Assigner<'a> {
         let working = same_place(spectrum, demand, Leg::Working, &old.working)?;
         let backup = match demand.rules().protect {
             None => None,
-            Some(by) => {
+            Some(by) => Some(spectrum.beside_leg(&working, |spectrum| {
                 let kept = old.backup.as_ref().and_then(|old| same_place(spectrum, demand, Leg::Backup, old));
                 let kept = kept.filter(|backup| backup.is_disjoint_from(&working, spectrum.network(), by));
-                Some(kept.or_else(|| self.choose_leg(spectrum, demand, Leg::Backup, Some(&working)))?)
-            }
+                kept.or_else(|| self.choose_leg(spectrum, demand, Leg::Backup, Some(&working)))
+            })?),
         };
         let light = Light::new(working, backup);
         spectrum.light_all(&light);
@@ -138,20 +138,19 @@ impl<'a> Assigner<'a> {
     /// Routes beyond the candidates. Without `via` or `enforce`, one of them fits if any route does.
     pub(super) fn detours(&mut self, spectrum: &mut Spectrum, task: Task) -> Vec<Route> {
         let (network, demand) = (&**self.routes.network(), task.demand);
-        let (mut routes, mut any_free) = (Vec::new(), false);
+        let mut routes = Vec::new();
         for (width, modulation) in demand.widths(network, task.leg, Km(0.0)) {
             if width > network.fiber.slots {
                 continue;
             }
             self.detours.flood(spectrum, demand, width, task.bans);
-            any_free |= self.detours.reaches(demand.destination);
             let reaches =
                 |route: &Route| modulation.is_none_or(|id| network.physics.modulation(id).reaches(route.length));
             let best = self.detours.best(spectrum, demand, network.assigner.route_metric, true);
             let shortest = || self.detours.best(spectrum, demand, RouteMetric::Km, false);
-            routes.extend(best.filter(reaches).or_else(shortest));
+            routes.extend(best.filter(reaches).or_else(shortest).filter(reaches));
         }
-        if any_free && (network.physics.enforce || !task.via().is_empty()) {
+        if !routes.is_empty() && (network.physics.enforce || !task.via().is_empty()) {
             routes.retain(|route| demand.rules().allow(network, task.leg, &route.steps));
             routes.extend(self.many_routes(task));
         }

@@ -26,14 +26,13 @@ impl Assigner<'_> {
         })
     }
 
-    /// The legs share no link, so each can be chosen without lighting the other.
     fn best_pair(&mut self, spectrum: &mut Spectrum, first: Task, routes: &[Route]) -> Option<Light> {
         let priced = self.chooser.strategy == Strategy::LeastCost;
         let pairs = routes.chunks(1).filter_map(|route| {
             let one = self.choose_among(spectrum, first, route)?;
             let bans = Bans::of(self.routes.network(), first.demand.rules(), Some(&one.path));
             let leg = if first.leg == Leg::Working { Leg::Backup } else { Leg::Working };
-            let other = self.choose(spectrum, Task { leg, bans: &bans, ..first })?;
+            let other = spectrum.beside_leg(&one.path, |it| self.choose(it, Task { leg, bans: &bans, ..first }))?;
             let cost = if priced { one.cost + other.cost } else { 0 };
             Some(((one.new_fibers + other.new_fibers, cost), one.path, other.path))
         });

@@ -1,7 +1,7 @@
 //! Under `enforce`: the best place that keeps every lightpath within its crosstalk limit.
 
 use super::chooser::{Candidate, Choice, Chooser, allow_starts};
-use crate::model::{Hop, Spectrum, Strategy, Window, bits};
+use crate::model::{Hop, KnownNoise, Spectrum, Strategy, Window, bits};
 
 /// One core that a hop could take.
 #[derive(Clone, Copy)]
@@ -33,12 +33,12 @@ impl Chooser {
         }
         // A place only gets dearer by being made quiet, so the search can stop early.
         hopes.sort_by_key(|(choice, _)| rank(choice));
-        let mut best: Option<Choice> = None;
+        let (mut best, mut known): (Option<Choice>, _) = (None, KnownNoise::default());
         for (hope, candidate) in hopes {
             if best.as_ref().is_some_and(|best| rank(best) <= rank(&hope)) {
                 break;
             }
-            if let Some(choice) = self.quieten(spectrum, candidate, hope)
+            if let Some(choice) = self.quieten(spectrum, candidate, hope, &mut known)
                 && best.as_ref().is_none_or(|best| rank(&choice) < rank(best))
             {
                 best = Some(choice);
@@ -48,17 +48,23 @@ impl Chooser {
     }
 
     /// Moves hop after hop to a quieter core, a new fiber last, until the limits hold.
-    fn quieten(&mut self, spectrum: &mut Spectrum, candidate: Candidate, mut choice: Choice) -> Option<Choice> {
+    fn quieten(
+        &mut self,
+        spectrum: &mut Spectrum,
+        candidate: Candidate,
+        mut choice: Choice,
+        known: &mut KnownNoise,
+    ) -> Option<Choice> {
         let window = choice.path.window;
         let mut ladders = Vec::new();
         for &step in candidate.steps {
             let offer = self.offers.ask(spectrum, step, candidate.width);
-            ladders.push(self.ladder(spectrum, offer, window));
+            ladders.push(self.ladder(spectrum, offer, window, known));
         }
         loop {
             let seats = ladders.iter().map(|ladder| ladder.last().copied()).collect::<Option<Vec<_>>>()?;
             choice.path.hops = seats.iter().map(|seat| seat.hop).collect();
-            if spectrum.tolerates(&choice.path) {
+            if spectrum.keeps_all_limits(&choice.path, known) {
                 choice.new_fibers = seats.iter().filter(|seat| seat.is_new).count();
                 choice.cost = seats.iter().map(|seat| seat.cost).sum();
                 return Some(choice);
@@ -78,7 +84,7 @@ impl Chooser {
     }
 
     /// A hop's harmless cores, each quieter and dearer than the one after it.
-    fn ladder(&self, spectrum: &Spectrum, offer: usize, window: Window) -> Vec<Seat> {
+    fn ladder(&self, spectrum: &Spectrum, offer: usize, window: Window, known: &mut KnownNoise) -> Vec<Seat> {
         let mut existing: Vec<_> = self.offers.cores(spectrum, offer, window.start()).collect();
         existing.sort_by_key(|&(cost, _)| cost);
         let existing = existing.into_iter().map(|core| (core, false));
@@ -87,7 +93,7 @@ impl Chooser {
         for ((cost, hop), is_new) in existing.chain(new) {
             let noise = spectrum.noise(&[hop], window);
             let quieter = ladder.last().is_none_or(|seat| noise < seat.noise);
-            if quieter && spectrum.spares_the_lit(&[hop], window) {
+            if quieter && spectrum.spares_the_lit(&[hop], window, known) {
                 ladder.push(Seat { hop, cost, noise, is_new });
             }
         }

@@ -104,6 +104,17 @@ fn costs_past_32_bits_still_pick_the_cheapest_window() {
 }
 
 #[test]
+fn enforce_counts_both_legs_against_a_lightpath_beside_both() {
+    // One neighbour over one link leaks -27 dB, and over two links -24 dB, past 16QAM's -25.
+    let settings = "[fiber]\ncores = 2\nslots = 2\n[physics]\nenforce = true\ncoupling_per_km = 2e-5";
+    let network = network("A-B B-D A-C C-D B-C", settings);
+    let demands = demands(&network, &["A D 100G route=A>B>C>D", "A D 100G protect=true"]);
+    let plan = planned(&network, &demands, Mode::Counter);
+    let levels: Vec<_> = plan.paths().map(|path| decibels(plan.spectrum.noise(&path.hops, path.window))).collect();
+    assert!(levels.len() == 3 && levels.iter().flatten().all(|&level| level <= -25.0), "{levels:?}");
+}
+
+#[test]
 fn pinned_lightpaths_come_first_and_a_clash_names_both() {
     let rows = ["A B 4", "A B 4 id=old route=A>B first_slot=1 cores=1", "A B 2 id=new route=A>B first_slot=4 cores=1"];
     let found = outcomes("A-B", ONE_CORE, &rows);
@@ -210,7 +221,7 @@ proptest! {
     #[test]
     fn enforce_keeps_every_lightpath_within_its_limit(links in any_links(4, 2), rows in any_rows(4, 9, 10..50), paired: bool) {
         let network = network(&links, "[fiber]\nslots = 12\n[physics]\nenforce = true\ncoupling_per_km = 2e-5");
-        let demands = demands(&network, &rows.iter().map(|row| format!("{row}0G")).collect::<Vec<_>>());
+        let demands = demands(&network, &rows.iter().zip(["", " protect=true"].iter().cycle()).map(|(row, rule)| format!("{row}0G{rule}")).collect::<Vec<_>>());
         let plan = planned(&network, &demands, if paired { Mode::Co } else { Mode::Counter });
         for path in plan.paths() {
             let limit = network.physics.modulation(path.modulation.unwrap()).max_crosstalk_db;

@@ -25,7 +25,7 @@ pub use layout::{BUILT_IN_CORES, Layout};
 pub use lightpath::{Hop, Leg, Light, Lightpath};
 pub use link_load::LinkLoad;
 pub use network::{Link, Network, Node};
-pub use noise::decibels;
+pub use noise::{KnownNoise, decibels};
 pub use physics::{Modulation, Physics};
 pub use plan::{Plan, Totals};
 pub use progress::{Cancelled, Progress};

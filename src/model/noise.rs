@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{FiberId, Hop, Lightpath, LinkId, Spectrum, Window, bits};
+use super::{FiberId, Hop, Light, Lightpath, LinkId, Spectrum, Window, bits};
 
 pub fn decibels(power: f64) -> Option<f64> {
     (power > 0.0).then(|| 10.0 * power.log10())
@@ -38,6 +38,10 @@ impl Limited {
 }
 
 type SlotNoise = SmallVec<[f64; 32]>;
+
+/// The noise in lit lightpaths, each worked out once. It holds while the spectrum does not change.
+#[derive(Default)]
+pub struct KnownNoise(FxHashMap<(Hop, Window), SlotNoise>);
 
 fn worst(noise: &[f64]) -> f64 {
     noise.iter().copied().fold(0.0, f64::max)
@@ -89,7 +93,7 @@ impl Spectrum {
     }
 
     /// Whether lighting `window` on `hops` leaves every lit lightpath within its limit.
-    pub fn spares_the_lit(&self, hops: &[Hop], window: Window) -> bool {
+    pub fn spares_the_lit(&self, hops: &[Hop], window: Window, known: &mut KnownNoise) -> bool {
         hops.iter().all(|&hop| {
             let lit = self.limited.0.get(&(hop.link, hop.fiber)).into_iter().flatten();
             let mut exposed =
@@ -97,17 +101,40 @@ impl Spectrum {
             exposed.all(|(_, other)| {
                 let pairs = other.hops.iter().flat_map(|&a| hops.iter().map(move |&b| (a, b)));
                 let added: f64 = pairs.map(|(theirs, ours)| self.leak(theirs, ours)).sum();
-                let start = other.window.start().max(window.start());
-                let shared = Window::new(start, other.window.overlap(window));
-                self.is_within_limit(other, self.noise(&other.hops, shared) + added)
+                let noise = known.0.entry((other.hops[0], other.window));
+                let noise = noise.or_insert_with(|| self.slot_noise(&other.hops, other.window));
+                let shared =
+                    &noise[window.start().saturating_sub(other.window.start())..][..other.window.overlap(window)];
+                self.is_within_limit(other, worst(shared) + added)
             })
         })
     }
 
+    /// Runs `work` as if a demand's first leg were lit. The legs share no link, but one lightpath
+    /// may lie beside both, so under `enforce` the second must reckon with the first.
+    pub fn beside_leg<T>(&mut self, leg: &Lightpath, work: impl FnOnce(&mut Self) -> T) -> T {
+        if !self.network().physics.enforce {
+            return work(self);
+        }
+        self.light(leg);
+        let result = work(self);
+        self.darken(leg);
+        result
+    }
+
+    /// As `tolerates`, for all legs together. They must fit.
+    pub fn tolerates_all(&mut self, light: &Light) -> bool {
+        self.tolerates(&light.working)
+            && light.backup.as_ref().is_none_or(|backup| self.beside_leg(&light.working, |it| it.tolerates(backup)))
+    }
+
     /// Whether `enforce` lets a dark lightpath be lit.
     pub fn tolerates(&self, path: &Lightpath) -> bool {
-        !self.network().physics.enforce
-            || self.is_within_limit(path, self.noise(&path.hops, path.window))
-                && self.spares_the_lit(&path.hops, path.window)
+        !self.network().physics.enforce || self.keeps_all_limits(path, &mut KnownNoise::default())
+    }
+
+    pub fn keeps_all_limits(&self, path: &Lightpath, known: &mut KnownNoise) -> bool {
+        self.is_within_limit(path, self.noise(&path.hops, path.window))
+            && self.spares_the_lit(&path.hops, path.window, known)
     }
 }

@@ -71,8 +71,9 @@ impl Proposal {
                 known.filter(|&at| self.records[at].served().is_some_and(|it| it.asks_the_same(&record.demand)));
             let light = known.and_then(|at| self.improvement.plan.lights[at].clone());
             let spectrum = &mut plan.spectrum;
-            plan.lights[index] =
-                light.filter(|it| it.paths().all(|it| spectrum.tolerates(it)) && spectrum.try_light(it).is_ok());
+            let light =
+                light.filter(|it| it.paths().all(|path| spectrum.check(path).is_ok()) && spectrum.tolerates_all(it));
+            plan.lights[index] = light.inspect(|light| spectrum.light_all(light));
         }
         let mut assigner = Assigner::new(routes, network.assigner.strategy);
         for (index, record) in movable() {

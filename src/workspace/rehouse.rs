@@ -54,9 +54,9 @@ impl Move<'_> {
                     return Err(format!("it has too few slots for {}", format.name));
                 }
             }
-            if !spectrum.tolerates(path) {
-                return Err("it or a neighbour would pass its crosstalk limit".into());
-            }
+        }
+        if !spectrum.tolerates_all(&light) {
+            return Err("it or a neighbour would pass its crosstalk limit".into());
         }
         spectrum.light_all(&light);
         self.book.put(Record { demand, light: Some(light), ..record.clone() });

@@ -36,7 +36,7 @@ pub fn rearrange(plan: &mut Plan, link: LinkId, riders: &[usize], movable: &[boo
     }
     moved.iter().for_each(|(_, old, _)| plan.spectrum.darken_all(old));
     let mut lit = 0;
-    while let Some((_, _, new)) = moved.get(lit).filter(|it| it.2.paths().all(|path| plan.spectrum.tolerates(path))) {
+    while let Some((_, _, new)) = moved.get(lit).filter(|it| plan.spectrum.tolerates_all(&it.2)) {
         plan.spectrum.light_all(new);
         lit += 1;
     }
