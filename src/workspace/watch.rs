@@ -174,6 +174,8 @@ impl Watch {
             POLL
         };
         self.next_look = Instant::now() + pause;
+        // Again: a write may have begun during the look, before its event was heard.
+        self.guard(workspace);
         has_news |= workspace.has_failed && Instant::now() >= self.next_retry;
         if has_news {
             self.next_retry = Instant::now() + CHECK;
