@@ -112,8 +112,7 @@ impl Diagnostic for Report<'_> {
 }
 
 fn render(fault: &Fault, handler: &GraphicalReportHandler) -> Result<String, fmt::Error> {
-    let place = fault.place.as_ref().filter(|place| place.excerpt.iter().any(|part| !part.is_empty()));
-    let excerpt = place.map(|place| {
+    let excerpt = fault.quoted_place().map(|place| {
         let [before, culprit, after] = place.excerpt.each_ref().map(|part| printable(part));
         let span = SourceSpan::from((before.len(), culprit.len().max(1)));
         let culprit = if culprit.is_empty() { " " } else { &culprit };

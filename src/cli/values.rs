@@ -24,15 +24,14 @@ pub fn real_mode() -> impl TypedValueParser<Value = Mode> {
 
 pub fn whole(range: RangeInclusive<usize>) -> impl Fn(&str) -> Result<usize, String> + Clone {
     move |text| {
-        let value = number::number(text, Style::Point).ok().filter(|value| value.fract() == 0.0 && *value >= 0.0);
-        let value = value.map(|value| value as usize).filter(|value| range.contains(value));
+        let value = number::whole_in(text, &range);
         value.ok_or_else(|| format!("give a whole number from {} to {}", range.start(), grouped(*range.end())))
     }
 }
 
 pub fn real(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String> + Clone {
     move |text| {
-        let value = number::number(text, Style::Point).ok().filter(|value| range.contains(value));
+        let value = number::real_in(text, &range);
         value.ok_or_else(|| format!("give a number from {} to {}", range.start(), range.end()))
     }
 }

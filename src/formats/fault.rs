@@ -77,6 +77,11 @@ impl Fault {
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
     }
+
+    /// The place, if it has text to show.
+    pub fn quoted_place(&self) -> Option<&Place> {
+        self.place.as_deref().filter(|place| place.excerpt.iter().any(|part| !part.is_empty()))
+    }
 }
 
 /// `file:line:column: cause`.

@@ -1,5 +1,7 @@
 //! Numbers and sizes as people write them.
 
+use std::ops::RangeInclusive;
+
 use super::Fault;
 use crate::model::{Size, limits};
 
@@ -50,6 +52,15 @@ pub fn number(text: &str, style: Style) -> Result<f64, Fault> {
         }
     }
     digits.parse().ok().filter(|value: &f64| value.is_finite()).ok_or_else(unreadable)
+}
+
+pub fn real_in(text: &str, range: &RangeInclusive<f64>) -> Option<f64> {
+    number(text, Style::Point).ok().filter(|value| range.contains(value))
+}
+
+pub fn whole_in(text: &str, range: &RangeInclusive<usize>) -> Option<usize> {
+    let value = number(text, Style::Point).ok().filter(|value| value.fract() == 0.0 && *value >= 0.0);
+    value.map(|value| value as usize).filter(|value| range.contains(value))
 }
 
 /// `G`, `Gb/s`, `Tbps` and the like, as so many Gb/s.

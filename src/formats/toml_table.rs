@@ -7,7 +7,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::decode::Text;
-use super::number::{Style, number};
+use super::number::{real_in, whole_in};
 use super::{Fault, Faults};
 use crate::model::Word;
 use crate::model::text::{fold, listed};
@@ -176,13 +176,12 @@ impl<'a> Value<'a> {
     }
 
     pub fn number(&self, range: RangeInclusive<f64>) -> Option<f64> {
-        let value = number(&self.text()?, Style::Point).ok().filter(|value| range.contains(value));
+        let value = real_in(&self.text()?, &range);
         value.or_else(|| self.expected(&format!("a number from {} to {}", range.start(), range.end())))
     }
 
     pub fn whole(&self, range: RangeInclusive<usize>) -> Option<usize> {
-        let value = number(&self.text()?, Style::Point).ok().filter(|value| value.fract() == 0.0 && *value >= 0.0);
-        let value = value.map(|value| value as usize).filter(|value| range.contains(value));
+        let value = whole_in(&self.text()?, &range);
         value.or_else(|| self.expected(&format!("a whole number from {} to {}", range.start(), range.end())))
     }
 

@@ -81,14 +81,13 @@ impl Workspace {
             if !faults.is_empty() {
                 return Err(Error::Faults(faults));
             }
-            let is_own = |record: &Record| !record.absent && &*record.file == own_file::FILE;
             for record in &records {
                 turn.book.remove(record);
-                if !record.absent && !is_own(record) {
+                if !record.absent && !record.is_own() {
                     turn.book.put(Record { light: None, reason: None, released: true, ..Record::clone(record) });
                 }
             }
-            let own: Vec<_> = records.iter().filter(|it| is_own(it)).map(|it| &*it.demand.id).collect();
+            let own: Vec<_> = records.iter().filter(|it| it.is_own()).map(|it| &*it.demand.id).collect();
             turn.edit_own_file(&own, &[])?;
             let names = listed(records.iter().map(|record| record.demand.describe(turn.book.network())), 2);
             turn.record_with_retry(Action::Release, &format!("released {names}"))

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::formats::demands::own_file;
 use crate::formats::plan_json::Entry;
 use crate::model::{Demand, Light, Lightpath, Word};
 
@@ -37,6 +38,11 @@ impl Word for State {
 }
 
 impl Record {
+    /// It stands in the one demand file that contraflow writes.
+    pub fn is_own(&self) -> bool {
+        !self.absent && &*self.file == own_file::FILE
+    }
+
     pub fn state(&self) -> State {
         match self {
             Self { released: true, .. } => State::Released,

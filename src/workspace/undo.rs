@@ -7,7 +7,6 @@ use super::record::Record;
 use super::transaction::Transaction;
 use super::{Error, Outcome, Workspace};
 use crate::formats::Fault;
-use crate::formats::demands::own_file;
 use crate::model::Progress;
 
 /// The last change of an operator that still holds, and the last that the files made after it.
@@ -87,11 +86,10 @@ fn take_back(turn: &mut Transaction, number: Option<i64>) -> Result<(), Error> {
             let id = after.iter().chain(&now).next().map_or("", |record| &record.demand.id);
             return Err(refuse(format!("{id} has changed since")).into());
         }
-        let is_own = |record: &Record| !record.absent && &*record.file == own_file::FILE;
         match (before, now) {
-            (None, Some(now)) if is_own(&now) => removed.push(now.demand.id.clone()),
+            (None, Some(now)) if now.is_own() => removed.push(now.demand.id.clone()),
             (None, Some(now)) => return Err(refuse(format!("{} now stands in {}", now.demand.id, now.file)).into()),
-            (Some(before), None) if is_own(before) => added.push(before.demand.clone()),
+            (Some(before), None) if before.is_own() => added.push(before.demand.clone()),
             (Some(before), Some(now)) => {
                 let before = Arc::make_mut(before);
                 (before.file, before.demand.note) = (now.file.clone(), now.demand.note.clone());

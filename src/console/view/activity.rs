@@ -14,8 +14,7 @@ use crate::workspace::Change;
 
 fn fault_lines(state: &State, fault: &Fault) -> Vec<Line<'static>> {
     let style = if fault.is_error() { state.theme.bad } else { state.theme.warning };
-    let place = fault.place.as_ref().filter(|place| place.excerpt.iter().any(|part| !part.is_empty()));
-    let excerpt = place.map(|place| {
+    let excerpt = fault.quoted_place().map(|place| {
         let [before, culprit, after] = place.excerpt.clone();
         let number = Span::styled(format!("{:5} │ ", place.line), state.theme.faint);
         Line::from(vec![number, before.into(), Span::styled(culprit, style.reversed()), after.into()])
