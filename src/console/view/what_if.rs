@@ -69,11 +69,10 @@ fn totals(state: &State, area: Rect, buffer: &mut Buffer) {
         });
         std::iter::once(figure.name.into()).chain(values).chain(changes).collect::<Vec<Span>>()
     };
-    let headings = ["", "live", "counter", "co", "co-sym", "vs co", "vs sym"];
-    let is_wide = inner.width >= 100;
-    let heading =
-        |it: &str| if is_wide { it.replace("sym", "symmetric").replace("vs s", "vs co-s") } else { it.into() };
-    let headings = headings.map(|it| Span::styled(heading(it), theme.faint.bold()));
+    let (symmetric, against_symmetric) =
+        if inner.width >= 100 { ("co-symmetric", "vs co-symmetric") } else { ("co-sym", "vs sym") };
+    let headings = ["", "live", "counter", "co", symmetric, "vs co", against_symmetric];
+    let headings = headings.map(|it| Span::styled(it, theme.faint.bold()));
     let known = FIGURES.iter().filter(|figure| scores.iter().any(|score| figure.is_known(score)));
     let rows: Vec<_> = std::iter::once(headings.to_vec()).chain(known.map(row)).take(inner.height.into()).collect();
     let mut widths: Vec<_> =
