@@ -117,8 +117,10 @@ impl Optimize {
         let plan = &proposal.improvement.plan;
         let entries =
             proposal.records.iter().zip(&plan.lights).map(|(it, light)| Entry { light: light.as_ref(), ..it.entry() });
-        let listing =
-            stored.as_ref().map_or(Listing { spectrum: &plan.spectrum, entries: entries.collect() }, |it| it.listing());
+        let listing = match &stored {
+            Some(stored) => stored.listing(),
+            None => Listing { spectrum: &plan.spectrum, entries: entries.collect() },
+        };
         let placed =
             |made: &Move| PathJson::new(&plan.spectrum, &proposal.records[made.demand].demand.id, made.leg, &made.to);
         let extra = Extra {
