@@ -34,8 +34,8 @@ pub fn network_text(links: &str, settings: &str) -> String {
 }
 
 pub fn parsed(text: &str) -> Arc<Network> {
-    let (network, faults) = network_file::read("network.toml", &Text::new(text.into()));
-    Arc::new(network.unwrap_or_else(|| panic!("{faults:#?}")))
+    let (network, diagnostics) = network_file::read("network.toml", &Text::new(text.into()));
+    Arc::new(network.unwrap_or_else(|| panic!("{diagnostics:#?}")))
 }
 
 pub fn network(links: &str, settings: &str) -> Arc<Network> {
@@ -50,7 +50,7 @@ pub fn demand(network: &Network, row: &str) -> Demand {
     let header = [&["source", "destination", "slots"], &keys[..]].concat().join("\t");
     let text = format!("{header}\n{}\n", [&words[..3], &values].concat().join("\t"));
     let file = demands::read("test.tsv", text.as_bytes(), network);
-    let row = file.rows.first().unwrap_or_else(|| panic!("{:#?}", file.faults)).clone();
+    let row = file.rows.first().unwrap_or_else(|| panic!("{:#?}", file.diagnostics)).clone();
     let id = if row.has_id { row.demand.id.clone() } else { format!("t{}", COUNT.fetch_add(1, Relaxed)).into() };
     Demand { id, ..row.demand }
 }

@@ -16,14 +16,14 @@ pub struct Audit<'a> {
     mode: Mode,
     fibers: BTreeMap<(LinkId, FiberId), BTreeMap<CoreId, Occupants<'a>>>,
     counted: Totals,
-    faults: Vec<String>,
+    violations: Vec<String>,
 }
 
 /// What is wrong with a plan for these demands; nothing if it is sound.
 pub fn audit(plan: &Plan, demands: &[Demand]) -> Vec<String> {
     let mut audit = Audit::new(plan.network(), plan.spectrum.mode());
     if plan.lights.len() != demands.len() {
-        audit.faults.push(format!("{} demands, but {} in the plan", demands.len(), plan.lights.len()));
+        audit.violations.push(format!("{} demands, but {} in the plan", demands.len(), plan.lights.len()));
     }
     for (demand, light) in demands.iter().zip(&plan.lights) {
         if let Some(light) = light {
@@ -52,12 +52,12 @@ fn nodes_of(network: &Network, path: &Lightpath) -> Option<Vec<NodeId>> {
 
 impl<'a> Audit<'a> {
     pub fn new(network: &'a Network, mode: Mode) -> Self {
-        Self { network, mode, fibers: BTreeMap::new(), counted: Totals::default(), faults: Vec::new() }
+        Self { network, mode, fibers: BTreeMap::new(), counted: Totals::default(), violations: Vec::new() }
     }
 
-    fn require(&mut self, holds: bool, id: &str, fault: &str) {
+    fn require(&mut self, holds: bool, id: &str, violation: &str) {
         if !holds {
-            self.faults.push(format!("{id} {fault}"));
+            self.violations.push(format!("{id} {violation}"));
         }
     }
 
@@ -153,9 +153,9 @@ impl<'a> Audit<'a> {
         }
         self.counted.fibers = laid.len() as u64 * if self.mode == Mode::Counter { 1 } else { 2 };
         if self.counted != claimed {
-            self.faults.push(format!("the totals are {claimed:?}, but counted {:?}", self.counted));
+            self.violations.push(format!("the totals are {claimed:?}, but counted {:?}", self.counted));
         }
-        self.faults
+        self.violations
     }
 
     fn slots_of(&mut self, link: LinkId, occupants: &mut Occupants) -> Vec<bool> {
@@ -164,9 +164,9 @@ impl<'a> Audit<'a> {
         for pair in occupants.windows(2) {
             let ((id, direction, path), (next_id, next_direction, next)) = (pair[0], pair[1]);
             if direction != next_direction {
-                self.faults.push(format!("{id} and {next_id} run opposite ways in one core of {name}"));
+                self.violations.push(format!("{id} and {next_id} run opposite ways in one core of {name}"));
             } else if path.window.end() + guard > next.window.start() {
-                self.faults.push(format!("{id} and {next_id} collide on {name}"));
+                self.violations.push(format!("{id} and {next_id} collide on {name}"));
             }
         }
         let mut slots = vec![false; self.network.fiber.slots];
@@ -199,8 +199,8 @@ mod tests {
         for (expected, breakage) in breakages {
             let mut plan = sound.clone();
             breakage(&mut plan.lights[1].as_mut().unwrap().working);
-            let faults = audit(&plan, &demands).join("\n");
-            assert!(faults.contains(expected), "wanted {expected}, got {faults}");
+            let violations = audit(&plan, &demands).join("\n");
+            assert!(violations.contains(expected), "wanted {expected}, got {violations}");
         }
     }
 }

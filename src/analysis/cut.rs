@@ -31,7 +31,7 @@ impl Fate {
 }
 
 #[derive(Clone, Debug)]
-pub struct Casualty {
+pub struct CutDemand {
     pub id: DemandId,
     pub fate: Fate,
     /// Where its traffic would then run.
@@ -41,23 +41,23 @@ pub struct Casualty {
 #[derive(Clone, Debug)]
 pub struct Damage {
     /// Worst first.
-    pub casualties: Vec<Casualty>,
+    pub affected: Vec<CutDemand>,
     pub new_fibers: Vec<(LinkId, usize)>,
 }
 
 impl Damage {
     pub fn count(&self, fate: Fate) -> usize {
-        self.casualties.iter().filter(|casualty| casualty.fate == fate).count()
+        self.affected.iter().filter(|affected| affected.fate == fate).count()
     }
 
     pub fn dark(&self) -> usize {
-        self.casualties.len() - self.count(Fate::Survives)
+        self.affected.len() - self.count(Fate::Survives)
     }
 
     pub fn describe(&self, network: &Network) -> Vec<String> {
         let mut lines = vec![format!("In the live plan the cut darkens {}.", counted(self.dark(), "demand"))];
         for fate in Fate::ALL.into_iter().filter(|&fate| self.count(fate) > 0) {
-            let ids = self.casualties.iter().filter(|it| it.fate == fate).map(|it| &it.id);
+            let ids = self.affected.iter().filter(|it| it.fate == fate).map(|it| &it.id);
             lines.push(format!("  {} ({}): {}", fate.words(), grouped(self.count(fate)), listed(ids, 5)));
         }
         lines.extend(self.new_fibers_text(network).map(|text| format!("  new fibers: {text}")));
@@ -83,12 +83,12 @@ pub fn assess<'a>(
     let mut spectrum = live.clone().with_links_cut(network.clone());
     spectrum.freeze_fibers();
     let is_cut = |path: &&Lightpath| cuts.iter().any(|&link| path.crosses(link));
-    let (mut casualties, mut dark) = (Vec::new(), Vec::new());
+    let (mut affected, mut dark) = (Vec::new(), Vec::new());
     for (demand, light) in lit.filter(|(_, light)| light.paths().any(|path| is_cut(&path))) {
         light.paths().filter(is_cut).for_each(|path| spectrum.darken(path));
         match light.paths().find(|path| !is_cut(path)) {
             Some(path) => {
-                casualties.push(Casualty { id: demand.id.clone(), fate: Fate::Survives, path: Some(path.clone()) })
+                affected.push(CutDemand { id: demand.id.clone(), fate: Fate::Survives, path: Some(path.clone()) })
             }
             None => {
                 // In an emergency one lightpath will do, and its pinned place is gone anyway.
@@ -103,16 +103,16 @@ pub fn assess<'a>(
         for demand in std::mem::take(&mut dark) {
             progress.go_on()?;
             match assigner.place(&mut spectrum, &demand) {
-                Some(light) => casualties.push(Casualty { id: demand.id, fate, path: Some(light.working) }),
+                Some(light) => affected.push(CutDemand { id: demand.id, fate, path: Some(light.working) }),
                 None => dark.push(demand),
             }
         }
         spectrum.allow_new_fibers();
     }
-    casualties.extend(dark.into_iter().map(|demand| Casualty { id: demand.id, fate: Fate::Lost, path: None }));
-    casualties.sort_by_key(|casualty| casualty.fate);
+    affected.extend(dark.into_iter().map(|demand| CutDemand { id: demand.id, fate: Fate::Lost, path: None }));
+    affected.sort_by_key(|affected| affected.fate);
     let laid = |link| (link, spectrum.link(link).fibers().count() - live.link(link).fibers().count());
-    Ok(Damage { casualties, new_fibers: network.link_ids().map(laid).filter(|it| it.1 > 0).collect() })
+    Ok(Damage { affected, new_fibers: network.link_ids().map(laid).filter(|it| it.1 > 0).collect() })
 }
 
 #[cfg(test)]
@@ -130,7 +130,7 @@ mod tests {
         let lit = demands.iter().zip(plan.lights.iter().flatten());
         let cuts = [LinkId::new(0), LinkId::new(3)];
         let damage = assess(&plan.spectrum, lit, &cuts, &Progress::default()).unwrap();
-        let fates: Vec<_> = damage.casualties.iter().map(|it| (&*it.id, it.fate)).collect();
+        let fates: Vec<_> = damage.affected.iter().map(|it| (&*it.id, it.fate)).collect();
         let expected = [(3, Fate::Lost), (2, Fate::NeedsFibers), (1, Fate::Restorable), (0, Fate::Survives)];
         assert_eq!(fates, expected.map(|(at, fate)| (&*demands[at].id, fate)));
         assert_eq!(damage.new_fibers, [(LinkId::new(1), 1), (LinkId::new(2), 1)]);

@@ -1,13 +1,13 @@
 //! Questions about plans: whether they are sound, how good they are, and what if.
 
 pub mod audit;
+pub mod baseline;
 mod bound;
 pub mod compare;
 pub mod cut;
 pub mod figures;
 pub mod positions;
 pub mod program;
-pub mod rival;
 pub mod signal;
 pub mod simulate;
 pub mod traffic;

@@ -122,7 +122,7 @@ impl<'a> Assigner<'a> {
             if spectrum.tolerates(&choice.path) {
                 Some(choice)
             } else {
-                self.chooser.choose_quietly(spectrum, &candidates)
+                self.chooser.choose_within_limits(spectrum, &candidates)
             }
         })
     }

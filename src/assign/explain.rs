@@ -5,7 +5,7 @@ use super::disjoint;
 use super::paths::Tree;
 use super::routes::{Bans, Route, Routes};
 use crate::model::text::{counted, grouped, listed};
-use crate::model::{Demand, Km, Leg, Lightpath, Misfit, Spectrum, Strategy, Word};
+use crate::model::{Conflict, Demand, Km, Leg, Lightpath, Spectrum, Strategy, Word};
 
 /// `lit` lists every lit lightpath with its demand's id, to name the other side of a clash.
 pub fn explain<'a>(
@@ -77,20 +77,20 @@ fn by_pin<'a>(
         let links = listed(pin.route.iter().map(|step| &network.link(step.link).name), 6);
         return Some(format!("its pinned route is full: no room for it along {links}"));
     };
-    let Err(misfit) = spectrum.check(&path) else {
+    let Err(conflict) = spectrum.check(&path) else {
         return Some("where it is pinned, it or a lit lightpath would pass its crosstalk limit".into());
     };
     let guarded = path.window.widened(network.assigner.guard_slots, network.fiber.slots);
-    let others = lit.filter(|(_, other)| match misfit {
-        Misfit::Taken(hop) => other.hops.contains(&hop) && other.window.overlap(guarded) > 0,
-        Misfit::AgainstCore(hop) => other.hops.iter().any(|it| it.shares_fiber(hop) && it.core == hop.core),
+    let others = lit.filter(|(_, other)| match conflict {
+        Conflict::Taken(hop) => other.hops.contains(&hop) && other.window.overlap(guarded) > 0,
+        Conflict::AgainstCore(hop) => other.hops.iter().any(|it| it.shares_fiber(hop) && it.core == hop.core),
         _ => false,
     });
     let mut others: Vec<_> = others.collect();
     others.sort_by_key(|(_, other)| other.window);
     let names = listed(others.iter().map(|(other, _)| other), 3);
     let clash = if others.is_empty() { "does not fit".into() } else { format!("clashes with {names}") };
-    Some(format!("{id}, pinned at slots {}, {clash}: {}", path.window, misfit.describe(network)))
+    Some(format!("{id}, pinned at slots {}, {clash}: {}", path.window, conflict.describe(network)))
 }
 
 fn by_load(assigner: &mut Assigner, spectrum: &mut Spectrum, task: Task) -> String {

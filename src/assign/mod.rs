@@ -11,12 +11,12 @@ mod explain;
 mod offers;
 pub mod paths;
 mod protect;
-mod quiet;
 mod routes;
 mod symmetric;
 #[cfg(test)]
 mod tests;
 mod waypoints;
+mod within_limits;
 
 pub use assigner::Assigner;
 pub use batch::{Batch, pinned_first};

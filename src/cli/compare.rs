@@ -10,7 +10,7 @@ use crate::analysis::compare::{Comparison, Design, Scenario};
 use crate::analysis::cut::{Damage, Fate};
 use crate::analysis::figures::{FIGURES, Figure};
 use crate::formats::plan_json::{TotalsJson, rounded};
-use crate::formats::{Fault, demands};
+use crate::formats::{Diagnostic, demands};
 use crate::model::{Demand, Mode, Network, Strategy, Word};
 use crate::workspace::{Consent, Error, Order, Workspace};
 
@@ -41,7 +41,7 @@ pub struct Compare {
 }
 
 /// Names and sizes may hold commas too, so every way to split the text is tried.
-fn trial(network: &Network, text: &str, number: usize) -> Result<Demand, Fault> {
+fn trial(network: &Network, text: &str, number: usize) -> Result<Demand, Diagnostic> {
     let commas = || text.match_indices(',').map(|(at, _)| at);
     let splits = commas().flat_map(|first| commas().filter(move |&second| second > first).map(move |it| (first, it)));
     let mut readings = splits.map(|(first, second)| {
@@ -49,9 +49,11 @@ fn trial(network: &Network, text: &str, number: usize) -> Result<Demand, Fault> 
             [&text[..first], &text[first + 1..second], &text[second + 1..]].map(String::from);
         Order { source, destination, size, id: None }.demand(network, &format!("trial-{number}"))
     });
-    let first = readings.next().ok_or_else(|| Fault::new("three parts are needed", "write SOURCE,DESTINATION,SIZE"));
-    let reading = first.and_then(|first| first.or_else(|fault| readings.find(Result::is_ok).unwrap_or(Err(fault))));
-    reading.map_err(|fault| fault.in_file(format!("--add {text}")))
+    let first =
+        readings.next().ok_or_else(|| Diagnostic::new("three parts are needed", "write SOURCE,DESTINATION,SIZE"));
+    let reading =
+        first.and_then(|first| first.or_else(|diagnostic| readings.find(Result::is_ok).unwrap_or(Err(diagnostic))));
+    reading.map_err(|diagnostic| diagnostic.in_file(format!("--add {text}")))
 }
 
 fn designs_table(designs: &[Design]) -> Vec<String> {
@@ -64,7 +66,7 @@ fn designs_table(designs: &[Design]) -> Vec<String> {
 }
 
 fn damage_json(network: &Network, damage: &Damage) -> Value {
-    let ids = |fate| damage.casualties.iter().filter(move |it| it.fate == fate).map(|it| &*it.id).collect::<Vec<_>>();
+    let ids = |fate| damage.affected.iter().filter(move |it| it.fate == fate).map(|it| &*it.id).collect::<Vec<_>>();
     let fibers =
         damage.new_fibers.iter().map(|&(link, count)| json!({ "link": network.link(link).name, "fibers": count }));
     json!({
@@ -77,8 +79,8 @@ fn damage_json(network: &Network, damage: &Damage) -> Value {
 }
 
 impl Compare {
-    fn scenario(&self, network: &Network) -> Result<Scenario, Fault> {
-        let cut = |name: &String| demands::find_link(network, name).map_err(|fault| fault.in_file("--cut"));
+    fn scenario(&self, network: &Network) -> Result<Scenario, Diagnostic> {
+        let cut = |name: &String| demands::find_link(network, name).map_err(|diagnostic| diagnostic.in_file("--cut"));
         Ok(Scenario {
             scale: self.scale,
             asymmetry: self.asymmetry,
@@ -95,7 +97,7 @@ impl Compare {
     }
 
     pub fn run(self) -> Done {
-        let mut workspace = Workspace::rehearsal(&self.directory.dir);
+        let mut workspace = Workspace::dry_run(&self.directory.dir);
         let (live, designs, damage) = work::run("comparing", |progress| {
             let live = workspace.apply(Consent::default(), progress)?.snapshot.without_errors()?;
             let scenario = self.scenario(live.network())?;
@@ -103,7 +105,7 @@ impl Compare {
             let damage = (!scenario.cuts.is_empty()).then(|| live.damage(&scenario.cuts, progress)).transpose()?;
             Ok::<_, Error>((live, designs, damage))
         })?;
-        output::faults(&live.faults);
+        output::diagnostics(&live.diagnostics);
         if self.output.json {
             let mut all = json!({ "designs": {} });
             for (mode, design) in Mode::DESIGNS.into_iter().zip(&designs) {

@@ -13,12 +13,12 @@ use super::report::{self, Unstored};
 use super::{Done, values, warned, work};
 use crate::analysis::program::{Embedded, Solver};
 use crate::assign::Routes;
-use crate::formats::Fault;
+use crate::formats::Diagnostic;
 use crate::formats::lp::{self, SolverName};
 use crate::model::Mode;
 use crate::model::text::{counted, grouped};
 use crate::search::exact::{Exact, MOST_VARIABLES, Refusal, Solution};
-use crate::workspace::disk::io_fault;
+use crate::workspace::disk::io_diagnostic;
 use crate::workspace::solver::External;
 use crate::workspace::{Inputs, Workspace};
 
@@ -45,13 +45,13 @@ pub struct Solve {
     output: PlanOutput,
 }
 
-fn fault(refusal: Refusal) -> Fault {
+fn diagnostic(refusal: Refusal) -> Diagnostic {
     match refusal {
         Refusal::Unmodelled { key, demand } => {
             let whose = demand.map_or("network.toml sets".into(), |id| format!("the demand {id} has"));
-            Fault::new(format!("the exact model does not know `{key}`, which {whose}"), "`optimize` honours it")
+            Diagnostic::new(format!("the exact model does not know `{key}`, which {whose}"), "`optimize` honours it")
         }
-        Refusal::TooLarge { variables } => Fault::new(
+        Refusal::TooLarge { variables } => Diagnostic::new(
             format!(
                 "the model is too large: {} variables or more, past the limit of {}",
                 grouped(variables),
@@ -59,18 +59,18 @@ fn fault(refusal: Refusal) -> Fault {
             ),
             "use `contraflow optimize`, which gives a good plan and a bound at any size",
         ),
-        Refusal::Solver(cause) => Fault::new(cause, "try another --solver, or `contraflow optimize`"),
+        Refusal::Solver(cause) => Diagnostic::new(cause, "try another --solver, or `contraflow optimize`"),
     }
 }
 
-fn write_model(exact: &Exact, alpha: Option<f64>, path: &Path) -> Result<(), Fault> {
+fn write_model(exact: &Exact, alpha: Option<f64>, path: &Path) -> Result<(), Diagnostic> {
     let (program, fiber_weight) = exact.whole_program();
     let comment = format!("contraflow: minimize {fiber_weight} x fibers + {} x crosstalk", alpha.unwrap_or(1.0));
     let written = File::create(path).map(BufWriter::new).and_then(|mut file| {
         lp::write(&mut file, &program, &comment)?;
         file.flush()
     });
-    written.map_err(|error| io_fault("write", path.display(), &error))
+    written.map_err(|error| io_diagnostic("write", path.display(), &error))
 }
 
 impl Solve {
@@ -78,14 +78,14 @@ impl Solve {
         let started = Instant::now();
         let Inputs { network, demands, .. } = warned(Workspace::new(&self.directory.dir).inputs())?;
         let external =
-            External::find(self.solver).map_err(|cause| Fault::new(cause, "install it, or leave out --solver"))?;
+            External::find(self.solver).map_err(|cause| Diagnostic::new(cause, "install it, or leave out --solver"))?;
         let solver: &dyn Solver = external.as_ref().map_or(&Embedded, |it| it);
         let (mode, routes) = (self.mode.unwrap_or(network.assigner.mode), Routes::new(network));
         let Solution { plan, optimal, fiber_lower_bound, infeasible } = work::run("solving", |progress| {
             progress.run_until(started + self.seconds);
-            let exact = Exact::new(&routes, &demands, mode, self.alpha).map_err(fault)?;
+            let exact = Exact::new(&routes, &demands, mode, self.alpha).map_err(diagnostic)?;
             self.write_lp.as_ref().map_or(Ok(()), |path| write_model(&exact, self.alpha, path))?;
-            exact.solve(solver, started + self.seconds, progress).map_err(fault)
+            exact.solve(solver, started + self.seconds, progress).map_err(diagnostic)
         })?;
         let scope = format!("over the candidate routes ({} for each demand)", routes.network().assigner.routes);
         let note = if optimal {

@@ -6,7 +6,7 @@ use clap::{Args, ValueEnum};
 
 use super::args::{Directory, PlanOutput};
 use super::{Done, output, report, warned, work};
-use crate::formats::Fault;
+use crate::formats::Diagnostic;
 use crate::formats::export::{drawing, hops_csv, pinned_demands_csv};
 use crate::formats::plan_json::Listing;
 use crate::model::Spectrum;
@@ -19,7 +19,9 @@ fn with_stored(directory: &Path, show: impl FnOnce(&Listing) -> Done) -> Done {
         return show(&stored.listing());
     }
     let network = warned(workspace.network())?.network;
-    output::faults([&Fault::new("no plan is stored yet", "`contraflow apply` provisions the demands").warning()]);
+    output::diagnostics([
+        &Diagnostic::new("no plan is stored yet", "`contraflow apply` provisions the demands").warning()
+    ]);
     show(&Listing { spectrum: &Spectrum::new(network.clone(), network.assigner.mode), entries: Vec::new() })
 }
 
@@ -65,7 +67,7 @@ impl Export {
     pub fn run(self) -> Done {
         with_stored(&self.directory.dir, |listing| {
             let undrawable =
-                |cause| Fault::new(format!("cannot draw the plan: {cause}"), "export it in another format");
+                |cause| Diagnostic::new(format!("cannot draw the plan: {cause}"), "export it in another format");
             match self.format.unwrap_or(Format::Json) {
                 Format::Csv => output::raw(&hops_csv(listing))?,
                 Format::Json => output::json(&listing.json(()))?,

@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::args::{Directory, Output};
 use super::{Done, Status, output, values, warned, work};
-use crate::formats::Fault;
+use crate::formats::Diagnostic;
 use crate::formats::import::Options;
 use crate::model::text::{counted, figure};
 use crate::model::{Network, limits};
@@ -95,18 +95,22 @@ pub struct Check {
 
 impl Check {
     pub fn run(self) -> Done {
-        let mut workspace = Workspace::rehearsal(&self.directory.dir);
+        let mut workspace = Workspace::dry_run(&self.directory.dir);
         let inputs = warned(workspace.inputs())?;
         let verdict = work::run("checking", |progress| {
             let Some(stored) = workspace.stored(progress)? else { return Ok("No plan is stored yet.") };
-            let unsound = |cause| Fault::new(cause, "restore the plan from a backup").in_file("plan.db");
-            let mut faults: Vec<_> = stored.audit().into_iter().map(unsound).collect();
+            let unsound = |cause| Diagnostic::new(cause, "restore the plan from a backup").in_file("plan.db");
+            let mut diagnostics: Vec<_> = stored.audit().into_iter().map(unsound).collect();
             if *stored.network() != inputs.network {
-                faults.extend(
-                    workspace.apply(Consent::default(), progress)?.snapshot.refusal.iter().map(|it| it.fault()),
+                diagnostics.extend(
+                    workspace.apply(Consent::default(), progress)?.snapshot.refusal.iter().map(|it| it.diagnostic()),
                 );
             }
-            if faults.is_empty() { Ok("The stored plan passes the audit.") } else { Err(Error::Faults(faults)) }
+            if diagnostics.is_empty() {
+                Ok("The stored plan passes the audit.")
+            } else {
+                Err(Error::Diagnostics(diagnostics))
+            }
         })?;
         let (text, json) = size_of(&inputs.network, inputs.demands.len());
         match self.output.json {

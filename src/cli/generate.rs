@@ -5,7 +5,7 @@ use clap::Args;
 use super::args::Directory;
 use super::{Done, Status, output, values, warned};
 use crate::analysis::traffic::Traffic;
-use crate::formats::{Fault, demands, network_file};
+use crate::formats::{Diagnostic, demands, network_file};
 use crate::model::{Network, limits};
 use crate::workspace::Workspace;
 
@@ -33,15 +33,21 @@ pub struct Generate {
     prefix: String,
 }
 
-pub fn require_two_nodes(network: &Network) -> Result<(), Fault> {
-    let fault = || Fault::new("traffic needs two nodes", "declare them as [[node]]").in_file(network_file::FILE);
-    if network.nodes().len() < 2 { Err(fault()) } else { Ok(()) }
+pub fn require_two_nodes(network: &Network) -> Result<(), Diagnostic> {
+    let diagnostic =
+        || Diagnostic::new("traffic needs two nodes", "declare them as [[node]]").in_file(network_file::FILE);
+    if network.nodes().len() < 2 { Err(diagnostic()) } else { Ok(()) }
 }
 
-pub fn traffic(count: usize, mean_slots: usize, min_slots: usize, asymmetry: Option<f64>) -> Result<Traffic, Fault> {
+pub fn traffic(
+    count: usize,
+    mean_slots: usize,
+    min_slots: usize,
+    asymmetry: Option<f64>,
+) -> Result<Traffic, Diagnostic> {
     if min_slots > mean_slots {
         let cause = format!("the mean size, {mean_slots}, is below the smallest, {min_slots}");
-        return Err(Fault::new(cause, "raise --mean-slots, or lower --min-slots"));
+        return Err(Diagnostic::new(cause, "raise --mean-slots, or lower --min-slots"));
     }
     Ok(Traffic { count, mean_slots: mean_slots as u32, min_slots: min_slots as u32, asymmetry })
 }

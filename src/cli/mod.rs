@@ -29,7 +29,7 @@ use args::{Cli, Command};
 use clap::FromArgMatches;
 
 use crate::console::{Console, Options};
-use crate::formats::{Fault, workbook};
+use crate::formats::{Diagnostic, workbook};
 use crate::workspace::{Error, Inputs, Workspace};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -50,7 +50,7 @@ impl Status {
 
 /// Tells the warnings.
 fn warned(inputs: Result<Inputs, Error>) -> Result<Inputs, Error> {
-    inputs.inspect(|inputs| output::faults(&inputs.warnings))
+    inputs.inspect(|inputs| output::diagnostics(&inputs.warnings))
 }
 
 fn open_console(cli: Cli) -> Done {
@@ -59,7 +59,7 @@ fn open_console(cli: Cli) -> Done {
         let definition = args::definition();
         let commands = definition.get_subcommands().map(|command| command.get_name());
         let otherwise = "`contraflow init DIR` makes a directory, and `contraflow --help` lists the commands";
-        return Err(Fault::unknown("directory or command", name, commands, otherwise).into());
+        return Err(Diagnostic::unknown("directory or command", name, commands, otherwise).into());
     }
     let directory = cli.dir.or_else(|| Workspace::holds_a_network(Path::new(".")).then(|| ".".into()));
     let options = Options { directory, read_only: cli.read_only, ascii: cli.ascii, poll: cli.poll };
@@ -111,8 +111,8 @@ pub fn run() -> ExitCode {
     let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::<AtomicBool>::default());
     let cli = Cli::from_arg_matches(&args::definition().get_matches()).unwrap_or_else(|error| error.exit());
     let status = dispatch(cli).unwrap_or_else(|error| match &error {
-        Error::Faults(faults) => {
-            output::faults(faults);
+        Error::Diagnostics(diagnostics) => {
+            output::diagnostics(diagnostics);
             Status::BadInput
         }
         Error::Cancelled => {

@@ -40,9 +40,11 @@ pub fn change_line(change: &Change) -> String {
     format!("{} {}", change.local_time(TIME), change.summary)
 }
 
-/// Faults in other files do not stop an operator's change, so here they are only warnings.
+/// Diagnostics in other files do not stop an operator's change, so here they are only warnings.
 pub fn warn_of_files(outcome: &Outcome) {
-    output::faults(&outcome.snapshot.faults.iter().map(|fault| fault.clone().warning()).collect::<Vec<_>>());
+    output::diagnostics(
+        &outcome.snapshot.diagnostics.iter().map(|diagnostic| diagnostic.clone().warning()).collect::<Vec<_>>(),
+    );
 }
 
 fn tell(outcome: &Outcome, how: Output) -> Done {
@@ -80,7 +82,7 @@ pub struct Add {
 
 impl Add {
     pub fn run(self) -> Done {
-        let mut workspace = if self.dry_run { Workspace::rehearsal(&self.dir) } else { Workspace::new(&self.dir) };
+        let mut workspace = if self.dry_run { Workspace::dry_run(&self.dir) } else { Workspace::new(&self.dir) };
         let order = Order { source: self.source, destination: self.destination, size: self.size, id: self.id };
         let (outcome, ids) = work::run("adding", |progress| workspace.add(&[order], progress))?;
         warn_of_files(&outcome);

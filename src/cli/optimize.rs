@@ -96,9 +96,9 @@ impl Optimize {
 
     pub fn run(self) -> Done {
         let directory = &self.directory.dir;
-        let mut workspace = if self.apply { Workspace::new(directory) } else { Workspace::rehearsal(directory) };
+        let mut workspace = if self.apply { Workspace::new(directory) } else { Workspace::dry_run(directory) };
         let start = work::run("provisioning", |progress| self.start(&mut workspace, progress))?;
-        output::faults(&start.faults);
+        output::diagnostics(&start.diagnostics);
         let time = self.seconds.or(self.iterations.is_none().then_some(DEFAULT_TIME));
         let budget = Budget { time, iterations: self.iterations.map(|it| it as u64) };
         let settings = Settings { budget, seed: self.seed, keep_fibers: self.keep_fibers, max_moves: self.max_moves };

@@ -1,33 +1,33 @@
-//! Results go to standard output, and faults to standard error. A closed pipe is no error.
+//! Results go to standard output, and diagnostics to standard error. A closed pipe is no error.
 
 use std::fmt::{self, Display};
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 
 use miette::{
-    Diagnostic, GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteError, MietteSpanContents, SourceCode,
-    SourceSpan, SpanContents,
+    GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteError, MietteSpanContents, SourceCode, SourceSpan,
+    SpanContents,
 };
 use serde::Serialize;
 
 use crate::console::settings::{has_color, has_utf8};
-use crate::formats::Fault;
+use crate::formats::Diagnostic;
 use crate::model::text::{printable, steers_terminal};
-use crate::workspace::disk::io_fault;
+use crate::workspace::disk::io_diagnostic;
 
-pub fn write_with(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Fault> {
+pub fn write_with(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Diagnostic> {
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
     match write(&mut out).and_then(|()| out.flush()) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(io_fault("write", "standard output", &error)),
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(io_diagnostic("write", "standard output", &error)),
         _ => Ok(()),
     }
 }
 
 /// Text in a file format, whose writer has made it safe.
-pub fn raw(text: &str) -> Result<(), Fault> {
+pub fn raw(text: &str) -> Result<(), Diagnostic> {
     write_with(|out| out.write_all(text.as_bytes()))
 }
 
-pub fn lines<T: AsRef<str>>(lines: impl IntoIterator<Item = T>) -> Result<(), Fault> {
+pub fn lines<T: AsRef<str>>(lines: impl IntoIterator<Item = T>) -> Result<(), Diagnostic> {
     write_with(|out| lines.into_iter().try_for_each(|line| writeln!(out, "{}", printable(line.as_ref()))))
 }
 
@@ -52,13 +52,13 @@ impl Write for Escaping<'_> {
     }
 }
 
-pub fn json(value: &impl Serialize) -> Result<(), Fault> {
+pub fn json(value: &impl Serialize) -> Result<(), Diagnostic> {
     write_with(|out| {
         serde_json::to_writer_pretty(Escaping(out), value).map_err(io::Error::from).and_then(|()| writeln!(out))
     })
 }
 
-pub fn json_line(value: &impl Serialize) -> Result<(), Fault> {
+pub fn json_line(value: &impl Serialize) -> Result<(), Diagnostic> {
     write_with(|out| serde_json::to_writer(Escaping(out), value).map_err(io::Error::from).and_then(|()| writeln!(out)))
 }
 
@@ -87,19 +87,19 @@ impl SourceCode for Excerpt {
 }
 
 #[derive(Debug, thiserror::Error)]
-#[error("{}", printable(&.fault.to_string()))]
+#[error("{}", printable(&.diagnostic.to_string()))]
 struct Report<'a> {
-    fault: &'a Fault,
+    diagnostic: &'a Diagnostic,
     excerpt: Option<Excerpt>,
 }
 
-impl Diagnostic for Report<'_> {
+impl miette::Diagnostic for Report<'_> {
     fn severity(&self) -> Option<miette::Severity> {
-        Some(if self.fault.is_error() { miette::Severity::Error } else { miette::Severity::Warning })
+        Some(if self.diagnostic.is_error() { miette::Severity::Error } else { miette::Severity::Warning })
     }
 
     fn help<'a>(&'a self) -> Option<Box<dyn Display + 'a>> {
-        Some(Box::new(printable(&self.fault.remedy)))
+        Some(Box::new(printable(&self.diagnostic.remedy)))
     }
 
     fn source_code(&self) -> Option<&dyn SourceCode> {
@@ -111,15 +111,15 @@ impl Diagnostic for Report<'_> {
     }
 }
 
-fn render(fault: &Fault, handler: &GraphicalReportHandler) -> Result<String, fmt::Error> {
-    let excerpt = fault.quoted_place().map(|place| {
+fn render(diagnostic: &Diagnostic, handler: &GraphicalReportHandler) -> Result<String, fmt::Error> {
+    let excerpt = diagnostic.quoted_location().map(|place| {
         let [before, culprit, after] = place.excerpt.each_ref().map(|part| printable(part));
         let span = SourceSpan::from((before.len(), culprit.len().max(1)));
         let culprit = if culprit.is_empty() { " " } else { &culprit };
         Excerpt { text: format!("{before}{culprit}{after}\n"), line: place.line, culprit: span }
     });
     let mut text = String::new();
-    handler.render_report(&mut text, &Report { fault, excerpt })?;
+    handler.render_report(&mut text, &Report { diagnostic, excerpt })?;
     // Without the frame: its top would repeat the place, with a column counted from the excerpt's start.
     let is_frame =
         |line: &str| [",-[", ",--", "`--", "╭─", "╰─"].iter().any(|start| line.trim_start().starts_with(start));
@@ -127,7 +127,7 @@ fn render(fault: &Fault, handler: &GraphicalReportHandler) -> Result<String, fmt
     Ok(lines.map(|line| format!("{line}\n")).collect())
 }
 
-pub fn faults<'a>(faults: impl IntoIterator<Item = &'a Fault>) {
+pub fn diagnostics<'a>(diagnostics: impl IntoIterator<Item = &'a Diagnostic>) {
     let is_fancy = io::stderr().is_terminal() && has_utf8();
     let mut theme = match (is_fancy, has_color()) {
         (true, true) => GraphicalTheme { styles: miette::ThemeStyles::ansi(), ..GraphicalTheme::unicode() },
@@ -136,8 +136,8 @@ pub fn faults<'a>(faults: impl IntoIterator<Item = &'a Fault>) {
     };
     (theme.characters.error, theme.characters.warning) = ("error:".into(), "warning:".into());
     let handler = GraphicalReportHandler::new_themed(theme).with_wrap_lines(false).with_context_lines(0);
-    for fault in faults {
-        let text = render(fault, &handler).unwrap_or_else(|_| format!("{}\n", printable(&fault.to_string())));
+    for diagnostic in diagnostics {
+        let text = render(diagnostic, &handler).unwrap_or_else(|_| format!("{}\n", printable(&diagnostic.to_string())));
         let _ = io::stderr().write_all(text.trim_start_matches([' ', '\n']).as_bytes());
     }
 }

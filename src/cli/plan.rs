@@ -8,7 +8,7 @@ use super::args::{Directory, PlanOutput};
 use super::report::{self, Unstored};
 use super::{Done, output, values, warned, work};
 use crate::assign::{Batch, Routes};
-use crate::formats::Fault;
+use crate::formats::Diagnostic;
 use crate::model::text::grouped;
 use crate::model::{Demand, Mode, Strategy, Word, limits};
 use crate::search::best_of_orders;
@@ -47,7 +47,7 @@ impl FromScratch {
             (self.mode.unwrap_or(network.assigner.mode), self.strategy.unwrap_or(network.assigner.strategy));
         if mode != network.assigner.mode && demands.iter().any(Demand::is_pinned) {
             let cause = format!("pins describe a plan in {}, so they are set aside", network.assigner.mode.word());
-            output::faults([&Fault::new(cause, "leave out --mode to honour them").warning()]);
+            output::diagnostics([&Diagnostic::new(cause, "leave out --mode to honour them").warning()]);
             demands = demands.iter().map(Demand::unpinned).collect();
         }
         let routes = Routes::new(network);

@@ -8,7 +8,7 @@ use serde_json::json;
 use super::args::{Directory, Output};
 use super::{Done, Status, generate, output, values, warned, work};
 use crate::analysis::simulate::Simulation;
-use crate::formats::{Fault, network_file};
+use crate::formats::{Diagnostic, network_file};
 use crate::model::text::{grouped, listed};
 use crate::model::{Mode, Network, Strategy, Word, limits};
 use crate::workspace::Workspace;
@@ -42,21 +42,21 @@ pub struct Simulate {
     output: Output,
 }
 
-fn require_limits(network: &Network) -> Result<(), Fault> {
+fn require_limits(network: &Network) -> Result<(), Diagnostic> {
     let unlimited: Vec<_> = network.links().iter().filter(|it| it.max_fibers.is_none()).map(|it| &it.name).collect();
     let fibers: usize = network.links().iter().filter_map(|link| link.max_fibers).sum();
-    let fault = if !unlimited.is_empty() {
+    let diagnostic = if !unlimited.is_empty() {
         let cause = format!("nothing is blocked where fibers have no limit, as on {}", listed(unlimited, 3));
-        Fault::new(cause, "give every link `max_fibers`, or pass --fibers N")
+        Diagnostic::new(cause, "give every link `max_fibers`, or pass --fibers N")
     } else if fibers > limits::INSTALLED_FIBERS {
-        Fault::new(
+        Diagnostic::new(
             format!("more fibers in all than the limit of {}", grouped(limits::INSTALLED_FIBERS)),
             "lower `max_fibers`",
         )
     } else {
         return Ok(());
     };
-    Err(fault.in_file(network_file::FILE))
+    Err(diagnostic.in_file(network_file::FILE))
 }
 
 impl Simulate {
@@ -68,7 +68,7 @@ impl Simulate {
         if *self.slots.end() as usize > network.fiber.slots {
             let cause =
                 format!("a request of {} slots is wider than the band of {}", self.slots.end(), network.fiber.slots);
-            return Err(Fault::new(cause, "lower --slots").into());
+            return Err(Diagnostic::new(cause, "lower --slots").into());
         }
         let (mode, strategy) =
             (self.mode.unwrap_or(network.assigner.mode), self.strategy.unwrap_or(network.assigner.strategy));

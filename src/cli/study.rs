@@ -14,12 +14,12 @@ use crate::analysis::traffic::Traffic;
 use crate::assign::Routes;
 use crate::formats::export::study_files;
 use crate::formats::plan_json::rounded;
-use crate::formats::{Fault, demands};
+use crate::formats::{Diagnostic, demands};
 use crate::model::text::{figure, listed};
 use crate::model::{Layout, Mode, Network, Word, limits};
 use crate::search::study::{Measurement, STRATEGIES, Saving, Study, Sweep, largest_savings, series};
 use crate::workspace::Workspace;
-use crate::workspace::disk::io_fault;
+use crate::workspace::disk::io_diagnostic;
 
 /// Up to this many slots, a network gets the traffic of the paper's small one.
 const NARROW_BAND: usize = 100;
@@ -86,7 +86,7 @@ fn tables(all: &[Measurement], sweep: Sweep, savings: &[Saving]) -> Vec<String> 
 }
 
 impl RunStudy {
-    fn points(&self, network: &Network) -> Result<Vec<Traffic>, Fault> {
+    fn points(&self, network: &Network) -> Result<Vec<Traffic>, Diagnostic> {
         let is_narrow = network.fiber.slots <= NARROW_BAND;
         let count = self.count.unwrap_or(if is_narrow { 200 } else { 1000 });
         let min_slots = self.min_slots.unwrap_or(if is_narrow && self.sweep == Sweep::Load { 1 } else { 5 });
@@ -103,7 +103,7 @@ impl RunStudy {
         match (self.sweep, &means[..]) {
             (Sweep::Load, _) => means.iter().map(|&mean| point(mean, None)).collect(),
             (Sweep::Asymmetry, &[mean]) => (1..=6).map(|ratio| point(mean, Some(ratio.into()))).collect(),
-            _ => Err(Fault::new("an asymmetry sweep has one mean size", "give --mean-slots one number")),
+            _ => Err(Diagnostic::new("an asymmetry sweep has one mean size", "give --mean-slots one number")),
         }
     }
 
@@ -116,12 +116,14 @@ impl RunStudy {
         let link = self.link.as_ref().map(|name| demands::find_link(&network, name)).transpose()?;
         let (sweep, points, orders) = (self.sweep, self.points(&network)?, self.shuffles.max(1));
         let study = Study { points, samples: self.samples, orders, seed: self.seed };
-        fs::create_dir_all(&self.out).map_err(|error| io_fault("create", self.out.display(), &error))?;
+        fs::create_dir_all(&self.out).map_err(|error| io_diagnostic("create", self.out.display(), &error))?;
         let all = work::run("sweeping", |progress| study.run(&Routes::new(network), progress))?;
         let mut names = Vec::new();
-        for (name, text) in study_files(sweep, &all, link).map_err(|cause| Fault::new(cause, "try fewer points"))? {
+        for (name, text) in
+            study_files(sweep, &all, link).map_err(|cause| Diagnostic::new(cause, "try fewer points"))?
+        {
             let path = self.out.join(&name);
-            fs::write(&path, text).map_err(|error| io_fault("write", path.display(), &error))?;
+            fs::write(&path, text).map_err(|error| io_diagnostic("write", path.display(), &error))?;
             names.push(name);
         }
         let savings = largest_savings(&all);

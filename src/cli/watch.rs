@@ -8,7 +8,7 @@ use clap::Args;
 use super::args::{Directory, PlanOutput};
 use super::operate::{ChangeJson, change_line};
 use super::{Done, Status, output, report, work};
-use crate::formats::Fault;
+use crate::formats::Diagnostic;
 use crate::workspace::{Consent, Error, Outcome, Watch, Workspace};
 
 /// How soon a signal is noticed.
@@ -47,7 +47,7 @@ impl Apply {
             notes.push("Nothing has changed.".into());
         }
         let status = report::plan(&snapshot.listing(), self.output, (), notes)?;
-        output::faults(&snapshot.faults);
+        output::diagnostics(&snapshot.diagnostics);
         Ok(if snapshot.errors() > 0 { Status::BadInput } else { status })
     }
 
@@ -56,27 +56,28 @@ impl Apply {
         // `waker` outlives a watcher that gives up, so that the wait below still waits.
         let wake = waker.clone();
         let mut watch = Watch::new(&workspace, self.poll, move || _ = wake.send(()));
-        let (mut consent, mut told, mut manner) = (Some(consent), Vec::<Fault>::new(), None);
+        let (mut consent, mut told, mut manner) = (Some(consent), Vec::<Diagnostic>::new(), None);
         while !work::should_stop() {
             if consent.is_none() && !watch.has_news(&mut workspace) {
                 let _ = woken.recv_timeout(watch.patience().min(LONGEST_SLEEP));
                 continue;
             }
             let is_first = consent.is_some();
-            let faults = match work::run("provisioning", |it| workspace.apply(consent.take().unwrap_or_default(), it)) {
-                Ok(outcome) => {
-                    outcome.changes.iter().try_for_each(|change| match self.output.json {
-                        true => output::json_line(&ChangeJson::from(change)),
-                        false => output::lines([change_line(change)]),
-                    })?;
-                    outcome.snapshot.faults.clone()
-                }
-                Err(Error::Cancelled) => break,
-                Err(Error::Faults(faults)) if !is_first => faults,
-                Err(error) => return Err(error),
-            };
-            output::faults(faults.iter().filter(|fault| !told.contains(fault)));
-            told = faults;
+            let diagnostics =
+                match work::run("provisioning", |it| workspace.apply(consent.take().unwrap_or_default(), it)) {
+                    Ok(outcome) => {
+                        outcome.changes.iter().try_for_each(|change| match self.output.json {
+                            true => output::json_line(&ChangeJson::from(change)),
+                            false => output::lines([change_line(change)]),
+                        })?;
+                        outcome.snapshot.diagnostics.clone()
+                    }
+                    Err(Error::Cancelled) => break,
+                    Err(Error::Diagnostics(diagnostics)) if !is_first => diagnostics,
+                    Err(error) => return Err(error),
+                };
+            output::diagnostics(diagnostics.iter().filter(|diagnostic| !told.contains(diagnostic)));
+            told = diagnostics;
             if manner.replace(watch.polls()) != manner {
                 let how = watch.polls().map_or("watching".into(), |why| format!("polling ({why})"));
                 output::remark(&format!("{how} {}; Ctrl-C stops", self.directory.dir.display()));

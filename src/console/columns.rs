@@ -72,8 +72,8 @@ fn cores(state: &State, link: usize) -> Line<'static> {
     Line::from(vec![Span::styled(there.to_string(), forward), "/".into(), Span::styled(format!("{back:<2}"), backward)])
 }
 
-fn rival_fibers(state: &State, link: usize) -> Option<u64> {
-    Some(state.rival.as_ref()?.spectrum.link(LinkId::new(link)).totals().fibers)
+fn baseline_fibers(state: &State, link: usize) -> Option<u64> {
+    Some(state.baseline.as_ref()?.spectrum.link(LinkId::new(link)).totals().fibers)
 }
 
 #[rustfmt::skip]
@@ -81,8 +81,8 @@ pub static LINKS: [Column; 8] = [
     text("Link", 20, 0, |s, i| link_name(s, i).to_owned().into(), |s, i| by_name(link_name(s, i))),
     figures("km", 5, |s, i| figure(s.network().links()[i].length.0, 0).into(), |s, i| by(s.network().links()[i].length.0)),
     figures("Fibers", 1, |s, i| grouped(load(s, i).totals().fibers).into(), |s, i| by(load(s, i).totals().fibers as f64)),
-    figures("rival", 6, |s, i| Line::styled(rival_fibers(s, i).map_or("…".into(), grouped), s.theme.faint),
-        |s, i| by(rival_fibers(s, i).unwrap_or(0) as f64)),
+    figures("baseline", 6, |s, i| Line::styled(baseline_fibers(s, i).map_or("…".into(), grouped), s.theme.faint),
+        |s, i| by(baseline_fibers(s, i).unwrap_or(0) as f64)),
     figures("▶/◀ ", 3, cores, |s, i| by(load(s, i).totals().cores as f64)),
     figures("Fill", 2, fill, |s, i| by(load(s, i).fill())),
     figures("Per slot", 7, |s, i| figure(load(s, i).totals().average_crosstalk(), 0).into(),
@@ -235,10 +235,10 @@ pub static DIFFERENCES: [Column; 8] = [
 /// When, who and what.
 pub fn happening(state: &State, index: usize) -> [Span<'static>; 3] {
     match state.happenings().nth(index) {
-        Some(Happening::Fault(fault)) => {
+        Some(Happening::Diagnostic(diagnostic)) => {
             let (word, style) =
-                if fault.is_error() { ("error", state.theme.bad) } else { ("warning", state.theme.warning) };
-            [Span::styled("now", state.theme.faint), Span::styled(word, style), fault.to_string().into()]
+                if diagnostic.is_error() { ("error", state.theme.bad) } else { ("warning", state.theme.warning) };
+            [Span::styled("now", state.theme.faint), Span::styled(word, style), diagnostic.to_string().into()]
         }
         Some(Happening::Change(change)) => {
             let what = match change.undone_by {
@@ -252,7 +252,7 @@ pub fn happening(state: &State, index: usize) -> [Span<'static>; 3] {
 }
 
 fn change(state: &State, index: usize) -> Option<&workspace::Change> {
-    state.snapshot.history.get(index.checked_sub(state.faults().count())?)
+    state.snapshot.history.get(index.checked_sub(state.diagnostics().count())?)
 }
 
 #[rustfmt::skip]

@@ -12,7 +12,7 @@ use super::jobs::{Lane, Lanes};
 use super::state::State;
 use super::terminal::{self, Screen};
 use super::update::{self, Effect, Message};
-use super::worker::{Desk, Worker};
+use super::worker::{WatchedWorkspace, Worker};
 
 /// How often a running search redraws its progress.
 const TICK: Duration = Duration::from_millis(200);
@@ -99,9 +99,9 @@ impl Loop<'_> {
 }
 
 /// Tells whether all that the operator asked for was finished.
-pub fn run(state: State, desk: Desk) -> io::Result<bool> {
+pub fn run(state: State, watched: WatchedWorkspace) -> io::Result<bool> {
     let (events, received) = mpsc::unbounded_channel();
-    let worker = desk.start(teller(&events));
+    let worker = watched.start(teller(&events));
     let on_screen = async {
         for number in [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGTSTP, SIGCONT] {
             let (mut signals, events) = (signal(SignalKind::from_raw(number))?, events.clone());

@@ -3,8 +3,8 @@
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use tui_input::{Input, InputRequest};
 
-use crate::analysis::rival::Preview;
-use crate::formats::Fault;
+use crate::analysis::baseline::Preview;
+use crate::formats::Diagnostic;
 use crate::model::text::{fold, nearest, printable};
 use crate::model::{Demand, Network, limits};
 use crate::workspace::Order;
@@ -20,7 +20,7 @@ pub struct Form {
     pub pick: usize,
     /// For what-if, and not for the stored plan.
     pub is_trial: bool,
-    /// In the live plan and, once that is known, in its rival.
+    /// In the live plan and, once that is known, in its baseline.
     pub previews: Vec<Preview>,
     pub is_preview_current: bool,
     pub has_tried_to_submit: bool,
@@ -96,7 +96,7 @@ impl Form {
         ways.map(|[source, destination, size]| Order { source, destination, size, id: None }).collect()
     }
 
-    pub fn demands(&self, network: &Network) -> Result<Vec<Demand>, Fault> {
+    pub fn demands(&self, network: &Network) -> Result<Vec<Demand>, Diagnostic> {
         self.orders().iter().map(|order| order.demand(network, "trial")).collect()
     }
 }

@@ -5,9 +5,9 @@ use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use crate::analysis::baseline::{Baseline, Preview};
 use crate::analysis::compare::{Comparison, Design, GrowthPoint, Scenario};
 use crate::analysis::cut::Damage;
-use crate::analysis::rival::{Preview, Rival};
 use crate::analysis::signal::Signal;
 use crate::model::{Cancelled, Demand, Progress, Totals};
 use crate::search::optimize::{Budget, DEFAULT_TIME, Settings};
@@ -17,7 +17,7 @@ const HITLESS_TIME: Duration = Duration::from_secs(3);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Lane {
-    Rival,
+    Baseline,
     Preview,
     WhatIf,
     Hitless,
@@ -38,8 +38,8 @@ pub enum Offer {
 #[derive(Debug)]
 pub enum Task {
     /// From the last one, where that can be extended.
-    Rival(Option<Arc<Rival>>),
-    Preview(Vec<Demand>, Option<Arc<Rival>>),
+    Baseline(Option<Arc<Baseline>>),
+    Preview(Vec<Demand>, Option<Arc<Baseline>>),
     WhatIf(Scenario),
     /// With at most so many moves.
     Hitless(usize),
@@ -48,7 +48,7 @@ pub enum Task {
 
 #[derive(Debug)]
 pub enum Answer {
-    Rival(Arc<Rival>, Signal),
+    Baseline(Arc<Baseline>, Signal),
     Previews(Vec<Preview>),
     Designs(Vec<Design>, Option<Damage>),
     Growth(Vec<GrowthPoint>),
@@ -67,7 +67,7 @@ pub struct Job {
 impl Task {
     pub fn lane(&self) -> Lane {
         match self {
-            Self::Rival(_) => Lane::Rival,
+            Self::Baseline(_) => Lane::Baseline,
             Self::Preview(..) => Lane::Preview,
             Self::WhatIf(_) => Lane::WhatIf,
             Self::Hitless(_) => Lane::Hitless,
@@ -84,15 +84,15 @@ impl Job {
             Arc::new(live.optimize(Settings { budget, seed: 1, keep_fibers: false, max_moves }, progress, report))
         };
         tell(match &self.task {
-            Task::Rival(earlier) => {
-                let rival = Rival::of(routes, &live.demands(), earlier.as_deref(), progress)?;
-                Answer::Rival(
-                    Arc::new(rival),
+            Task::Baseline(earlier) => {
+                let baseline = Baseline::of(routes, &live.demands(), earlier.as_deref(), progress)?;
+                Answer::Baseline(
+                    Arc::new(baseline),
                     Signal::worst(&live.spectrum, live.records.iter().flat_map(|it| it.paths())),
                 )
             }
-            Task::Preview(demands, rival) => {
-                let plans = std::iter::once(&live.spectrum).chain(rival.as_ref().map(|rival| &rival.spectrum));
+            Task::Preview(demands, baseline) => {
+                let plans = std::iter::once(&live.spectrum).chain(baseline.as_ref().map(|baseline| &baseline.spectrum));
                 Answer::Previews(plans.map(|plan| Preview::of(routes, plan, demands)).collect())
             }
             Task::WhatIf(scenario) => {

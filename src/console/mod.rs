@@ -22,9 +22,9 @@ use std::path::PathBuf;
 
 use settings::Settings;
 use state::{Setup, State};
-use worker::Desk;
+use worker::WatchedWorkspace;
 
-use crate::formats::Fault;
+use crate::formats::Diagnostic;
 use crate::model::Progress;
 use crate::workspace::{Error, Workspace, create};
 
@@ -38,7 +38,7 @@ pub struct Options {
 
 pub struct Console {
     state: State,
-    desk: Desk,
+    watched: WatchedWorkspace,
 }
 
 impl Console {
@@ -48,34 +48,37 @@ impl Console {
         if !io::stdin().is_terminal() || !io::stdout().is_terminal() || is_dumb {
             let remedy =
                 "`contraflow status` shows the plan and `contraflow apply --watch` keeps it; over SSH, use ssh -t";
-            return Err(Fault::new("the console needs a terminal", remedy).into());
+            return Err(Diagnostic::new("the console needs a terminal", remedy).into());
         }
-        let mut settings = Settings::load().map_err(Error::Faults)?;
+        let mut settings = Settings::load().map_err(Error::Diagnostics)?;
         settings.ascii |= options.ascii;
         let is_demo = options.directory.is_none();
         let directory = options.directory.map_or_else(create::demo, Ok)?;
         let workspace = Workspace::new(&directory);
         let unwritable = workspace.unwritable().map(|what| format!("you may not write {what}"));
         let read_only = options.read_only.then(|| "opened with --read-only".to_owned()).or(unwritable);
-        let mut desk = Desk::new(workspace, read_only.is_some(), options.poll);
-        let snapshot = desk.look(progress)?.snapshot;
+        let mut watched = WatchedWorkspace::new(workspace, read_only.is_some(), options.poll);
+        let snapshot = watched.look(progress)?.snapshot;
         let directory = directory.canonicalize().unwrap_or(directory).display().to_string();
-        let mut state = State::new(settings, Setup { directory, read_only, polls: desk.polls() }, snapshot);
+        let mut state = State::new(settings, Setup { directory, read_only, polls: watched.polls() }, snapshot);
         if is_demo {
             state.say(format!("A demo in {}: drop a CSV into its demands/", state.setup.directory));
         } else if let Some(why) = &state.setup.read_only {
             state.say(format!("Read-only: {why}. You can look, and ask what-if."));
         }
-        Ok(Self { state, desk })
+        Ok(Self { state, watched })
     }
 
-    pub fn run(self) -> Result<(), Fault> {
-        match event_loop::run(self.state, self.desk) {
+    pub fn run(self) -> Result<(), Diagnostic> {
+        match event_loop::run(self.state, self.watched) {
             Ok(true) => Ok(()),
-            Ok(false) => Err(Fault::new("your last change may not have been stored", "`contraflow history` tells")),
-            Err(error) => {
-                Err(Fault::new(format!("cannot use this terminal: {error}"), "try another, or `contraflow status`"))
+            Ok(false) => {
+                Err(Diagnostic::new("your last change may not have been stored", "`contraflow history` tells"))
             }
+            Err(error) => Err(Diagnostic::new(
+                format!("cannot use this terminal: {error}"),
+                "try another, or `contraflow status`",
+            )),
         }
     }
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::keys::{self, Keys};
 use super::theme::Palette;
-use crate::formats::Fault;
+use crate::formats::Diagnostic;
 use crate::formats::decode::Text;
 use crate::formats::toml_table::{self, Table, Value};
 use crate::workspace::disk;
@@ -47,7 +47,7 @@ fn read_keys(table: &Table, keys: &mut Keys) {
     }
     for (binding, value) in &own {
         if let Some((other, key)) = keys.clash(binding) {
-            value.report(Fault::new(
+            value.report(Diagnostic::new(
                 format!("{key} is the key of `{}` too", other.name),
                 "give one of them another key",
             ));
@@ -56,8 +56,8 @@ fn read_keys(table: &Table, keys: &mut Keys) {
 }
 
 impl Settings {
-    fn read(file: &str, text: &Text) -> Result<Self, Vec<Fault>> {
-        let (settings, faults) = toml_table::read(file, text, |root| {
+    fn read(file: &str, text: &Text) -> Result<Self, Vec<Diagnostic>> {
+        let (settings, diagnostics) = toml_table::read(file, text, |root| {
             root.allow_only(&["theme", "ascii", "mouse", "keys"]);
             let mut settings = Self::default();
             root.update("theme", &mut settings.palette, Value::word);
@@ -66,17 +66,17 @@ impl Settings {
             root.get("keys").and_then(|keys| keys.table()).inspect(|table| read_keys(table, &mut settings.keys));
             Some(settings)
         });
-        settings.ok_or(faults)
+        settings.ok_or(diagnostics)
     }
 
-    pub fn load() -> Result<Self, Vec<Fault>> {
+    pub fn load() -> Result<Self, Vec<Diagnostic>> {
         let folder = variable("XDG_CONFIG_HOME").map(PathBuf::from).or_else(|| Some(env::home_dir()?.join(".config")));
         let mut settings = match folder.map(|it| it.join("contraflow/settings.toml")).filter(|path| path.exists()) {
             None => Self::default(),
             Some(path) => {
                 let name = path.display().to_string();
                 let text = disk::read(&path, &name, MOST_BYTES).and_then(|bytes| Text::decode(&bytes));
-                Self::read(&name, &text.map_err(|fault| vec![fault.in_file(&name)])?)?
+                Self::read(&name, &text.map_err(|diagnostic| vec![diagnostic.in_file(&name)])?)?
             }
         };
         settings.ascii |= !has_utf8();
@@ -93,7 +93,7 @@ mod tests {
     use super::*;
 
     fn read(text: &str) -> Result<Settings, String> {
-        Settings::read("settings.toml", &Text::new(text.into())).map_err(|faults| faults[0].to_string())
+        Settings::read("settings.toml", &Text::new(text.into())).map_err(|diagnostics| diagnostics[0].to_string())
     }
 
     #[test]

@@ -12,11 +12,11 @@ use super::list::{Drawn, List};
 use super::settings::Settings;
 use super::theme::Theme;
 use super::worker::Request;
+use crate::analysis::baseline::Baseline;
 use crate::analysis::compare::{Design, GrowthPoint, Scenario};
 use crate::analysis::cut::{Damage, Fate};
-use crate::analysis::rival::Rival;
 use crate::analysis::signal::{Disturbance, Signal};
-use crate::formats::Fault;
+use crate::formats::Diagnostic;
 use crate::model::{DemandId, LinkId, Network, Totals};
 use crate::workspace::{Arrival, Change, Proposal, Record, Snapshot};
 
@@ -130,7 +130,7 @@ impl Optimizer {
 /// A line of the Activity view.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Happening<'a> {
-    Fault(&'a Fault),
+    Diagnostic(&'a Diagnostic),
     Change(&'a Change),
 }
 
@@ -150,10 +150,10 @@ pub struct State {
     pub size: (u16, u16),
     pub snapshot: Arc<Snapshot>,
     /// Why the last look at the directory failed.
-    pub trouble: Vec<Fault>,
-    pub rival: Option<Arc<Rival>>,
+    pub trouble: Vec<Diagnostic>,
+    pub baseline: Option<Arc<Baseline>>,
     pub worst: Signal,
-    pub is_rival_current: bool,
+    pub is_baseline_current: bool,
     pub page: Page,
     /// What Esc goes back to.
     pub trail: Vec<Page>,
@@ -196,9 +196,9 @@ impl State {
             size: FULL_SIZE,
             snapshot,
             trouble: Vec::new(),
-            rival: None,
+            baseline: None,
             worst: Signal::default(),
-            is_rival_current: false,
+            is_baseline_current: false,
             page: View::Links.into(),
             trail: Vec::new(),
             dialog: None,
@@ -274,13 +274,13 @@ impl State {
         }
     }
 
-    pub fn faults(&self) -> impl Iterator<Item = &Fault> + Clone {
-        self.trouble.iter().chain(&self.snapshot.faults)
+    pub fn diagnostics(&self) -> impl Iterator<Item = &Diagnostic> + Clone {
+        self.trouble.iter().chain(&self.snapshot.diagnostics)
     }
 
-    /// Faults first, then the history from its newest change.
+    /// Diagnostics first, then the history from its newest change.
     pub fn happenings(&self) -> impl Iterator<Item = Happening<'_>> {
-        self.faults().map(Happening::Fault).chain(self.snapshot.history.iter().map(Happening::Change))
+        self.diagnostics().map(Happening::Diagnostic).chain(self.snapshot.history.iter().map(Happening::Change))
     }
 
     pub fn say(&mut self, text: impl Into<String>) {

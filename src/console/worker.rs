@@ -41,7 +41,7 @@ enum Call {
 }
 
 /// A workspace that is being watched, before its thread starts.
-pub struct Desk {
+pub struct WatchedWorkspace {
     workspace: Workspace,
     watch: Watch,
     read_only: bool,
@@ -55,7 +55,7 @@ pub struct Worker {
     ended: Receiver<()>,
 }
 
-impl Desk {
+impl WatchedWorkspace {
     pub fn new(workspace: Workspace, read_only: bool, poll: bool) -> Self {
         let calls = mpsc::channel();
         let wake = calls.0.clone();

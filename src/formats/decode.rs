@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::{Fault, Place};
+use super::{Diagnostic, Location};
 
 /// With `\n` for every line end.
 pub struct Text {
@@ -30,7 +30,7 @@ impl Text {
         Self { content, is_guessed: false, line_starts: OnceCell::new() }
     }
 
-    pub fn decode(bytes: &[u8]) -> Result<Self, Fault> {
+    pub fn decode(bytes: &[u8]) -> Result<Self, Diagnostic> {
         let marked = Encoding::for_bom(bytes).or_else(|| Some((unmarked_utf16(bytes)?, 0)));
         let (encoding, skip) = marked.unwrap_or((if str::from_utf8(bytes).is_ok() { UTF_8 } else { WINDOWS_1252 }, 0));
         let (content, broken) = encoding.decode_without_bom_handling(&bytes[skip..]);
@@ -42,9 +42,9 @@ impl Text {
         let text = Self { is_guessed: encoding == WINDOWS_1252, ..Self::new(content) };
         let remedy = "save it again as UTF-8 text";
         if let Some(at) = text.content.find('\0') {
-            Err(Fault::new("this is not text: it holds a zero byte", remedy).at(text.place(at..at + 1)))
+            Err(Diagnostic::new("this is not text: it holds a zero byte", remedy).at(text.place(at..at + 1)))
         } else if let Some(at) = text.content.find('\u{fffd}').filter(|_| broken) {
-            Err(Fault::new(format!("this is not valid {}", encoding.name()), remedy).at(text.place(at..at)))
+            Err(Diagnostic::new(format!("this is not valid {}", encoding.name()), remedy).at(text.place(at..at)))
         } else {
             Ok(text)
         }
@@ -59,19 +59,19 @@ impl Text {
         self.line_starts().partition_point(|&start| start <= offset)
     }
 
-    pub fn place(&self, span: Range<usize>) -> Place {
+    pub fn place(&self, span: Range<usize>) -> Location {
         let start = self.content.floor_char_boundary(span.start);
         let line = self.line_of(start);
         let line_end = self.line_starts().get(line).map_or(self.content.len(), |next| next - 1);
         let end = self.content.floor_char_boundary(span.end).clamp(start, line_end);
-        Place::new(
+        Location::new(
             line,
             [self.line_starts()[line - 1]..start, start..end, end..line_end].map(|part| &self.content[part]),
         )
     }
 
     /// For parsers that count lines and columns from 1.
-    pub fn place_at(&self, line: usize, column: usize) -> Place {
+    pub fn place_at(&self, line: usize, column: usize) -> Location {
         let start = self.line_starts().get(line.saturating_sub(1)).map_or(self.content.len(), |start| *start);
         let at = start + column.saturating_sub(1);
         self.place(at..at + 1)

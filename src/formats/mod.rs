@@ -2,8 +2,8 @@
 
 pub mod decode;
 pub mod demands;
+mod diagnostic;
 pub mod export;
-mod fault;
 pub mod import;
 pub mod lp;
 pub mod network_file;
@@ -16,4 +16,4 @@ pub mod tests;
 pub mod toml_table;
 pub mod workbook;
 
-pub use fault::{Fault, Faults, Place};
+pub use diagnostic::{Diagnostic, Diagnostics, Location};

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Fault;
+use super::Diagnostic;
 use super::decode::Text;
 use super::settings_file::{self, built_in_layout, name};
 use super::toml_table::{self, Table, Value};
@@ -12,18 +12,18 @@ use crate::model::{FiberSettings, Km, Link, Network, Node, NodeId, Window, limit
 pub const FILE: &str = "network.toml";
 
 /// No network comes with errors, but one may come with warnings.
-pub fn read(file: &str, text: &Text) -> (Option<Network>, Vec<Fault>) {
+pub fn read(file: &str, text: &Text) -> (Option<Network>, Vec<Diagnostic>) {
     toml_table::read(file, text, |root| {
         root.allow_only(&["name", "fiber", "assigner", "physics", "modulation", "node", "link"]);
         if let Some((at, _)) = text.content.char_indices().find(|(_, letter)| text.is_guessed && !letter.is_ascii()) {
             let cause = format!("this is not UTF-8, so it is read as Windows-1252, first in line {}", text.line_of(at));
-            root.report(Fault::new(cause, "if names look wrong, save it as UTF-8").warning());
+            root.report(Diagnostic::new(cause, "if names look wrong, save it as UTF-8").warning());
         }
         let section = |key| root.get(key)?.table();
         let fiber = section("fiber").map(|it| settings_file::fiber(&it)).unwrap_or_default();
         let (nodes, links) = (within(&root, "node", limits::NODES)?, within(&root, "link", limits::LINKS)?);
         if root.entries().next().is_none() {
-            root.report(Fault::new("the file is empty", "declare nodes as [[node]] and links as [[link]]"));
+            root.report(Diagnostic::new("the file is empty", "declare nodes as [[node]] and links as [[link]]"));
         }
         let title = root.get("name").as_ref().and_then(name).unwrap_or("network".into());
         let nodes = Network::new(title, read_nodes(&nodes), Vec::new());
@@ -43,7 +43,7 @@ pub fn read(file: &str, text: &Text) -> (Option<Network>, Vec<Fault>) {
 fn within<'a>(root: &Table<'a>, key: &str, limit: usize) -> Option<Vec<Table<'a>>> {
     let tables = root.tables(key);
     let Some(extra) = tables.get(limit) else { return Some(tables) };
-    extra.report(Fault::new(format!("more {key}s than the limit of {}", grouped(limit)), "split the network"));
+    extra.report(Diagnostic::new(format!("more {key}s than the limit of {}", grouped(limit)), "split the network"));
     None
 }
 
@@ -55,7 +55,7 @@ impl Declared {
     fn is_new(&mut self, kind: &str, name: &str, table: &Table) -> bool {
         let Some(first) = self.0.insert(fold(name), table.line()) else { return true };
         let cause = format!("the {kind} \"{name}\" is declared twice, here and in line {first}");
-        table.report(Fault::new(cause, "give each its own `name`; case and spacing do not tell names apart"));
+        table.report(Diagnostic::new(cause, "give each its own `name`; case and spacing do not tell names apart"));
         false
     }
 }
@@ -95,7 +95,7 @@ fn read_links(tables: &[Table], nodes: &Network, fiber: &FiberSettings) -> Vec<L
         let ends = ["a", "b"].map(|key| table.require(key, "this link").and_then(|value| Some((value.text()?, value))));
         let label = ends.each_ref().map(|end| end.as_ref().map_or("?", |it| &it.0)).join("-");
         let [a, b] = ends.map(|end| {
-            end.filter(|_| !table.has_too_many_faults())
+            end.filter(|_| !table.has_too_many_diagnostics())
                 .and_then(|(name, value)| end_node(nodes, &name, &value, &label))
         });
         let length =
@@ -114,10 +114,10 @@ fn read_links(tables: &[Table], nodes: &Network, fiber: &FiberSettings) -> Vec<L
         installed += link.installed;
         if installed > limits::INSTALLED_FIBERS && link.installed > 0 {
             let cause = format!("more installed fibers in all than the limit of {}", grouped(limits::INSTALLED_FIBERS));
-            table.report(Fault::new(cause, "lower `installed`"));
+            table.report(Diagnostic::new(cause, "lower `installed`"));
         }
         if a? == b? {
-            table.report(Fault::new(format!("the link {label} joins a node to itself"), "change `a` or `b`"));
+            table.report(Diagnostic::new(format!("the link {label} joins a node to itself"), "change `a` or `b`"));
         }
         link.name = names.next(nodes.nodes(), link.a, link.b);
         table.update("name", &mut link.name, name);
@@ -129,8 +129,12 @@ fn read_links(tables: &[Table], nodes: &Network, fiber: &FiberSettings) -> Vec<L
 fn end_node(nodes: &Network, name: &str, value: &Value, link: &str) -> Option<NodeId> {
     let node = nodes.find_node(name);
     if node.is_none() {
-        let fault = Fault::unknown("node", name, nodes.nodes().iter().map(|it| &*it.name), "declare it as a [[node]]");
-        value.report(Fault::new(format!("the link {link} leads to an undeclared node, \"{name}\""), fault.remedy));
+        let diagnostic =
+            Diagnostic::unknown("node", name, nodes.nodes().iter().map(|it| &*it.name), "declare it as a [[node]]");
+        value.report(Diagnostic::new(
+            format!("the link {link} leads to an undeclared node, \"{name}\""),
+            diagnostic.remedy,
+        ));
     }
     node
 }
@@ -140,7 +144,10 @@ fn read_fibers(table: &Table, link: &mut Link, fiber: &FiberSettings) {
     table.update("max_fibers", &mut link.max_fibers, |it| it.whole(0..=limits::FIBERS_PER_LINK).map(Some));
     table.update("cores", &mut link.layout, |it| built_in_layout(it, fiber.weights));
     if link.max_fibers.is_some_and(|most| most < link.installed) {
-        table.report(Fault::new("`installed` is more than `max_fibers`", "raise `max_fibers`, or lower `installed`"));
+        table.report(Diagnostic::new(
+            "`installed` is more than `max_fibers`",
+            "raise `max_fibers`, or lower `installed`",
+        ));
     }
     let window = |range: Value| {
         let [first, last] = range.array("[1, 8], inside another: [[1, 8]]", |it| it.whole(1..=fiber.slots))?;

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::Fault;
+use super::Diagnostic;
 use crate::model::{Size, limits};
 
 /// What a file's kind says about its commas and points.
@@ -29,8 +29,8 @@ fn is_grouped(digits: &str, mark: char) -> bool {
     (1..=3).contains(&first.len()) && !first.starts_with('0') && groups.all(|group| group.len() == 3)
 }
 
-pub fn number(text: &str, style: Style) -> Result<f64, Fault> {
-    let unreadable = || Fault::new(format!("\"{text}\" is not a number"), "write it in digits, such as 8 or 12.5");
+pub fn number(text: &str, style: Style) -> Result<f64, Diagnostic> {
+    let unreadable = || Diagnostic::new(format!("\"{text}\" is not a number"), "write it in digits, such as 8 or 12.5");
     let mut digits = text.trim().replace('−', "-").replace(['\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'], " ");
     if digits.contains(' ') && is_grouped(digits.split(['.', ',']).next().unwrap_or_default(), ' ') {
         digits = digits.replace(' ', "");
@@ -42,7 +42,10 @@ pub fn number(text: &str, style: Style) -> Result<f64, Fault> {
         if could_group && !repeats && style == Style::Unsure {
             let whole = digits.replace(mark, "");
             let cause = format!("\"{text}\" is ambiguous: the {mark} may be decimal, or set off thousands");
-            return Err(Fault::new(cause, format!("write {whole} for the thousands, or leave out a decimal place")));
+            return Err(Diagnostic::new(
+                cause,
+                format!("write {whole} for the thousands, or leave out a decimal place"),
+            ));
         } else if could_group && (repeats || mark == ',') {
             digits = digits.replace(mark, "");
         } else if digits.contains(other) && !is_grouped(&digits[..last], other) {
@@ -76,7 +79,7 @@ pub fn rate_unit(word: &str) -> Option<f64> {
 }
 
 /// `8`, `8 slots`, `400G` or `1.2 Tb/s`.
-pub fn size(text: &str, plain: Unit, style: Style) -> Result<Size, Fault> {
+pub fn size(text: &str, plain: Unit, style: Style) -> Result<Size, Diagnostic> {
     if let (Unit::Slots, Ok(slots @ 1..=1_000_000)) = (plain, text.parse()) {
         return Ok(Size::Slots(slots));
     }
@@ -88,14 +91,14 @@ pub fn size(text: &str, plain: Unit, style: Style) -> Result<Size, Fault> {
         word if ["slot", "slots", "fs", "fss"].contains(&&*word.to_lowercase()) => Some(Unit::Slots),
         word => rate_unit(word).map(Unit::Rate),
     };
-    let unit = unit.ok_or_else(|| Fault::new(format!("\"{text}\" is not a size"), how))?;
+    let unit = unit.ok_or_else(|| Diagnostic::new(format!("\"{text}\" is not a size"), how))?;
     let amount = number(digits, style)?;
-    let refuse = |why: &str| Err(Fault::new(format!("the size {text} {why}"), how));
+    let refuse = |why: &str| Err(Diagnostic::new(format!("the size {text} {why}"), how));
     match unit {
         _ if amount == 0.0 => refuse("is zero"),
         _ if amount < 0.0 => refuse("is below zero"),
         _ if amount > limits::DEMAND_SIZE => refuse("is past the limit of 1,000,000,000"),
-        Unit::Unknown => Err(Fault::new(
+        Unit::Unknown => Err(Diagnostic::new(
             format!("the size {text} has no unit, and neither has its column"),
             "name the column `slots` or `gbps`, or write the unit, as in 400G",
         )),
@@ -136,7 +139,7 @@ mod tests {
 
     #[test]
     fn sizes_carry_their_unit() {
-        let read = |text| size(text, Unit::Slots, Style::Point).map_err(|fault| fault.cause);
+        let read = |text| size(text, Unit::Slots, Style::Point).map_err(|diagnostic| diagnostic.cause);
         assert_eq!(read("400G"), Ok(Size::Gbps(400.0)));
         assert_eq!(read("1.1 Tb/s"), Ok(Size::Gbps(1100.0)));
         assert_eq!([read("100GE"), read("100 GbE")], [Ok(Size::Gbps(100.0)), Ok(Size::Gbps(100.0))]);

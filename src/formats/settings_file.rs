@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Fault;
+use super::Diagnostic;
 use super::toml_table::{Table, Value};
 use crate::analysis::signal::Channel;
 use crate::model::text::{fold, grouped, listed, tidy};
@@ -27,7 +27,7 @@ fn custom_layout(value: &Value, weights: [u32; 3]) -> Option<Arc<Layout>> {
     let position = |item: Value| item.array("[0, 1.5]", |it| it.number(-1000.0..=1000.0));
     let positions: Vec<[f64; 2]> = value.items().map(position).collect::<Option<_>>()?;
     if let Some(core) = (1..positions.len()).find(|&core| positions[..core].contains(&positions[core])) {
-        value.report(Fault::new(
+        value.report(Diagnostic::new(
             format!("core {} lies on an earlier one", core + 1),
             "give each core a position of its own",
         ));
@@ -53,7 +53,7 @@ pub fn fiber(table: &Table) -> FiberSettings {
         table.update("positions", &mut fiber.layout, |it| custom_layout(it, weights));
         if table.get("cores").and_then(|it| it.whole(0..=usize::MAX)).is_some_and(|it| it != positions.items().count())
         {
-            positions.report(Fault::new("`cores` is not the number of `positions`", "remove `cores`"));
+            positions.report(Diagnostic::new("`cores` is not the number of `positions`", "remove `cores`"));
         }
     } else {
         table.update("cores", &mut fiber.layout, |it| built_in_layout(it, weights));
@@ -68,7 +68,7 @@ pub fn fiber(table: &Table) -> FiberSettings {
             grouped(worst),
             grouped(limits::WINDOW_CROSSTALK)
         );
-        table.report(Fault::new(cause, "scale `weights` down"));
+        table.report(Diagnostic::new(cause, "scale `weights` down"));
     }
     fiber
 }
@@ -117,12 +117,18 @@ pub fn modulations(tables: &[Table]) -> Vec<Modulation> {
             continue;
         };
         if formats.iter().any(|other| fold(&other.name) == fold(&name)) {
-            table.report(Fault::new(format!("the modulation \"{name}\" is declared twice"), "rename or remove one"));
+            table.report(Diagnostic::new(
+                format!("the modulation \"{name}\" is declared twice"),
+                "rename or remove one",
+            ));
         }
         formats.push(Modulation { name, gbps_per_slot, reach: Km(reach), max_crosstalk_db });
     }
     if let Some(extra) = tables.get(limits::MODULATIONS) {
-        extra.report(Fault::new(format!("more modulations than the limit of {}", limits::MODULATIONS), "remove some"));
+        extra.report(Diagnostic::new(
+            format!("more modulations than the limit of {}", limits::MODULATIONS),
+            "remove some",
+        ));
     }
     formats.sort_by(|a, b| b.gbps_per_slot.total_cmp(&a.gbps_per_slot));
     formats

@@ -18,12 +18,12 @@ fn swiss() -> Arc<Network> {
 
 fn demands_in(file: &str, bytes: impl AsRef<[u8]>) -> Vec<Demand> {
     let read = demands::read(file, bytes.as_ref(), &swiss());
-    assert!(!read.has_errors(), "{:#?}", read.faults);
+    assert!(!read.has_errors(), "{:#?}", read.diagnostics);
     read.rows.into_iter().map(|row| row.demand).collect()
 }
 
-fn told(faults: &[Fault]) -> Vec<String> {
-    faults.iter().map(|fault| format!("{fault} | {}", fault.remedy)).collect()
+fn told(diagnostics: &[Diagnostic]) -> Vec<String> {
+    diagnostics.iter().map(|diagnostic| format!("{diagnostic} | {}", diagnostic.remedy)).collect()
 }
 
 /// A workbook of inline text, by sheet: rows parted by line ends, and cells by commas.
@@ -112,9 +112,9 @@ fn all_faults_of_a_table_are_told_with_place_cause_and_remedy() {
         "x.csv:8:10: this demand has no size",
         "x.csv:9:1: duplicate id \"f\": it also stands at x.csv:7",
     ];
-    assert_eq!((file.rows.len(), file.faults.len()), (0, expected.len()), "{:#?}", told(&file.faults));
-    for (fault, start) in told(&file.faults).iter().zip(expected) {
-        assert!(fault.starts_with(start), "{fault}");
+    assert_eq!((file.rows.len(), file.diagnostics.len()), (0, expected.len()), "{:#?}", told(&file.diagnostics));
+    for (diagnostic, start) in told(&file.diagnostics).iter().zip(expected) {
+        assert!(diagnostic.starts_with(start), "{diagnostic}");
     }
 }
 
@@ -122,22 +122,22 @@ fn all_faults_of_a_table_are_told_with_place_cause_and_remedy() {
 fn all_faults_of_a_network_are_told() {
     let text = "[fiber]\nslot = 3\ncores = 5\n[[node]]\nname = 'Bern'\n[[node]]\nname = 'Basel'\n\
                 [[link]]\na = 'Bern'\nb = 'Basle'\nkm = 1\n[[link]]\na = 'Bern'\nb = 'Basel'\n";
-    let (network, faults) = network_file::read("n.toml", &Text::new(text.into()));
+    let (network, diagnostics) = network_file::read("n.toml", &Text::new(text.into()));
     let expected = [
         "n.toml:2:1: unknown key \"slot\" | did you mean \"slots\"?",
         "n.toml:3:9: `cores` cannot be 5",
         "n.toml:10:5: the link Bern-Basle leads to an undeclared node, \"Basle\" | did you mean \"Basel\"?",
         "n.toml:12:1: the link Bern-Basel has no `km`",
     ];
-    assert_eq!((network, faults.len()), (None, expected.len()), "{:#?}", told(&faults));
-    for (fault, start) in told(&faults).iter().zip(expected) {
-        assert!(fault.starts_with(start), "{fault}");
+    assert_eq!((network, diagnostics.len()), (None, expected.len()), "{:#?}", told(&diagnostics));
+    for (diagnostic, start) in told(&diagnostics).iter().zip(expected) {
+        assert!(diagnostic.starts_with(start), "{diagnostic}");
     }
 }
 
 #[test]
 fn causes_that_cannot_be_seen_are_named() {
-    let last_told = |file, bytes: &[u8]| told(&demands::read(file, bytes, &swiss()).faults).pop().unwrap();
+    let last_told = |file, bytes: &[u8]| told(&demands::read(file, bytes, &swiss()).diagnostics).pop().unwrap();
     assert!(last_told("x.toml", "[[demand]]\nslots =\u{a0}'8'".as_bytes()).contains("no-break space"));
     assert!(last_told("x.csv", b"from,to,slots\nZ\xa8\xb9rich,Bern,1").contains("read as Windows-1252"));
 }
@@ -149,7 +149,7 @@ fn input_past_the_limits_is_refused() {
         assert_eq!(network_file::read("n.toml", &Text::new(text.into())).0, None);
     }
     let rows = "source,destination,slots\n".to_owned() + &"7,Bern,1\n".repeat(limits::DEMANDS + 2000);
-    assert!(demands::read("x.csv", rows.as_bytes(), &swiss()).faults[0].cause.contains("limit of 2,000,000"));
+    assert!(demands::read("x.csv", rows.as_bytes(), &swiss()).diagnostics[0].cause.contains("limit of 2,000,000"));
 }
 
 #[test]
@@ -218,14 +218,14 @@ proptest! {
             prop_assert!(file.rows.is_empty() || !file.has_errors());
         }
         if let Ok(text) = Text::decode(&bytes) {
-            let (network, faults) = network_file::read("n.toml", &text);
-            prop_assert_eq!(network.is_none(), faults.iter().any(Fault::is_error));
+            let (network, diagnostics) = network_file::read("n.toml", &text);
+            prop_assert_eq!(network.is_none(), diagnostics.iter().any(Diagnostic::is_error));
         }
         let options = import::Options { default_km: 100.0, unit: None };
         if let Ok(imported) = import::read("x", &bytes).and_then(|draft| import::assemble(&[draft], options)) {
             let table = demands::write::csv(&imported.network, &imported.demands);
             let read_back = demands::read("x.csv", table.as_bytes(), &parsed(&imported.network_text));
-            prop_assert_eq!(read_back.rows.len(), imported.demands.len(), "{:?}", read_back.faults);
+            prop_assert_eq!(read_back.rows.len(), imported.demands.len(), "{:?}", read_back.diagnostics);
         }
     }
 }

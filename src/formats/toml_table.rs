@@ -1,4 +1,4 @@
-//! Reads TOML key by key, so that all of a file's faults are found in one pass.
+//! Reads TOML key by key, so that all of a file's diagnostics are found in one pass.
 
 use std::cell::RefCell;
 use std::ops::{Range, RangeInclusive};
@@ -8,13 +8,13 @@ use toml::de::{DeTable, DeValue};
 
 use super::decode::Text;
 use super::number::{real_in, whole_in};
-use super::{Fault, Faults};
+use super::{Diagnostic, Diagnostics};
 use crate::model::Word;
 use crate::model::text::{fold, listed};
 
 pub struct Document<'a> {
     pub text: &'a Text,
-    pub faults: RefCell<Faults>,
+    pub diagnostics: RefCell<Diagnostics>,
 }
 
 #[derive(Clone)]
@@ -36,8 +36,8 @@ fn is_key(written: &str, key: &str) -> bool {
 }
 
 /// Hands the top table to `read`. Its result is dropped if the file has errors.
-pub fn read<T>(file: &str, text: &Text, read: impl FnOnce(Table) -> Option<T>) -> (Option<T>, Vec<Fault>) {
-    let document = Document { text, faults: RefCell::new(Faults::of(file)) };
+pub fn read<T>(file: &str, text: &Text, read: impl FnOnce(Table) -> Option<T>) -> (Option<T>, Vec<Diagnostic>) {
+    let document = Document { text, diagnostics: RefCell::new(Diagnostics::of(file)) };
     let (root, errors) = DeTable::parse_recoverable(&text.content);
     let mut last_line = 0;
     for error in &errors {
@@ -51,31 +51,34 @@ pub fn read<T>(file: &str, text: &Text, read: impl FnOnce(Table) -> Option<T>) -
             } else {
                 "write one `key = value` a line, each key once, with text in straight quotes and a point in decimals"
             };
-            document.faults.borrow_mut().add(Fault::new(format!("not TOML: {}", error.message()), remedy).at(place));
+            document
+                .diagnostics
+                .borrow_mut()
+                .add(Diagnostic::new(format!("not TOML: {}", error.message()), remedy).at(place));
         }
     }
     let result = errors.is_empty().then(|| read(Table { document: &document, entries: root.get_ref(), span: 0..0 }));
-    let faults = document.faults.into_inner();
-    (result.flatten().filter(|_| !faults.has_errors()), faults.finish())
+    let diagnostics = document.diagnostics.into_inner();
+    (result.flatten().filter(|_| !diagnostics.has_errors()), diagnostics.finish())
 }
 
 impl Document<'_> {
-    fn report(&self, span: Range<usize>, fault: Fault) {
-        self.faults.borrow_mut().add(fault.at(self.text.place(span)));
+    fn report(&self, span: Range<usize>, diagnostic: Diagnostic) {
+        self.diagnostics.borrow_mut().add(diagnostic.at(self.text.place(span)));
     }
 }
 
 impl<'a> Table<'a> {
-    pub fn report(&self, fault: Fault) {
-        self.document.report(self.span.clone(), fault);
+    pub fn report(&self, diagnostic: Diagnostic) {
+        self.document.report(self.span.clone(), diagnostic);
     }
 
     pub fn line(&self) -> usize {
         self.document.text.line_of(self.span.start)
     }
 
-    pub fn has_too_many_faults(&self) -> bool {
-        self.document.faults.borrow().is_full()
+    pub fn has_too_many_diagnostics(&self) -> bool {
+        self.document.diagnostics.borrow().is_full()
     }
 
     pub fn entries(&self) -> impl Iterator<Item = (&'a str, Value<'a>)> + use<'a> {
@@ -86,17 +89,17 @@ impl<'a> Table<'a> {
     pub fn allow_only(&self, keys: &[&str]) {
         let mut seen = vec![false; keys.len()];
         for key in self.entries.keys() {
-            let fault = match keys.iter().position(|known| is_key(key.get_ref(), known)) {
+            let diagnostic = match keys.iter().position(|known| is_key(key.get_ref(), known)) {
                 Some(at) if !std::mem::replace(&mut seen[at], true) => continue,
-                Some(at) => Fault::new(format!("`{}` is given twice", keys[at]), "keep one of them"),
-                None => Fault::unknown(
+                Some(at) => Diagnostic::new(format!("`{}` is given twice", keys[at]), "keep one of them"),
+                None => Diagnostic::unknown(
                     "key",
                     key.get_ref(),
                     keys.iter().copied(),
                     &format!("the keys here are {}", keys.join(", ")),
                 ),
             };
-            self.document.report(key.span(), fault);
+            self.document.report(key.span(), diagnostic);
         }
     }
 
@@ -109,7 +112,7 @@ impl<'a> Table<'a> {
     pub fn require(&self, key: &str, whose: &str) -> Option<Value<'a>> {
         let value = self.get(key);
         if value.is_none() {
-            self.report(Fault::new(format!("{whose} has no `{key}`"), format!("add a line `{key} = ...`")));
+            self.report(Diagnostic::new(format!("{whose} has no `{key}`"), format!("add a line `{key} = ...`")));
         }
         value
     }
@@ -128,13 +131,13 @@ impl<'a> Table<'a> {
 }
 
 impl<'a> Value<'a> {
-    pub fn report(&self, fault: Fault) {
-        self.document.report(self.value.span(), fault);
+    pub fn report(&self, diagnostic: Diagnostic) {
+        self.document.report(self.value.span(), diagnostic);
     }
 
     pub fn expected<T>(&self, what: &str) -> Option<T> {
         let written = self.document.text.content.get(self.value.span()).and_then(|it| it.lines().next());
-        self.report(Fault::new(
+        self.report(Diagnostic::new(
             format!("`{}` cannot be {}", self.key, written.unwrap_or("this")),
             format!("give {what}"),
         ));

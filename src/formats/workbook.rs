@@ -7,7 +7,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use calamine::{Data, Reader, Sheets, open_workbook_auto_from_rs};
 
-use super::{Fault, Place};
+use super::{Diagnostic, Location};
 use crate::model::limits;
 
 /// How large a workbook may be once unpacked.
@@ -18,7 +18,7 @@ thread_local! {
     static IS_READING: Cell<bool> = const { Cell::new(false) };
 }
 
-/// Tells a panic hook to keep quiet: a panic now becomes a fault of the file.
+/// Tells a panic hook to keep quiet: a panic now becomes a diagnostic of the file.
 pub fn is_reading() -> bool {
     IS_READING.get()
 }
@@ -33,21 +33,24 @@ pub fn is_workbook(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0")
 }
 
-pub fn place(line: usize, cells: &[&str], cell: usize) -> Place {
+pub fn place(line: usize, cells: &[&str], cell: usize) -> Location {
     let before: String = cells.iter().take(cell).map(|it| format!("{it} | ")).collect();
     let after: String = cells.iter().skip(cell + 1).map(|it| format!(" | {it}")).collect();
-    Place { column: cell + 1, ..Place::new(line, [&before, cells.get(cell).unwrap_or(&""), &after]) }
+    Location { column: cell + 1, ..Location::new(line, [&before, cells.get(cell).unwrap_or(&""), &after]) }
 }
 
-fn unreadable(cause: impl std::fmt::Display) -> Fault {
-    Fault::new(format!("this workbook cannot be read: {cause}"), "save it again as .xlsx without a password, or as CSV")
+fn unreadable(cause: impl std::fmt::Display) -> Diagnostic {
+    Diagnostic::new(
+        format!("this workbook cannot be read: {cause}"),
+        "save it again as .xlsx without a password, or as CSV",
+    )
 }
 
-fn too_large() -> Fault {
-    Fault::new("this workbook is past the limit on size once unpacked", "split it, or save it as CSV")
+fn too_large() -> Diagnostic {
+    Diagnostic::new("this workbook is past the limit on size once unpacked", "split it, or save it as CSV")
 }
 
-pub fn read(bytes: &[u8]) -> Result<Vec<Sheet>, Fault> {
+pub fn read(bytes: &[u8]) -> Result<Vec<Sheet>, Diagnostic> {
     if let Ok(archive) = zip::ZipArchive::new(Cursor::new(bytes))
         && archive.decompressed_size().is_some_and(|size| size > UNPACKED_BYTES.into())
     {
@@ -60,7 +63,7 @@ pub fn read(bytes: &[u8]) -> Result<Vec<Sheet>, Fault> {
     sheets.unwrap_or_else(|_| Err(unreadable("it is damaged")))
 }
 
-fn read_sheets(bytes: &[u8]) -> Result<Vec<Sheet>, Fault> {
+fn read_sheets(bytes: &[u8]) -> Result<Vec<Sheet>, Diagnostic> {
     let mut book = open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(unreadable)?;
     let (mut sheets, mut cells) = (Vec::new(), 0);
     let worksheets = book.sheets_metadata().iter().filter(|it| it.typ == calamine::SheetType::WorkSheet);

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::exposure::{COST_SCALE, Exposure};
-use super::{CoreId, Direction, FiberId, Hop, Layout, Link, Misfit, Network, Totals, Window, bits, limits};
+use super::{Conflict, CoreId, Direction, FiberId, Hop, Layout, Link, Network, Totals, Window, bits, limits};
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Fiber {
@@ -227,21 +227,21 @@ impl LinkLoad {
         self.exposure = exposure;
     }
 
-    pub fn check(&self, hop: Hop, window: Window) -> Result<(), Misfit> {
+    pub fn check(&self, hop: Hop, window: Window) -> Result<(), Conflict> {
         let place = self.place_of(hop.fiber, hop.core);
         let guarded = window.widened(self.guard, self.slots);
         if window.end() > self.slots {
-            Err(Misfit::OutsideBand)
+            Err(Conflict::OutsideBand)
         } else if hop.core.index() >= self.layout.cores() || hop.fiber.index() >= self.max_fibers {
-            Err(Misfit::NoSuchCore(hop))
+            Err(Conflict::NoSuchCore(hop))
         } else if bits::count_in(&self.usable, window) < window.width() {
-            Err(Misfit::Reserved(hop))
+            Err(Conflict::Reserved(hop))
         } else if self.paired && hop.fiber.paired_direction() != hop.direction {
-            Err(Misfit::AgainstFiber(hop))
+            Err(Conflict::AgainstFiber(hop))
         } else if self.direction(place) == Some(hop.direction.opposite()) {
-            Err(Misfit::AgainstCore(hop))
+            Err(Conflict::AgainstCore(hop))
         } else if self.lit_count(place) > 0 && bits::count_in(self.lit_slots(place), guarded) > 0 {
-            Err(Misfit::Taken(hop))
+            Err(Conflict::Taken(hop))
         } else {
             Ok(())
         }

@@ -30,4 +30,4 @@ pub use physics::{Modulation, Physics};
 pub use plan::{Plan, Totals};
 pub use progress::{Cancelled, Progress};
 pub use settings::{AssignerSettings, FiberSettings, Mode, RouteMetric, Strategy, Word};
-pub use spectrum::{Misfit, Spectrum};
+pub use spectrum::{Conflict, Spectrum};

@@ -43,7 +43,7 @@ impl Mode {
     }
 
     /// The design that a live plan in this mode is measured against.
-    pub fn rival(self) -> Self {
+    pub fn baseline(self) -> Self {
         if self.is_paired() { Self::Counter } else { Self::Co }
     }
 }

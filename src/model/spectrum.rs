@@ -8,7 +8,7 @@ use super::{FiberId, Hop, Light, Lightpath, LinkId, LinkLoad, Mode, Network, Ste
 
 /// Why a lightpath cannot be lit as it stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Misfit {
+pub enum Conflict {
     OutsideBand,
     NoSuchCore(Hop),
     Reserved(Hop),
@@ -17,7 +17,7 @@ pub enum Misfit {
     Taken(Hop),
 }
 
-impl Misfit {
+impl Conflict {
     pub fn describe(self, network: &Network) -> String {
         let (hop, cause) = match self {
             Self::OutsideBand => {
@@ -115,12 +115,12 @@ impl Spectrum {
         self.may_lay = true;
     }
 
-    pub fn check(&self, path: &Lightpath) -> Result<(), Misfit> {
+    pub fn check(&self, path: &Lightpath) -> Result<(), Conflict> {
         path.hops.iter().try_for_each(|&hop| self.link(hop.link).check(hop, path.window))
     }
 
     /// Lights every leg or none. The legs share no link, so they cannot clash with each other.
-    pub fn try_light(&mut self, light: &Light) -> Result<(), Misfit> {
+    pub fn try_light(&mut self, light: &Light) -> Result<(), Conflict> {
         light.paths().try_for_each(|path| self.check(path))?;
         self.light_all(light);
         Ok(())

@@ -1,8 +1,8 @@
 //! Better plans than one pass of the assigner gives.
 
+mod core_assignment;
 pub mod exact;
 pub mod optimize;
-mod seating;
 mod shuffle;
 pub mod study;
 

@@ -103,8 +103,8 @@ impl Book {
             let id = &record.demand.id;
             if self.find(id).is_some() {
                 return Err(format!("another demand has the id {id}"));
-            } else if let Some(Err(misfit)) = record.light.as_ref().map(|light| self.spectrum.try_light(light)) {
-                return Err(format!("{id} does not fit: {}", misfit.describe(self.network())));
+            } else if let Some(Err(conflict)) = record.light.as_ref().map(|light| self.spectrum.try_light(light)) {
+                return Err(format!("{id} does not fit: {}", conflict.describe(self.network())));
             }
             self.set(record.arrival, Some(record));
         }

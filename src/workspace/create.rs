@@ -5,10 +5,10 @@ use std::io::Write;
 use std::os::unix::fs::{DirBuilderExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
-use super::disk::{self, io_fault};
+use super::disk::{self, io_diagnostic};
 use super::{Error, Workspace, scan, store};
 use crate::formats::import::{self, Imported, Options};
-use crate::formats::{Fault, demands, network_file};
+use crate::formats::{Diagnostic, demands, network_file};
 use crate::model::{Word, limits};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +32,7 @@ macro_rules! files_of {
     };
 }
 
-pub fn init(directory: &Path, from: Bundled) -> Result<(), Fault> {
+pub fn init(directory: &Path, from: Bundled) -> Result<(), Diagnostic> {
     let files = match from {
         Bundled::Nsfnet => files_of!("nsfnet"),
         Bundled::Cost239 => files_of!("cost239"),
@@ -43,13 +43,13 @@ pub fn init(directory: &Path, from: Bundled) -> Result<(), Fault> {
 
 /// The same directory each time, so that a restart finds its lightpaths, unless someone else has
 /// taken that name.
-pub fn demo() -> Result<PathBuf, Fault> {
+pub fn demo() -> Result<PathBuf, Diagnostic> {
     let (scratch, uid) = (std::env::temp_dir(), rustix::process::getuid().as_raw());
     let mut directory = scratch.join(format!("contraflow-demo-{uid}"));
     let _ = fs::DirBuilder::new().mode(0o700).create(&directory);
     if !directory.symlink_metadata().is_ok_and(|it| it.is_dir() && it.uid() == uid) {
         let fresh = tempfile::Builder::new().prefix("contraflow-demo-").tempdir();
-        directory = fresh.map_err(|error| io_fault("write", scratch.display(), &error))?.keep();
+        directory = fresh.map_err(|error| io_diagnostic("write", scratch.display(), &error))?.keep();
     }
     if !Workspace::holds_a_network(&directory) {
         init(&directory, Bundled::Nsfnet)?;
@@ -59,16 +59,16 @@ pub fn demo() -> Result<PathBuf, Fault> {
 
 /// Gives the formats that the files were in, too.
 pub fn import(files: &[PathBuf], directory: &Path, options: Options) -> Result<(Imported, Vec<&'static str>), Error> {
-    let (mut drafts, mut faults) = (Vec::new(), Vec::new());
+    let (mut drafts, mut diagnostics) = (Vec::new(), Vec::new());
     for path in files {
         let name = path.display().to_string();
         match disk::read(path, &name, limits::FILE_BYTES).and_then(|bytes| import::read(&name, &bytes)) {
             Ok(draft) => drafts.push(draft),
-            Err(fault) => faults.push(fault),
+            Err(diagnostic) => diagnostics.push(diagnostic),
         }
     }
-    if !faults.is_empty() {
-        return Err(Error::Faults(faults));
+    if !diagnostics.is_empty() {
+        return Err(Error::Diagnostics(diagnostics));
     }
     let imported = import::assemble(&drafts, options)?;
     let table = demands::write::csv(&imported.network, &imported.demands);
@@ -78,17 +78,17 @@ pub fn import(files: &[PathBuf], directory: &Path, options: Options) -> Result<(
 }
 
 /// All of the files or none, and never over another or beside another network's plan.
-fn write_new(directory: &Path, files: &[(&str, &str)]) -> Result<(), Fault> {
+fn write_new(directory: &Path, files: &[(&str, &str)]) -> Result<(), Diagnostic> {
     let mut paths = files.iter().map(|(name, _)| *name).chain([store::FILE]).map(|name| directory.join(name));
     if let Some(taken) = paths.find(|path| path.symlink_metadata().is_ok()) {
         return Err(
-            Fault::new("it exists, and nothing is overwritten", "name a new directory").in_file(taken.display())
+            Diagnostic::new("it exists, and nothing is overwritten", "name a new directory").in_file(taken.display())
         );
     }
     let folder = directory.join(scan::DEMANDS);
     let is_new = !folder.exists();
-    fs::create_dir_all(&folder).map_err(|error| io_fault("create", folder.display(), &error))?;
-    let model = fs::metadata(directory).map_err(|error| io_fault("read", directory.display(), &error))?;
+    fs::create_dir_all(&folder).map_err(|error| io_diagnostic("create", folder.display(), &error))?;
+    let model = fs::metadata(directory).map_err(|error| io_diagnostic("read", directory.display(), &error))?;
     if is_new {
         disk::share_like(&folder, &model);
     }
@@ -102,7 +102,7 @@ fn write_new(directory: &Path, files: &[(&str, &str)]) -> Result<(), Fault> {
         });
         if let Err(error) = written {
             made.iter().for_each(|path| _ = fs::remove_file(path));
-            return Err(io_fault("write", path.display(), &error));
+            return Err(io_diagnostic("write", path.display(), &error));
         }
     }
     Ok(())

@@ -5,9 +5,9 @@ use std::io::{self, ErrorKind, Read, Write};
 use std::os::unix::fs::{MetadataExt, PermissionsExt, lchown};
 use std::path::Path;
 
-use crate::formats::Fault;
+use crate::formats::Diagnostic;
 
-pub fn io_fault(doing: &str, file: impl std::fmt::Display, error: &io::Error) -> Fault {
+pub fn io_diagnostic(doing: &str, file: impl std::fmt::Display, error: &io::Error) -> Diagnostic {
     let remedy = match error.kind() {
         ErrorKind::PermissionDenied => "ask its owner for permission, through a group that you share",
         ErrorKind::ReadOnlyFilesystem => "work in a directory that can be written",
@@ -19,19 +19,19 @@ pub fn io_fault(doing: &str, file: impl std::fmt::Display, error: &io::Error) ->
     };
     let message = error.to_string();
     let cause = message.split(" (os error").next().unwrap_or_default().to_lowercase();
-    Fault::new(format!("cannot {doing} it: {cause}"), remedy).in_file(file)
+    Diagnostic::new(format!("cannot {doing} it: {cause}"), remedy).in_file(file)
 }
 
 /// Only a regular file: a pipe or a device could block or never end.
-pub fn read(path: &Path, name: &str, most_bytes: u64) -> Result<Vec<u8>, Fault> {
-    let unreadable = |error| io_fault("read", name, &error);
+pub fn read(path: &Path, name: &str, most_bytes: u64) -> Result<Vec<u8>, Diagnostic> {
+    let unreadable = |error| io_diagnostic("read", name, &error);
     let too_large = || {
         let cause = format!("it is larger than the limit of {} MiB", most_bytes >> 20);
-        Fault::new(cause, "split it into several files").in_file(name)
+        Diagnostic::new(cause, "split it into several files").in_file(name)
     };
     let metadata = fs::metadata(path).map_err(unreadable)?;
     if !metadata.is_file() {
-        return Err(Fault::new("it is not a regular file", "put a file in its place").in_file(name));
+        return Err(Diagnostic::new("it is not a regular file", "put a file in its place").in_file(name));
     } else if metadata.len() > most_bytes {
         return Err(too_large());
     }

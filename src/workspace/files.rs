@@ -13,7 +13,7 @@ use super::disk;
 use super::scan::Scan;
 use crate::formats::decode::Text;
 use crate::formats::demands::{self, DemandFile};
-use crate::formats::{Fault, network_file, workbook};
+use crate::formats::{Diagnostic, network_file, workbook};
 use crate::model::{Network, limits};
 
 /// A file that stops in mid-line may still be growing, until it has lain still for this long.
@@ -36,7 +36,7 @@ fn stamp(path: &Path) -> Option<(Stamp, Duration)> {
 #[derive(Debug, PartialEq)]
 enum Content {
     Bytes(Vec<u8>),
-    Unreadable(Fault),
+    Unreadable(Diagnostic),
     BeingWritten,
 }
 
@@ -75,7 +75,7 @@ impl Source {
             let before = stamp(&self.path);
             let bytes = match disk::read(&self.path, &self.name, most_bytes) {
                 Ok(bytes) => bytes,
-                Err(fault) => return Some((None, Content::Unreadable(fault))),
+                Err(diagnostic) => return Some((None, Content::Unreadable(diagnostic))),
             };
             let (before, age) = before?;
             let is_whole =
@@ -92,7 +92,7 @@ impl Source {
 #[derive(Clone, Default)]
 pub struct NetworkFile {
     pub network: Option<(Arc<Network>, Arc<str>)>,
-    pub faults: Vec<Fault>,
+    pub diagnostics: Vec<Diagnostic>,
 }
 
 pub struct Files {
@@ -129,17 +129,20 @@ impl Files {
             return;
         }
         self.version += 1;
-        let failed = |fault: Fault| NetworkFile { network: None, faults: vec![fault.in_file(network_file::FILE)] };
+        let failed = |diagnostic: Diagnostic| NetworkFile {
+            network: None,
+            diagnostics: vec![diagnostic.in_file(network_file::FILE)],
+        };
         self.network = match &self.network_source.content {
             Content::BeingWritten => NetworkFile::default(),
             Content::Unreadable(_) if fs::symlink_metadata(&self.network_source.path).is_err_and(is_missing) => {
                 let cause = format!("there is no such file in {}", self.directory.display());
-                failed(Fault::new(cause, "name a network's directory, or make one with `contraflow init DIR`"))
+                failed(Diagnostic::new(cause, "name a network's directory, or make one with `contraflow init DIR`"))
             }
-            Content::Unreadable(fault) => failed(fault.clone()),
+            Content::Unreadable(diagnostic) => failed(diagnostic.clone()),
             Content::Bytes(bytes) => Text::decode(bytes).map_or_else(failed, |text| {
-                let (network, faults) = network_file::read(network_file::FILE, &text);
-                NetworkFile { network: network.map(|network| (Arc::new(network), text.content.into())), faults }
+                let (network, diagnostics) = network_file::read(network_file::FILE, &text);
+                NetworkFile { network: network.map(|network| (Arc::new(network), text.content.into())), diagnostics }
             }),
         };
     }
@@ -165,7 +168,7 @@ impl Files {
             if source.parsed.as_ref().is_none_or(|(known, _)| !Arc::ptr_eq(known, network) && known != network) {
                 let file = match &source.content {
                     Content::Bytes(bytes) => Some(demands::read(&source.name, bytes, network)),
-                    Content::Unreadable(fault) => Some(DemandFile::failed(&source.name, fault.clone())),
+                    Content::Unreadable(diagnostic) => Some(DemandFile::failed(&source.name, diagnostic.clone())),
                     Content::BeingWritten => None,
                 };
                 source.parsed = file.map(|file| (network.clone(), Arc::new(file)));

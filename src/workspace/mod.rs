@@ -44,7 +44,7 @@ use wanted::Wanted;
 pub use watch::Watch;
 
 use crate::formats::demands::own_file;
-use crate::formats::{Fault, network_file};
+use crate::formats::{Diagnostic, network_file};
 use crate::model::{Cancelled, Network, Progress};
 
 /// How many changes a snapshot carries.
@@ -52,15 +52,15 @@ const RECENT_CHANGES: usize = 1000;
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum Error {
-    #[error("{}", .0.iter().map(Fault::to_string).collect::<Vec<_>>().join("; "))]
-    Faults(Vec<Fault>),
+    #[error("{}", .0.iter().map(Diagnostic::to_string).collect::<Vec<_>>().join("; "))]
+    Diagnostics(Vec<Diagnostic>),
     #[error("stopped; nothing was changed")]
     Cancelled,
 }
 
-impl From<Fault> for Error {
-    fn from(fault: Fault) -> Self {
-        Self::Faults(vec![fault])
+impl From<Diagnostic> for Error {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self::Diagnostics(vec![diagnostic])
     }
 }
 
@@ -98,7 +98,7 @@ pub struct Workspace {
     directory: PathBuf,
     files: Files,
     /// Changes are worked out in memory, and nothing is written.
-    is_rehearsal: bool,
+    is_dry_run: bool,
     known: Option<Known>,
     has_seen_a_plan: bool,
     /// The files could not be applied. A full disk may have room again without any event.
@@ -110,19 +110,11 @@ pub struct Workspace {
 impl Workspace {
     pub fn new(directory: &Path) -> Self {
         let (directory, files) = (directory.into(), Files::new(directory));
-        Self {
-            directory,
-            files,
-            is_rehearsal: false,
-            known: None,
-            has_seen_a_plan: false,
-            has_failed: false,
-            seen: None,
-        }
+        Self { directory, files, is_dry_run: false, known: None, has_seen_a_plan: false, has_failed: false, seen: None }
     }
 
-    pub fn rehearsal(directory: &Path) -> Self {
-        Self { is_rehearsal: true, ..Self::new(directory) }
+    pub fn dry_run(directory: &Path) -> Self {
+        Self { is_dry_run: true, ..Self::new(directory) }
     }
 
     pub fn holds_a_network(directory: &Path) -> bool {
@@ -138,9 +130,11 @@ impl Workspace {
 
     fn network_file(&mut self) -> Result<(Arc<Network>, Arc<str>), Error> {
         self.files.refresh_network();
-        self.files.network.network.clone().ok_or_else(|| match &self.files.network.faults[..] {
-            [] => Fault::new("it is being written", "try again when it is saved").in_file(network_file::FILE).into(),
-            faults => Error::Faults(faults.into()),
+        self.files.network.network.clone().ok_or_else(|| match &self.files.network.diagnostics[..] {
+            [] => {
+                Diagnostic::new("it is being written", "try again when it is saved").in_file(network_file::FILE).into()
+            }
+            diagnostics => Error::Diagnostics(diagnostics.into()),
         })
     }
 
@@ -148,7 +142,7 @@ impl Workspace {
         if !store::exists(&self.directory) {
             if self.has_seen_a_plan {
                 let remedy = "put it back; or start again, which provisions all demands anew";
-                return Err(Fault::new("it has disappeared", remedy).in_file(store::FILE).into());
+                return Err(Diagnostic::new("it has disappeared", remedy).in_file(store::FILE).into());
             } else if !for_writing {
                 return Ok(None);
             }
@@ -198,7 +192,7 @@ impl Workspace {
     ) -> Result<(Outcome, T), Error> {
         // Once before the lock, since this may have to wait for a file to settle.
         self.files.refresh();
-        let store = self.open(!self.is_rehearsal, progress)?;
+        let store = self.open(!self.is_dry_run, progress)?;
         let known = self.catch_up(store.as_ref())?;
         self.files.refresh();
         let is_taken =
@@ -213,7 +207,7 @@ impl Workspace {
         let mut turn = Transaction {
             directory: &self.directory,
             files: &mut self.files,
-            store: store.as_ref().filter(|_| !self.is_rehearsal),
+            store: store.as_ref().filter(|_| !self.is_dry_run),
             next_number: last.as_ref().map_or(1, |last| last.number + 1),
             changes: Vec::new(),
             own_file_before: None,
@@ -239,7 +233,7 @@ impl Workspace {
         let snapshot = Arc::new(Snapshot::of(&book, history).beside(&self.files, wanted.clone(), refusal.clone()));
         self.seen = Some((self.files.version, last.clone()));
         let taken = Some(self.files.version);
-        self.known = last.filter(|_| !self.is_rehearsal).map(|last| Known { book, last, wanted, refusal, taken });
+        self.known = last.filter(|_| !self.is_dry_run).map(|last| Known { book, last, wanted, refusal, taken });
         Ok((Outcome { snapshot, changes }, value))
     }
 }

@@ -6,7 +6,7 @@ use super::history::Action;
 use super::provision::Tally;
 use super::record::Record;
 use super::{Error, Outcome, Workspace};
-use crate::formats::Fault;
+use crate::formats::Diagnostic;
 use crate::formats::demands::{self, own_file};
 use crate::formats::number::{self, Style, Unit};
 use crate::model::text::{listed, tidy};
@@ -28,7 +28,7 @@ impl Order {
         Self { source, destination, size: demand.size.to_string(), id: None }
     }
 
-    pub fn demand(&self, network: &Network, default_id: &str) -> Result<Demand, Fault> {
+    pub fn demand(&self, network: &Network, default_id: &str) -> Result<Demand, Diagnostic> {
         let (source, destination) = demands::ends(network, &self.source, &self.destination)?;
         let size = number::size(self.size.trim(), Unit::Slots, Style::Point)?;
         Ok(Demand::new(demands::id(self.id.as_deref().unwrap_or(default_id))?, source, destination, size))
@@ -67,19 +67,21 @@ impl Workspace {
     /// Frees the demands' light. One that stands in someone's own file is marked as released.
     pub fn release(&mut self, ids: &[impl AsRef<str>], progress: &Progress) -> Result<Outcome, Error> {
         let released = self.transact(Default::default(), progress, |turn| {
-            let (mut records, mut faults, mut seen) = (Vec::new(), Vec::new(), BTreeSet::new());
+            let (mut records, mut diagnostics, mut seen) = (Vec::new(), Vec::new(), BTreeSet::new());
             for id in ids.iter().map(|id| tidy(id.as_ref())).filter(|id| seen.insert(id.clone())) {
                 match turn.book.find(&id) {
                     Some(record) if !record.released => records.push(record.clone()),
-                    Some(_) => faults.push(Fault::new(format!("{id} is released already"), "`undo` lights it again")),
+                    Some(_) => {
+                        diagnostics.push(Diagnostic::new(format!("{id} is released already"), "`undo` lights it again"))
+                    }
                     None => {
                         let known = turn.book.records().map(|record| &*record.demand.id);
-                        faults.push(Fault::unknown("id", &id, known, "`status --lightpaths` lists the ids"));
+                        diagnostics.push(Diagnostic::unknown("id", &id, known, "`status --lightpaths` lists the ids"));
                     }
                 }
             }
-            if !faults.is_empty() {
-                return Err(Error::Faults(faults));
+            if !diagnostics.is_empty() {
+                return Err(Error::Diagnostics(diagnostics));
             }
             for record in &records {
                 turn.book.remove(record);

@@ -8,7 +8,7 @@ use super::history::Action;
 use super::record::Record;
 use super::{Error, Outcome, Snapshot, Workspace};
 use crate::assign::{Assigner, Routes};
-use crate::formats::Fault;
+use crate::formats::Diagnostic;
 use crate::model::text::{counted, grouped};
 use crate::model::{Light, Plan, Progress, Totals};
 use crate::search::optimize::{Budget, Improvement, Problem, Report, Settings};
@@ -123,7 +123,7 @@ impl Workspace {
                     grouped(before.crosstalk),
                     grouped(after.crosstalk),
                 );
-                turn.book.swap(images).map_err(|cause| Fault::new(cause, "optimize again"))?;
+                turn.book.swap(images).map_err(|cause| Diagnostic::new(cause, "optimize again"))?;
                 turn.record_with_retry(Action::Optimize, &subject)?;
             }
             Ok(proposal)

@@ -4,29 +4,33 @@ use std::sync::Arc;
 
 use super::wanted::Wanted;
 use super::{Change, Consent, Error, Outcome, RECENT_CHANGES, Snapshot, Workspace, reconcile};
-use crate::formats::Fault;
+use crate::formats::Diagnostic;
 use crate::model::{Demand, Network, Progress};
 
 /// The files alone, free of errors.
 pub struct Inputs {
     pub network: Arc<Network>,
     pub demands: Vec<Demand>,
-    pub warnings: Vec<Fault>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 impl Workspace {
     /// `network.toml` alone.
     pub fn network(&mut self) -> Result<Inputs, Error> {
-        Ok(Inputs { network: self.network_file()?.0, demands: Vec::new(), warnings: self.files.network.faults.clone() })
+        Ok(Inputs {
+            network: self.network_file()?.0,
+            demands: Vec::new(),
+            warnings: self.files.network.diagnostics.clone(),
+        })
     }
 
     pub fn inputs(&mut self) -> Result<Inputs, Error> {
         self.files.refresh();
         let Inputs { network, mut warnings, .. } = self.network()?;
-        let Wanted { rows, faults, .. } = Wanted::gather(&mut self.files, &network, None);
-        warnings.extend(faults);
-        if warnings.iter().any(Fault::is_error) {
-            return Err(Error::Faults(warnings));
+        let Wanted { rows, diagnostics, .. } = Wanted::gather(&mut self.files, &network, None);
+        warnings.extend(diagnostics);
+        if warnings.iter().any(Diagnostic::is_error) {
+            return Err(Error::Diagnostics(warnings));
         }
         Ok(Inputs { network, demands: rows.into_iter().map(|row| row.demand).collect(), warnings })
     }
@@ -48,14 +52,14 @@ impl Workspace {
         }
     }
 
-    /// For one who only looks: the stored plan with the files' faults and how much of them is
+    /// For one who only looks: the stored plan with the files' diagnostics and how much of them is
     /// pending, or, where nothing is stored, what would be.
     pub fn look(&mut self, progress: &Progress) -> Result<Outcome, Error> {
         self.files.refresh();
         let (Some(stored), Some(known)) = (self.stored(progress)?, &self.known) else {
-            let was_rehearsal = std::mem::replace(&mut self.is_rehearsal, true);
+            let was_dry_run = std::mem::replace(&mut self.is_dry_run, true);
             let rehearsed = self.apply(Consent::default(), progress);
-            self.is_rehearsal = was_rehearsal;
+            self.is_dry_run = was_dry_run;
             return rehearsed.map(|outcome| Outcome { changes: Vec::new(), ..outcome });
         };
         let wanted = Arc::new(Wanted::gather(&mut self.files, known.book.network(), Some(&known.book)));

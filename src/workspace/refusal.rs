@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::wanted::Wanted;
-use crate::formats::{Fault, network_file};
+use crate::formats::{Diagnostic, network_file};
 use crate::model::DemandId;
 use crate::model::text::{counted, listed};
 
@@ -12,7 +12,7 @@ const MOST_NAMED: usize = 20;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Refusal {
     /// The lit lightpaths for whose sake it is refused, each with the cause.
-    pub misfits: Vec<(DemandId, String)>,
+    pub conflicts: Vec<(DemandId, String)>,
     /// Such as "Ithaca to Ithaca NY".
     pub renames: Vec<String>,
     tried_rerouting: bool,
@@ -20,42 +20,43 @@ pub struct Refusal {
     faulty_anyway: BTreeSet<Option<String>>,
 }
 
-fn files_with_errors(faults: &[Fault]) -> BTreeSet<Option<String>> {
-    faults.iter().filter(|fault| fault.is_error()).map(|fault| fault.file.clone()).collect()
+fn files_with_errors(diagnostics: &[Diagnostic]) -> BTreeSet<Option<String>> {
+    diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).map(|diagnostic| diagnostic.file.clone()).collect()
 }
 
 impl Refusal {
     pub(super) fn new(
-        mut misfits: Vec<(DemandId, String)>,
+        mut conflicts: Vec<(DemandId, String)>,
         renames: Vec<String>,
         tried_rerouting: bool,
         wanted: &Wanted,
     ) -> Self {
-        misfits.sort_by(|a, b| a.1.cmp(&b.1));
-        Self { misfits, renames, tried_rerouting, faulty_anyway: files_with_errors(&wanted.faults) }
+        conflicts.sort_by(|a, b| a.1.cmp(&b.1));
+        Self { conflicts, renames, tried_rerouting, faulty_anyway: files_with_errors(&wanted.diagnostics) }
     }
 
-    pub fn fault(&self) -> Fault {
+    pub fn diagnostic(&self) -> Diagnostic {
         let problem = if self.tried_rerouting { "would fit nowhere else" } else { "would no longer fit" };
         let remedy = match &self.renames[..] {
             _ if self.tried_rerouting => "change or release these demands, or take the edit back".into(),
             [] => "`apply --reroute` moves just those; or release them, or take the edit back".into(),
             renames => format!("`apply --reroute` renames {} without moving their light", listed(renames, 3)),
         };
-        let causes = self.misfits.chunk_by(|a, b| a.1 == b.1);
+        let causes = self.conflicts.chunk_by(|a, b| a.1 == b.1);
         let causes = causes.map(|same| format!("{} ({})", listed(same.iter().map(|it| &it.0), MOST_NAMED), same[0].1));
         let cause =
-            format!("refused, as {} {problem}: {}", counted(self.misfits.len(), "lightpath"), listed(causes, 6));
-        Fault::new(cause, remedy).in_file(network_file::FILE)
+            format!("refused, as {} {problem}: {}", counted(self.conflicts.len(), "lightpath"), listed(causes, 6));
+        Diagnostic::new(cause, remedy).in_file(network_file::FILE)
     }
 
-    /// The refusal, then the demand files' faults. A file that only needs the new network gets one
+    /// The refusal, then the demand files' diagnostics. A file that only needs the new network gets one
     /// line, and not one for each of its rows.
-    pub(super) fn beside(&self, faults: &[Fault]) -> Vec<Fault> {
-        let waiting = &files_with_errors(faults) - &self.faulty_anyway;
-        let waits =
-            |file: &String| Fault::new("it waits for the refused network.toml", "deal with that first").in_file(file);
-        let own = faults.iter().filter(|fault| !waiting.contains(&fault.file)).cloned();
-        std::iter::once(self.fault()).chain(waiting.iter().flatten().map(waits)).chain(own).collect()
+    pub(super) fn beside(&self, diagnostics: &[Diagnostic]) -> Vec<Diagnostic> {
+        let waiting = &files_with_errors(diagnostics) - &self.faulty_anyway;
+        let waits = |file: &String| {
+            Diagnostic::new("it waits for the refused network.toml", "deal with that first").in_file(file)
+        };
+        let own = diagnostics.iter().filter(|diagnostic| !waiting.contains(&diagnostic.file)).cloned();
+        std::iter::once(self.diagnostic()).chain(waiting.iter().flatten().map(waits)).chain(own).collect()
     }
 }

@@ -45,7 +45,7 @@ impl Move<'_> {
         let (light, demand) = (self.translation.light(light)?, self.demand(record)?);
         let (network, spectrum) = (self.book.network().clone(), &mut self.book.spectrum);
         for path in light.paths() {
-            spectrum.check(path).map_err(|misfit| misfit.describe(&network))?;
+            spectrum.check(path).map_err(|conflict| conflict.describe(&network))?;
             if let Some(format) = path.modulation.map(|id| network.physics.modulation(id)) {
                 let is_too_narrow = |gbps| record.reason.is_none() && format.slots_for(gbps) > path.window.width();
                 if !format.reaches(path.length(&network)) {
@@ -96,28 +96,28 @@ pub fn rehouse(
     let renames: Vec<_> = renames.collect();
     let mut the_move = Move { old, book: Book::new(network.clone(), text), translation, wanted };
     the_move.book.next_arrival = old.next_arrival;
-    let mut misfits = Vec::new();
+    let mut conflicts = Vec::new();
     for record in old.records() {
         match &record.light {
-            Some(light) => misfits.extend(the_move.keep(record, light).err().map(|cause| (record, cause))),
+            Some(light) => conflicts.extend(the_move.keep(record, light).err().map(|cause| (record, cause))),
             None => the_move.keep_dark(record),
         }
     }
     let is_pruned = |(record, _): &mut (&Arc<Record>, _)| consent.prune && wanted.lacks(record);
-    let pruned = misfits.extract_if(.., is_pruned).map(|(record, _)| record.demand.id.to_string()).collect();
+    let pruned = conflicts.extract_if(.., is_pruned).map(|(record, _)| record.demand.id.to_string()).collect();
     let mut moved = Vec::new();
     if consent.reroute {
         let routes = the_move.book.routes.clone();
         let mut assigner = Assigner::new(&routes, network.assigner.strategy);
-        moved.extend(misfits.iter().map(|(record, _)| record.demand.id.to_string()));
-        misfits = misfits
+        moved.extend(conflicts.iter().map(|(record, _)| record.demand.id.to_string()));
+        conflicts = conflicts
             .into_iter()
             .filter_map(|(record, _)| Some((record, the_move.reroute(&mut assigner, record).err()?)))
             .collect();
     }
-    if !misfits.is_empty() {
-        let misfits = misfits.into_iter().map(|(record, cause)| (record.demand.id.clone(), cause)).collect();
-        return Err(Refusal::new(misfits, renames, consent.reroute, wanted));
+    if !conflicts.is_empty() {
+        let conflicts = conflicts.into_iter().map(|(record, cause)| (record.demand.id.clone(), cause)).collect();
+        return Err(Refusal::new(conflicts, renames, consent.reroute, wanted));
     }
     let done =
         [("renamed", if consent.reroute { renames } else { Vec::new() }), ("rerouted", moved), ("pruned", pruned)];

@@ -4,8 +4,8 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use super::disk::io_fault;
-use crate::formats::Fault;
+use super::disk::io_diagnostic;
+use crate::formats::Diagnostic;
 use crate::formats::demands::EXTENSIONS;
 
 pub const DEMANDS: &str = "demands";
@@ -14,7 +14,7 @@ pub const DEMANDS: &str = "demands";
 pub struct Scan {
     /// By name within the directory: the top-level ones, then those of `demands/`.
     pub demand_files: Vec<(String, PathBuf)>,
-    pub faults: Vec<Fault>,
+    pub diagnostics: Vec<Diagnostic>,
     /// A folder could not be listed, so a file that is not here may still exist.
     pub is_partial: bool,
 }
@@ -62,7 +62,7 @@ impl Scan {
     }
 
     fn skip(&mut self, name: &str, remedy: &str) {
-        self.faults.push(Fault::new("this is not read", remedy).in_file(name).warning());
+        self.diagnostics.push(Diagnostic::new("this is not read", remedy).in_file(name).warning());
     }
 
     fn list(&mut self, folder: &Path, shown: &str) -> Vec<(String, PathBuf)> {
@@ -70,7 +70,7 @@ impl Scan {
         let entries = fs::read_dir(folder).and_then(|entries| entries.map(|it| it.map(named)).collect());
         let mut entries: Vec<_> = entries.unwrap_or_else(|error| {
             if error.kind() != ErrorKind::NotFound || folder.is_symlink() {
-                self.faults.push(io_fault("list", shown, &error));
+                self.diagnostics.push(io_diagnostic("list", shown, &error));
                 self.is_partial = true;
             }
             Vec::new()

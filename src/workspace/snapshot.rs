@@ -13,7 +13,7 @@ use super::wanted::Wanted;
 use crate::analysis::audit::Audit;
 use crate::analysis::cut::{self, Damage};
 use crate::assign::Routes;
-use crate::formats::Fault;
+use crate::formats::Diagnostic;
 use crate::formats::plan_json::Listing;
 use crate::model::{Cancelled, Demand, LinkId, Mode, Network, Progress, Spectrum};
 
@@ -26,7 +26,7 @@ pub struct Snapshot {
     /// The latest changes, the newest first. Empty where nothing is stored.
     pub history: Vec<Change>,
     /// What is wrong with the files now.
-    pub faults: Vec<Fault>,
+    pub diagnostics: Vec<Diagnostic>,
     pub refusal: Option<Refusal>,
     /// Changes in the files that wait for someone who may write.
     pub pending: usize,
@@ -40,15 +40,16 @@ impl Snapshot {
         let mut counts = [0; 4];
         records.iter().for_each(|record| counts[record.state() as usize] += 1);
         let (routes, spectrum, wanted) = (book.routes.clone(), book.spectrum.clone(), Arc::default());
-        Self { routes, spectrum, records, history, faults: Vec::new(), refusal: None, pending: 0, wanted, counts }
+        Self { routes, spectrum, records, history, diagnostics: Vec::new(), refusal: None, pending: 0, wanted, counts }
     }
 
     /// With what the files say, and what is wrong with them.
     pub(super) fn beside(self, files: &Files, wanted: Arc<Wanted>, refusal: Option<Refusal>) -> Self {
-        let in_demands = refusal.as_ref().map_or_else(|| wanted.faults.clone(), |it| it.beside(&wanted.faults));
-        let mut faults = [files.network.faults.clone(), in_demands].concat();
-        faults.sort_by_key(|fault| fault.severity);
-        Self { faults, refusal, wanted, ..self }
+        let in_demands =
+            refusal.as_ref().map_or_else(|| wanted.diagnostics.clone(), |it| it.beside(&wanted.diagnostics));
+        let mut diagnostics = [files.network.diagnostics.clone(), in_demands].concat();
+        diagnostics.sort_by_key(|diagnostic| diagnostic.severity);
+        Self { diagnostics, refusal, wanted, ..self }
     }
 
     /// The same demands, without their pins, planned from scratch in another mode.
@@ -59,7 +60,7 @@ impl Snapshot {
         let wanted = self.records.iter().filter(|record| !record.released);
         let records = wanted.map(|record| book.admit(record.demand.unpinned(), record.file.clone())).collect();
         book.provision(records, &mut Tally::default(), progress)?;
-        Ok(Self { faults: self.faults.clone(), ..Self::of(&book, Vec::new()) })
+        Ok(Self { diagnostics: self.diagnostics.clone(), ..Self::of(&book, Vec::new()) })
     }
 
     pub fn network(&self) -> &Arc<Network> {
@@ -71,12 +72,12 @@ impl Snapshot {
     }
 
     pub fn errors(&self) -> usize {
-        self.faults.iter().filter(|fault| fault.is_error()).count()
+        self.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count()
     }
 
     /// For an answer that would mislead if a file were left out of it.
     pub fn without_errors(self: Arc<Self>) -> Result<Arc<Self>, Error> {
-        if self.errors() > 0 { Err(Error::Faults(self.faults.clone())) } else { Ok(self) }
+        if self.errors() > 0 { Err(Error::Diagnostics(self.diagnostics.clone())) } else { Ok(self) }
     }
 
     pub fn index_of(&self, arrival: Arrival) -> Option<usize> {

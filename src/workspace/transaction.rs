@@ -19,14 +19,14 @@ use super::wanted::Wanted;
 use super::{Consent, Error, disk};
 use crate::formats::decode::Text;
 use crate::formats::demands::own_file;
-use crate::formats::{Fault, network_file};
+use crate::formats::{Diagnostic, network_file};
 use crate::model::text::{counted, listed};
 use crate::model::{Demand, Progress};
 
 pub struct Transaction<'a> {
     pub directory: &'a Path,
     pub files: &'a mut Files,
-    /// None in a rehearsal.
+    /// None in a dry run.
     pub store: Option<&'a Store>,
     pub progress: &'a Progress,
     pub book: Book,
@@ -159,10 +159,10 @@ impl Transaction<'_> {
             return Ok(());
         } else if self.wanted.stands(own_file::FILE) {
             let cause = "it has errors or is being written, so it cannot be changed";
-            let refusal = Fault::new(cause, "mend the file, then try again").in_file(own_file::FILE);
-            let is_its_own = |fault: &&Fault| fault.file.as_deref() == Some(own_file::FILE);
-            return Err(Error::Faults(
-                self.wanted.faults.iter().filter(is_its_own).cloned().chain([refusal]).collect(),
+            let refusal = Diagnostic::new(cause, "mend the file, then try again").in_file(own_file::FILE);
+            let is_its_own = |diagnostic: &&Diagnostic| diagnostic.file.as_deref() == Some(own_file::FILE);
+            return Err(Error::Diagnostics(
+                self.wanted.diagnostics.iter().filter(is_its_own).cloned().chain([refusal]).collect(),
             ));
         }
         let own = self.wanted.rows.iter().filter(|row| &*row.file == own_file::FILE);
@@ -172,7 +172,7 @@ impl Transaction<'_> {
         let text = own_file::edited(&Text::decode(&before)?.content, self.book.network(), &places, added)?;
         if self.store.is_some() {
             let written = disk::replace(&self.directory.join(own_file::FILE), text.as_bytes());
-            written.map_err(|error| disk::io_fault("write", own_file::FILE, &error))?;
+            written.map_err(|error| disk::io_diagnostic("write", own_file::FILE, &error))?;
             self.own_file_before.get_or_insert(before);
         }
         Ok(())

@@ -6,7 +6,7 @@ use super::history::{Action, Change};
 use super::record::Record;
 use super::transaction::Transaction;
 use super::{Error, Outcome, Workspace};
-use crate::formats::Fault;
+use crate::formats::Diagnostic;
 use crate::model::Progress;
 
 /// The last change of an operator that still holds, and the last that the files made after it.
@@ -20,7 +20,7 @@ fn from_the_files(change: &Change) -> String {
 }
 
 /// `history` has the newest first.
-pub fn undo_target(history: &[Change]) -> Result<UndoTarget<'_>, Fault> {
+pub fn undo_target(history: &[Change]) -> Result<UndoTarget<'_>, Diagnostic> {
     let mut overtaken_by = None;
     for change in history.iter().take_while(|change| change.action != Action::Network) {
         if change.action.can_be_undone() && change.undone_by.is_none() {
@@ -31,11 +31,13 @@ pub fn undo_target(history: &[Change]) -> Result<UndoTarget<'_>, Fault> {
     }
     let network = history.iter().find(|change| change.action == Action::Network && change.number > 1);
     Err(match overtaken_by.or(network) {
-        Some(change) => Fault::new(
+        Some(change) => Diagnostic::new(
             format!("cannot undo: {}", from_the_files(change)),
             "take the edit back in the file; a lightpath whose demand returns is where it was",
         ),
-        None => Fault::new("there is nothing to undo", "an add, a release, a prune and an optimization can be undone"),
+        None => {
+            Diagnostic::new("there is nothing to undo", "an add, a release, a prune and an optimization can be undone")
+        }
     })
 }
 
@@ -47,7 +49,7 @@ fn is_alike(now: Option<&Arc<Record>>, then: Option<&Arc<Record>>) -> bool {
     })
 }
 
-fn chosen(history: &[Change], number: Option<i64>) -> Result<&Change, Fault> {
+fn chosen(history: &[Change], number: Option<i64>) -> Result<&Change, Diagnostic> {
     let Some(number) = number else {
         let UndoTarget { change, overtaken_by } = undo_target(history)?;
         let Some(later) = overtaken_by else { return Ok(change) };
@@ -55,9 +57,10 @@ fn chosen(history: &[Change], number: Option<i64>) -> Result<&Change, Fault> {
             "take the edit back in the file, or `undo --change {}` for the change before it ({})",
             change.number, change.summary
         );
-        return Err(Fault::new(format!("cannot undo: {}", from_the_files(later)), remedy));
+        return Err(Diagnostic::new(format!("cannot undo: {}", from_the_files(later)), remedy));
     };
-    let refuse = |why: &str| Fault::new(format!("cannot undo change {number}: {why}"), "`history` lists the changes");
+    let refuse =
+        |why: &str| Diagnostic::new(format!("cannot undo change {number}: {why}"), "`history` lists the changes");
     let change = history.iter().find(|change| change.number == number).ok_or_else(|| refuse("there is none"))?;
     if change.undone_by.is_some() {
         Err(refuse("it was undone already"))
@@ -71,12 +74,12 @@ fn chosen(history: &[Change], number: Option<i64>) -> Result<&Change, Fault> {
 }
 
 fn take_back(turn: &mut Transaction, number: Option<i64>) -> Result<(), Error> {
-    let store = turn.store.ok_or_else(|| Fault::new("a rehearsal cannot undo", "open the directory for writing"))?;
+    let store = turn.store.ok_or_else(|| Diagnostic::new("a dry run cannot undo", "open the directory for writing"))?;
     let history = store.history(usize::MAX)?;
     let change = chosen(&history, number)?;
     let refuse = |why: String| {
         let cause = format!("cannot undo change {} ({}): {why}", change.number, change.summary);
-        Fault::new(cause, "undo the later changes first, or add and release by hand")
+        Diagnostic::new(cause, "undo the later changes first, or add and release by hand")
     };
     let (mut before, after) = store.undo_images(turn.book.network(), change.number)?;
     let (mut removed, mut added) = (Vec::new(), Vec::new());

@@ -9,7 +9,7 @@ use super::book::Book;
 use super::files::Files;
 use super::record::Record;
 use crate::formats::demands::{self, DemandFile};
-use crate::formats::{Fault, Faults, Place};
+use crate::formats::{Diagnostic, Diagnostics, Location};
 use crate::model::text::counted;
 use crate::model::{Demand, DemandId, Network, Size, limits};
 
@@ -24,7 +24,7 @@ pub struct WantedRow {
 pub struct Wanted {
     /// In the order of the files.
     pub rows: Vec<WantedRow>,
-    pub faults: Vec<Fault>,
+    pub diagnostics: Vec<Diagnostic>,
     ids: FxHashMap<DemandId, usize>,
     /// Files that are not taken, so that their last good content stands.
     standing: FxHashSet<Arc<str>>,
@@ -39,13 +39,13 @@ impl Wanted {
     pub fn gather(files: &mut Files, network: &Arc<Network>, book: Option<&Book>) -> Self {
         let all = files.demands(network);
         let only_seen = files.scan.is_partial.then(|| all.iter().map(|it| it.0.clone()).collect());
-        let mut wanted = Self { faults: files.scan.faults.clone(), only_seen, ..Self::default() };
+        let mut wanted = Self { diagnostics: files.scan.diagnostics.clone(), only_seen, ..Self::default() };
         let (mut good, mut count) = (Vec::new(), 0);
         for (name, file) in all {
-            wanted.faults.extend(file.iter().flat_map(|file| file.faults.iter().cloned()));
+            wanted.diagnostics.extend(file.iter().flat_map(|file| file.diagnostics.iter().cloned()));
             match file.filter(|file| !file.has_errors()) {
                 Some(file) if count + file.rows.len() > limits::DEMANDS => {
-                    wanted.faults.push(demands::too_many().in_file(&name));
+                    wanted.diagnostics.push(demands::too_many().in_file(&name));
                     wanted.standing.insert(name);
                 }
                 Some(file) => {
@@ -55,13 +55,13 @@ impl Wanted {
                 None => _ = wanted.standing.insert(name),
             }
         }
-        while let Some((blamed, faults)) = wanted.list(&good, book) {
-            wanted.faults.extend(faults);
+        while let Some((blamed, diagnostics)) = wanted.list(&good, book) {
+            wanted.diagnostics.extend(diagnostics);
             wanted.standing.insert(good.remove(blamed).0);
         }
         wanted.name_the_anonymous(&good, book);
         if network.physics.enforce {
-            wanted.faults.extend(good.iter().filter_map(without_a_limit));
+            wanted.diagnostics.extend(good.iter().filter_map(without_a_limit));
         }
         wanted
     }
@@ -96,9 +96,9 @@ impl Wanted {
         book.find(id).filter(|record| !record.absent && self.stands(&record.file))
     }
 
-    /// Lists the files' rows, unless a file uses another's id: then that file, with its faults.
+    /// Lists the files' rows, unless a file uses another's id: then that file, with its diagnostics.
     /// An id belongs to the file that had it in the stored plan, or else to the earlier one.
-    fn list(&mut self, files: &[GoodFile], book: Option<&Book>) -> Option<(usize, Vec<Fault>)> {
+    fn list(&mut self, files: &[GoodFile], book: Option<&Book>) -> Option<(usize, Vec<Diagnostic>)> {
         let rows = files.iter().map(|(_, file)| file.rows.len()).sum();
         self.rows = Vec::with_capacity(rows);
         self.ids = FxHashMap::with_capacity_and_hasher(rows, Default::default());
@@ -120,11 +120,11 @@ impl Wanted {
             self.rows.push(WantedRow { demand: row.demand.clone(), file: file.clone(), line: row.line });
         }
         let blamed = clashes.first()?.0.clone();
-        let mut faults = Faults::of(&blamed);
+        let mut diagnostics = Diagnostics::of(&blamed);
         for (_, line, id, other) in clashes.iter().filter(|clash| clash.0 == blamed) {
-            faults.add(demands::duplicate_id(id, other).at(Place::of_line(*line)));
+            diagnostics.add(demands::duplicate_id(id, other).at(Location::of_line(*line)));
         }
-        Some((files.iter().position(|it| it.0 == blamed)?, faults.finish()))
+        Some((files.iter().position(|it| it.0 == blamed)?, diagnostics.finish()))
     }
 
     /// Identical rows are numbered across the directory, and each file keeps the numbers it had.
@@ -169,11 +169,16 @@ impl Wanted {
     }
 }
 
-fn without_a_limit((name, file): &GoodFile) -> Option<Fault> {
+fn without_a_limit((name, file): &GoodFile) -> Option<Diagnostic> {
     let has_none = |demand: &Demand| matches!(demand.size, Size::Slots(_)) && demand.rules().modulation.is_none();
     let mut rows = file.rows.iter().filter(|row| has_none(&row.demand) && !row.demand.is_pinned());
     let first = rows.next()?;
     let cause =
         format!("`enforce` knows no crosstalk limit for {} sized in slots", counted(1 + rows.count(), "demand"));
-    Some(Fault::new(cause, "give `gbps`, or a `modulation`").in_file(name).at(Place::of_line(first.line)).warning())
+    Some(
+        Diagnostic::new(cause, "give `gbps`, or a `modulation`")
+            .in_file(name)
+            .at(Location::of_line(first.line))
+            .warning(),
+    )
 }

@@ -7,7 +7,7 @@ use crate::console::jobs::{Answer, Offer, Task};
 use crate::console::keys::Action;
 use crate::console::state::{Dialog, Happening, Panel, Question, Scope, State, View, WhatIf};
 use crate::console::worker::Request;
-use crate::formats::Fault;
+use crate::formats::Diagnostic;
 use crate::model::LinkId;
 use crate::workspace::{Error, Order, Outcome, Snapshot};
 
@@ -44,7 +44,7 @@ fn follow_network(state: &mut State, old: &Snapshot) {
     let panel =
         Some(state.what_if.panel).filter(|&it| it != Panel::Cut || !scenario.cuts.is_empty()).unwrap_or_default();
     state.what_if = WhatIf { scenario, panel, ..WhatIf::default() };
-    (state.rival, state.spots) = (None, Vec::new());
+    (state.baseline, state.spots) = (None, Vec::new());
     state.changed_links.clear();
     if let Some(Dialog::Form(form)) = &mut state.dialog {
         form.previews.clear();
@@ -56,7 +56,7 @@ impl Update<'_> {
         self.state.is_looking = false;
         match result {
             Ok(outcome) => self.take(outcome.snapshot, Vec::new()),
-            Err(Error::Faults(faults)) => self.take(self.state.snapshot.clone(), faults),
+            Err(Error::Diagnostics(diagnostics)) => self.take(self.state.snapshot.clone(), diagnostics),
             Err(Error::Cancelled) => {}
         }
     }
@@ -78,34 +78,36 @@ impl Update<'_> {
                     self.state.paths.select(self.state.snapshot.records.len() - 1);
                 }
             }
-            Err(Error::Faults(faults)) => {
-                faults.last().into_iter().for_each(|it| self.state.complain(format!("{it}: {}", it.remedy)))
+            Err(Error::Diagnostics(diagnostics)) => {
+                diagnostics.last().into_iter().for_each(|it| self.state.complain(format!("{it}: {}", it.remedy)))
             }
             Err(Error::Cancelled) => {}
         }
     }
 
     fn tell_refusal(&mut self) {
-        let refusal = self.state.snapshot.refusal.as_ref().map(|refusal| refusal.fault());
-        refusal.into_iter().for_each(|fault| self.state.complain(format!("{fault}: {}", fault.remedy)));
+        let refusal = self.state.snapshot.refusal.as_ref().map(|refusal| refusal.diagnostic());
+        refusal.into_iter().for_each(|diagnostic| self.state.complain(format!("{diagnostic}: {}", diagnostic.remedy)));
     }
 
-    fn take(&mut self, snapshot: Arc<Snapshot>, trouble: Vec<Fault>) {
+    fn take(&mut self, snapshot: Arc<Snapshot>, trouble: Vec<Diagnostic>) {
         let state = &mut *self.state;
         let selected = state.activity.selected.filter(|_| state.page.view == View::Activity);
         let selected = selected.and_then(|index| state.happenings().nth(index)).map(|it| match it {
-            Happening::Fault(fault) => Err(fault.clone()),
+            Happening::Diagnostic(diagnostic) => Err(diagnostic.clone()),
             Happening::Change(change) => Ok(change.number),
         });
-        let has_news =
-            snapshot.faults != state.snapshot.faults || snapshot.history.first() != state.snapshot.history.first();
+        let has_news = snapshot.diagnostics != state.snapshot.diagnostics
+            || snapshot.history.first() != state.snapshot.history.first();
         if has_news || trouble != state.trouble {
             state.notice = None;
         }
         let old = std::mem::replace(&mut state.snapshot, snapshot);
         state.trouble = trouble;
         let is_selected = |it: Happening| match it {
-            Happening::Fault(fault) => selected.as_ref().is_some_and(|it| it.as_ref().err() == Some(fault)),
+            Happening::Diagnostic(diagnostic) => {
+                selected.as_ref().is_some_and(|it| it.as_ref().err() == Some(diagnostic))
+            }
             Happening::Change(change) => selected == Some(Ok(change.number)),
         };
         let index = state.happenings().position(is_selected);
@@ -137,8 +139,8 @@ impl Update<'_> {
     }
 
     fn outdate_answers(&mut self, old: &Snapshot) {
-        self.state.is_rival_current = false;
-        self.start(Task::Rival(self.state.rival.clone()));
+        self.state.is_baseline_current = false;
+        self.start(Task::Baseline(self.state.baseline.clone()));
         self.outdate_what_if();
         self.preview();
         self.state.optimizer.iter_mut().for_each(|optimizer| optimizer.is_stale = true);
@@ -156,9 +158,9 @@ impl Update<'_> {
     pub(super) fn answered(&mut self, answer: Answer) {
         let state = &mut *self.state;
         match answer {
-            Answer::Rival(rival, worst) => {
-                (state.rival, state.worst, state.is_rival_current, state.links.is_current) =
-                    (Some(rival), worst, true, false);
+            Answer::Baseline(baseline, worst) => {
+                (state.baseline, state.worst, state.is_baseline_current, state.links.is_current) =
+                    (Some(baseline), worst, true, false);
                 self.preview();
             }
             Answer::Previews(previews) => {
@@ -168,8 +170,7 @@ impl Update<'_> {
             }
             Answer::Designs(designs, damage) => {
                 let what_if = &mut state.what_if;
-                what_if.fates =
-                    damage.iter().flat_map(|it| &it.casualties).map(|it| (it.id.clone(), it.fate)).collect();
+                what_if.fates = damage.iter().flat_map(|it| &it.affected).map(|it| (it.id.clone(), it.fate)).collect();
                 (what_if.designs, what_if.damage, what_if.has_designs) = (designs, damage, true);
                 state.differences.selected =
                     state.differences.selected.or(what_if.scenario.cuts.last().map(|it| it.index()));

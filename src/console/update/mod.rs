@@ -53,7 +53,7 @@ struct Update<'a> {
 pub fn update(state: &mut State, message: Message) -> Vec<Effect> {
     let mut update = Update { state, effects: Vec::new() };
     match message {
-        Message::Opened => update.start(Task::Rival(None)),
+        Message::Opened => update.start(Task::Baseline(None)),
         Message::Key(key) => update.press(key),
         Message::Paste(text) => update.paste(&text),
         Message::Mouse(mouse) => update.point(mouse),

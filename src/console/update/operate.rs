@@ -37,10 +37,10 @@ fn prune(state: &State) -> Result<Question, String> {
 
 fn reroute(state: &State) -> Result<Question, String> {
     let refusal = state.snapshot.refusal.as_ref().ok_or("No change of the network is refused.")?;
-    let misfits = counted(refusal.misfits.len(), "lightpath");
+    let conflicts = counted(refusal.conflicts.len(), "lightpath");
     let mut lines = vec![
-        format!("Take the new network.toml, and move the {misfits} that it has no place for?"),
-        listed(refusal.misfits.iter().map(|(id, _)| id), MOST_NAMED),
+        format!("Take the new network.toml, and move the {conflicts} that it has no place for?"),
+        listed(refusal.conflicts.iter().map(|(id, _)| id), MOST_NAMED),
         "Their traffic is interrupted, and this cannot be undone. If one fits nowhere, none moves.".into(),
     ];
     lines.extend(
@@ -50,7 +50,8 @@ fn reroute(state: &State) -> Result<Question, String> {
 }
 
 fn undo(state: &State) -> Result<Question, String> {
-    let target = undo_target(&state.snapshot.history).map_err(|fault| format!("{fault}: {}", fault.remedy))?;
+    let target =
+        undo_target(&state.snapshot.history).map_err(|diagnostic| format!("{diagnostic}: {}", diagnostic.remedy))?;
     let change = target.change;
     let mut lines = vec![
         format!("Undo change {}, by {} on {}?", change.number, change.user, change.local_time("%b %d at %H:%M:%S")),

@@ -23,9 +23,8 @@ impl Update<'_> {
         let Some(Dialog::Form(form)) = &mut self.state.dialog else { return };
         form.is_preview_current = false;
         match form.demands(self.state.snapshot.network()) {
-            Ok(demands) => {
-                self.start(Task::Preview(demands, self.state.rival.clone().filter(|_| self.state.is_rival_current)))
-            }
+            Ok(demands) => self
+                .start(Task::Preview(demands, self.state.baseline.clone().filter(|_| self.state.is_baseline_current))),
             Err(_) => {
                 form.previews.clear();
                 self.abandon(Lane::Preview);

@@ -1,4 +1,4 @@
-//! The Activity view: the files' faults, kept until mended, and who changed what.
+//! The Activity view: the files' diagnostics, kept until mended, and who changed what.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Constraint, Layout, Rect};
@@ -8,19 +8,19 @@ use super::parts;
 use super::table::{Table, title};
 use crate::console::columns;
 use crate::console::state::{Happening, State};
-use crate::formats::Fault;
+use crate::formats::Diagnostic;
 use crate::model::text::{counted, grouped};
 use crate::workspace::Change;
 
-fn fault_lines(state: &State, fault: &Fault) -> Vec<Line<'static>> {
-    let style = if fault.is_error() { state.theme.bad } else { state.theme.warning };
-    let excerpt = fault.quoted_place().map(|place| {
+fn diagnostic_lines(state: &State, diagnostic: &Diagnostic) -> Vec<Line<'static>> {
+    let style = if diagnostic.is_error() { state.theme.bad } else { state.theme.warning };
+    let excerpt = diagnostic.quoted_location().map(|place| {
         let [before, culprit, after] = place.excerpt.clone();
         let number = Span::styled(format!("{:5} │ ", place.line), state.theme.faint);
         Line::from(vec![number, before.into(), Span::styled(culprit, style.reversed()), after.into()])
     });
-    let remedy = Line::from(vec![Span::styled("help: ", state.theme.accent), fault.remedy.clone().into()]);
-    [Line::styled(fault.cause.clone(), style)].into_iter().chain(excerpt).chain([remedy]).collect()
+    let remedy = Line::from(vec![Span::styled("help: ", state.theme.accent), diagnostic.remedy.clone().into()]);
+    [Line::styled(diagnostic.cause.clone(), style)].into_iter().chain(excerpt).chain([remedy]).collect()
 }
 
 fn change_lines(state: &State, change: &Change) -> Vec<Line<'static>> {
@@ -31,10 +31,12 @@ fn change_lines(state: &State, change: &Change) -> Vec<Line<'static>> {
 
 pub fn draw(state: &State, area: Rect, buffer: &mut Buffer) {
     let (name, lines) = match state.activity.selected.and_then(|index| state.happenings().nth(index)) {
-        Some(Happening::Fault(fault)) => {
-            let line =
-                fault.place.as_ref().map_or(String::new(), |it| format!(", line {}, column {}", it.line, it.column));
-            (format!("{}{line}", fault.file.as_deref().unwrap_or("Error")), fault_lines(state, fault))
+        Some(Happening::Diagnostic(diagnostic)) => {
+            let line = diagnostic
+                .place
+                .as_ref()
+                .map_or(String::new(), |it| format!(", line {}, column {}", it.line, it.column));
+            (format!("{}{line}", diagnostic.file.as_deref().unwrap_or("Error")), diagnostic_lines(state, diagnostic))
         }
         Some(Happening::Change(it)) => (
             format!("Change {} by {}, {}", it.number, it.user, it.local_time("%Y-%m-%d %H:%M:%S")),

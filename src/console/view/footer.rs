@@ -19,7 +19,7 @@ fn news(state: &State, width: usize) -> Line<'static> {
         return [vec![Span::styled("/", theme.accent)], typed(&state.list().filter, width - 1)].concat().into();
     } else if let Some((notice, is_bad)) = &state.notice {
         return Line::styled(notice.clone(), if *is_bad { theme.bad } else { theme.accent });
-    } else if let Some(error) = state.faults().find(|fault| fault.is_error()) {
+    } else if let Some(error) = state.diagnostics().find(|diagnostic| diagnostic.is_error()) {
         return vec![Span::styled(error.to_string(), theme.bad), format!(": {}", error.remedy).into()].into();
     }
     let last = state.snapshot.history.first();

@@ -1,4 +1,4 @@
-//! The form for a new demand, with its preview in the live plan and in the rival design.
+//! The form for a new demand, with its preview in the live plan and in the baseline design.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Constraint, Layout, Rect};
@@ -7,7 +7,7 @@ use ratatui::text::{Line, Span};
 
 use super::dialog;
 use super::parts::{self, fitted, padded, typed};
-use crate::analysis::rival::Preview;
+use crate::analysis::baseline::Preview;
 use crate::console::form::{Form, LABELS};
 use crate::console::state::State;
 use crate::model::text::{counted, grouped};
@@ -72,15 +72,15 @@ pub fn draw(state: &State, form: &Form, over: Rect, buffer: &mut Buffer) {
     let inner = dialog::open(state, title, note, (over.width.clamp(60, 92) - 2, 17), over, buffer);
     let [fields, below] = Layout::vertical([Constraint::Length(5), Constraint::Fill(1)]).areas(inner);
     parts::lines((0..LABELS.len()).map(|index| field(state, form, index, inner.width.into())), fields, buffer);
-    let names = [format!("{} (live)", mode.word()), mode.rival().word().into()];
+    let names = [format!("{} (live)", mode.word()), mode.baseline().word().into()];
     let lines: Vec<_> = match demands {
         Ok(_) => {
             let previews = names.into_iter().zip(theme.designs).zip(&form.previews);
             previews.flat_map(|((name, style), preview)| preview_lines(state, name, style, preview)).collect()
         }
-        Err(fault) if form.lacking().is_none() => {
+        Err(diagnostic) if form.lacking().is_none() => {
             let style = if form.has_tried_to_submit { theme.bad } else { theme.warning };
-            vec![Line::styled(fault.cause, style), fault.remedy.into()]
+            vec![Line::styled(diagnostic.cause, style), diagnostic.remedy.into()]
         }
         Err(_) => {
             vec![Line::styled("The route, slots, cores and cost show here before anything is stored.", theme.faint)]

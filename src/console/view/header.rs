@@ -1,4 +1,4 @@
-//! The header: the tabs, the totals beside the rival design's, and whatever needs attention.
+//! The header: the tabs, the totals beside the baseline design's, and whatever needs attention.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
@@ -73,10 +73,10 @@ fn labelled(state: &State, label: &str, value: String, style: Style) -> Vec<Span
 
 /// " co 44 (-23%)", marked while it is being worked out again.
 fn against(state: &State, read: fn(Totals) -> f64) -> Vec<Span<'static>> {
-    let (name, theme) = (state.snapshot.spectrum.mode().rival().word(), &state.theme);
-    let Some(rival) = &state.rival else { return vec![Span::styled(format!("  {name} …"), theme.faint)] };
-    let (ours, theirs) = (read(state.snapshot.spectrum.totals()), read(rival.spectrum.totals()));
-    let change = match state.is_rival_current {
+    let (name, theme) = (state.snapshot.spectrum.mode().baseline().word(), &state.theme);
+    let Some(baseline) = &state.baseline else { return vec![Span::styled(format!("  {name} …"), theme.faint)] };
+    let (ours, theirs) = (read(state.snapshot.spectrum.totals()), read(baseline.spectrum.totals()));
+    let change = match state.is_baseline_current {
         true => Span::styled(format!(" ({})", percent_change(ours, theirs)), theme.verdict(ours.total_cmp(&theirs))),
         false => Span::styled(" (…)", theme.faint),
     };
@@ -106,14 +106,14 @@ fn totals(state: &State) -> [Piece; 3] {
 fn attention(state: &State) -> Vec<Piece> {
     let (snapshot, theme, plain) = (&state.snapshot, &state.theme, Style::new());
     let [blocked, withdrawn] = [workspace::State::Blocked, workspace::State::Withdrawn].map(|it| snapshot.count(it));
-    let errors = state.faults().filter(|fault| fault.is_error()).count();
-    let warnings = state.faults().count() - errors;
-    let rival_blocked = state.rival.as_ref().map_or(0, |rival| rival.blocked);
+    let errors = state.diagnostics().filter(|diagnostic| diagnostic.is_error()).count();
+    let warnings = state.diagnostics().count() - errors;
+    let baseline_blocked = state.baseline.as_ref().map_or(0, |baseline| baseline.blocked);
     let mut blocked = labelled(state, "Blocked", grouped(blocked), if blocked > 0 { theme.bad } else { plain });
-    blocked.extend(
-        (rival_blocked > 0)
-            .then(|| format!(" ({} {})", snapshot.spectrum.mode().rival().word(), grouped(rival_blocked)).into()),
-    );
+    blocked
+        .extend((baseline_blocked > 0).then(|| {
+            format!(" ({} {})", snapshot.spectrum.mode().baseline().word(), grouped(baseline_blocked)).into()
+        }));
     let mut pieces = vec![(0, labelled(state, "Demands", grouped(snapshot.records.len()), plain)), (0, blocked)];
     let optimizer = state.optimizer.as_ref().map(|it| match it.is_searching() {
         true => format!("optimizing {:.0}%", 100.0 * it.fraction),
@@ -138,7 +138,7 @@ fn attention(state: &State) -> Vec<Piece> {
         flags.into_iter().filter(|flag| flag.1).map(|(spare, _, text, style)| (spare, vec![Span::styled(text, style)])),
     );
     pieces.push((6, labelled(state, "Fill", format!("{:.0}%", 100.0 * snapshot.spectrum.fill()), plain)));
-    let level = |level: f64| format!("{level:.1} dB{}", if state.is_rival_current { "" } else { "…" });
+    let level = |level: f64| format!("{level:.1} dB{}", if state.is_baseline_current { "" } else { "…" });
     pieces.extend(state.worst.crosstalk_db.map(|worst| (5, labelled(state, "Worst", level(worst), plain))));
     let (spare, style) = if state.worst.is_past_limit() { (1, theme.bad) } else { (4, plain) };
     pieces.extend(state.worst.margin_db.map(|least| (spare, labelled(state, "Margin", level(least), style))));

@@ -89,9 +89,8 @@ fn remarks(state: &State, record: &Record) -> Vec<Line<'static>> {
         .map(|(rule, names)| format!("{rule} {}", listed(names, 9)))
         .chain(record.demand.is_pinned().then(|| "pinned".into()));
     let asked: Vec<_> = asked.chain(record.demand.note.as_deref().map(String::from)).collect();
-    let casualties =
-        state.what_if.damage.iter().filter(|_| state.page.scope == Scope::Cut).flat_map(|it| &it.casualties);
-    let detour = casualties.filter(|it| it.id == record.demand.id).find_map(|it| it.path.as_ref());
+    let affected = state.what_if.damage.iter().filter(|_| state.page.scope == Scope::Cut).flat_map(|it| &it.affected);
+    let detour = affected.filter(|it| it.id == record.demand.id).find_map(|it| it.path.as_ref());
     let detour = detour.map(|it| {
         Line::styled(format!("After the cut: {}, slots {}", it.route_text(network), it.window), state.theme.accent)
     });

@@ -75,8 +75,11 @@ impl Table<'_> {
     fn shown(&self, state: &State, rows: &[usize]) -> Vec<Shown<'_>> {
         let shown = self.columns.iter().enumerate().map(|(index, column)| {
             let is_sorted = index == self.list.sort;
-            let name =
-                if column.title == "rival" { state.snapshot.spectrum.mode().rival().word() } else { column.title };
+            let name = if column.title == "baseline" {
+                state.snapshot.spectrum.mode().baseline().word()
+            } else {
+                column.title
+            };
             let title = match is_sorted {
                 true if column.text_width.is_some() != self.list.reversed => format!("{}▲", name.trim_end()),
                 true => format!("{}▼", name.trim_end()),

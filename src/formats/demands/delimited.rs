@@ -8,7 +8,7 @@ use super::header::Header;
 use super::table::{MOST_TITLE_ROWS, TableReader};
 use crate::formats::decode::Text;
 use crate::formats::number::Style;
-use crate::formats::{Fault, Faults};
+use crate::formats::{Diagnostic, Diagnostics};
 use crate::model::Network;
 
 const SEPARATORS: [u8; 4] = *b",;\t|";
@@ -59,7 +59,7 @@ fn cell_starts(row: &str, separator: u8) -> (Vec<usize>, bool) {
 pub fn read(file: &str, text: &Text, network: &Network) -> DemandFile {
     let separator = separator(&text.content, network);
     let style = if separator == b';' { Style::Unsure } else { Style::Point };
-    let mut table = TableReader::new(file, network, style, Faults::of(file));
+    let mut table = TableReader::new(file, network, style, Diagnostics::of(file));
     let (mut reader, mut record) = (reader(&text.content, separator), StringRecord::new());
     let (mut line, mut counted) = (1, 0);
     let mut end = 0;
@@ -76,16 +76,16 @@ pub fn read(file: &str, text: &Text, network: &Network) -> DemandFile {
         let is_comment = row.trim_start().starts_with('#');
         // An open quote would swallow all the rows after it without a word.
         if row.contains('"') && (cell_starts(row, separator).1 || is_comment && row.contains('\n')) {
-            table.faults.add(
-                Fault::new("a quote opens in this row and never closes", "close it, or remove it")
+            table.diagnostics.add(
+                Diagnostic::new("a quote opens in this row and never closes", "close it, or remove it")
                     .at(locate(record.len() - 1)),
             );
         } else {
             table.feed(line, &cells(&record), is_comment, &locate);
         }
     }
-    if let Some(fault) = table.missing_header().filter(|_| !table.faults.has_errors()) {
-        table.faults.add(fault);
+    if let Some(diagnostic) = table.missing_header().filter(|_| !table.diagnostics.has_errors()) {
+        table.diagnostics.add(diagnostic);
     }
     table.finish()
 }

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::Row;
-use crate::formats::Fault;
+use crate::formats::Diagnostic;
 use crate::formats::number::{self, Style, Unit};
 use crate::model::text::{fold, tidy};
 use crate::model::{Demand, DemandId, LinkId, Network, NodeId, Size, Word, limits};
@@ -59,7 +59,7 @@ pub enum Field<'a> {
     List(&'a [String]),
 }
 
-pub type KeyFault = (Key, Fault);
+pub type KeyDiagnostic = (Key, Diagnostic);
 
 pub struct Fields<'a> {
     pub network: &'a Network,
@@ -70,36 +70,41 @@ pub struct Fields<'a> {
 }
 
 /// Also as a spreadsheet rewrites it: `7.0` for node 7.
-pub fn find_node(network: &Network, name: &str) -> Result<NodeId, Fault> {
+pub fn find_node(network: &Network, name: &str) -> Result<NodeId, Diagnostic> {
     let as_number = || network.find_node(&number::number(name, Style::Unsure).ok()?.to_string());
     network.find_node(name).or_else(as_number).ok_or_else(|| {
         let names = network.nodes().iter().map(|node| &*node.name);
-        Fault::unknown("node", name, names, "use a name from network.toml, or declare it there as a [[node]]")
+        Diagnostic::unknown("node", name, names, "use a name from network.toml, or declare it there as a [[node]]")
     })
 }
 
-pub fn find_link(network: &Network, name: &str) -> Result<LinkId, Fault> {
+pub fn find_link(network: &Network, name: &str) -> Result<LinkId, Diagnostic> {
     network.find_link(name).ok_or_else(|| {
-        Fault::unknown("link", name, network.links().iter().map(|link| &*link.name), "name a link by its ends, as A-B")
+        Diagnostic::unknown(
+            "link",
+            name,
+            network.links().iter().map(|link| &*link.name),
+            "name a link by its ends, as A-B",
+        )
     })
 }
 
-fn distinct(network: &Network, source: NodeId, destination: NodeId) -> Result<(NodeId, NodeId), Fault> {
+fn distinct(network: &Network, source: NodeId, destination: NodeId) -> Result<(NodeId, NodeId), Diagnostic> {
     if source == destination {
         let cause = format!("source and destination are the same node, {}", network.node_name(source));
-        return Err(Fault::new(cause, "change one of them"));
+        return Err(Diagnostic::new(cause, "change one of them"));
     }
     Ok((source, destination))
 }
 
-pub fn ends(network: &Network, source: &str, destination: &str) -> Result<(NodeId, NodeId), Fault> {
+pub fn ends(network: &Network, source: &str, destination: &str) -> Result<(NodeId, NodeId), Diagnostic> {
     distinct(network, find_node(network, source)?, find_node(network, destination)?)
 }
 
-pub fn id(text: &str) -> Result<DemandId, Fault> {
+pub fn id(text: &str) -> Result<DemandId, Diagnostic> {
     let id = tidy(text);
     if id.is_empty() || id.len() > limits::NAME_CHARS && id.chars().count() > limits::NAME_CHARS {
-        return Err(Fault::new(
+        return Err(Diagnostic::new(
             format!("an id has 1 to {} characters", limits::NAME_CHARS),
             "change it, or leave it out",
         ));
@@ -139,54 +144,60 @@ impl<'a> Fields<'a> {
     }
 
     /// None where the field is empty.
-    pub fn read<T>(&self, key: Key, read: impl FnOnce(&'a str) -> Result<T, Fault>) -> Result<Option<T>, KeyFault> {
+    pub fn read<T>(
+        &self,
+        key: Key,
+        read: impl FnOnce(&'a str) -> Result<T, Diagnostic>,
+    ) -> Result<Option<T>, KeyDiagnostic> {
         let result = match self.get(key) {
             None => return Ok(None),
             Some(Field::Text(text)) => read(text),
-            Some(Field::List(_)) => Err(Fault::new(format!("`{}` cannot be a list", key.word()), "give one value")),
+            Some(Field::List(_)) => {
+                Err(Diagnostic::new(format!("`{}` cannot be a list", key.word()), "give one value"))
+            }
         };
-        result.map(Some).map_err(|fault| (key, fault))
+        result.map(Some).map_err(|diagnostic| (key, diagnostic))
     }
 
-    fn node(&self, key: Key) -> Result<NodeId, KeyFault> {
-        let missing = || (key, Fault::new(format!("this demand has no `{}`", key.word()), "name a node for it"));
+    fn node(&self, key: Key) -> Result<NodeId, KeyDiagnostic> {
+        let missing = || (key, Diagnostic::new(format!("this demand has no `{}`", key.word()), "name a node for it"));
         self.read(key, |name| find_node(self.network, name))?.ok_or_else(missing)
     }
 
-    fn size(&self) -> Result<Size, KeyFault> {
+    fn size(&self) -> Result<Size, KeyDiagnostic> {
         let mut found = None;
         for (key, unit) in [(Key::Slots, Unit::Slots), (Key::Gbps, Unit::Rate(1.0)), (Key::Size, self.size_unit)] {
             if let Some(size) = self.read(key, |text| number::size(text, unit, self.style))?
                 && found.replace(size).is_some()
             {
-                return Err((key, Fault::new("this demand has two sizes", "give `slots` or `gbps`, not both")));
+                return Err((key, Diagnostic::new("this demand has two sizes", "give `slots` or `gbps`, not both")));
             }
         }
-        found.ok_or_else(|| (Key::Slots, Fault::new("this demand has no size", "give it `slots` or `gbps`")))
+        found.ok_or_else(|| (Key::Slots, Diagnostic::new("this demand has no size", "give it `slots` or `gbps`")))
     }
 
     /// All that is wrong with it, if anything is.
-    pub fn row(&self, line: usize) -> Result<Row, Vec<KeyFault>> {
+    pub fn row(&self, line: usize) -> Result<Row, Vec<KeyDiagnostic>> {
         let (source, destination) = (self.node(Key::Source), self.node(Key::Destination));
-        let mut faults = Vec::new();
+        let mut diagnostics = Vec::new();
         let ends = match (source, destination) {
             (Ok(source), Ok(destination)) => {
-                distinct(self.network, source, destination).map_err(|it| faults.push((Key::Destination, it))).ok()
+                distinct(self.network, source, destination).map_err(|it| diagnostics.push((Key::Destination, it))).ok()
             }
             (source, destination) => {
-                faults.extend(source.err().into_iter().chain(destination.err()));
+                diagnostics.extend(source.err().into_iter().chain(destination.err()));
                 None
             }
         };
-        let id = self.read(Key::Id, id).map_err(|fault| faults.push(fault)).ok();
-        let size = self.size().map_err(|fault| faults.push(fault)).ok();
-        let note = self.read(Key::Note, |note| Ok(note.into())).map_err(|fault| faults.push(fault)).ok();
+        let id = self.read(Key::Id, id).map_err(|diagnostic| diagnostics.push(diagnostic)).ok();
+        let size = self.size().map_err(|diagnostic| diagnostics.push(diagnostic)).ok();
+        let note = self.read(Key::Note, |note| Ok(note.into())).map_err(|diagnostic| diagnostics.push(diagnostic)).ok();
         let has_rules = self.values[Key::Protect as usize..].iter().any(Option::is_some);
-        let rules = ends.filter(|_| has_rules).and_then(|ends| self.rules(ends, &mut faults).shared());
+        let rules = ends.filter(|_| has_rules).and_then(|ends| self.rules(ends, &mut diagnostics).shared());
         let (Some((source, destination)), Some(id), Some(size), Some(note), true) =
-            (ends, id, size, note, faults.is_empty())
+            (ends, id, size, note, diagnostics.is_empty())
         else {
-            return Err(faults);
+            return Err(diagnostics);
         };
         let has_id = id.is_some();
         let mut demand = Demand { id: id.unwrap_or_default(), source, destination, size, rules, note };

@@ -1,7 +1,7 @@
 //! Tells from a row whether it heads a list of demands or a traffic matrix.
 
 use super::fields::{Key, find_node};
-use crate::formats::Fault;
+use crate::formats::Diagnostic;
 use crate::formats::number::{Unit, rate_unit};
 use crate::model::text::{fold, nearest};
 use crate::model::{Network, NodeId, Word};
@@ -48,8 +48,8 @@ pub enum Header {
     },
 }
 
-/// Faults by cell.
-pub type Remarks = Vec<(usize, Fault)>;
+/// Diagnostics by cell.
+pub type Remarks = Vec<(usize, Diagnostic)>;
 
 /// A unit named in a heading, such as "Traffic (Gb/s)".
 pub fn unit_in(text: &str) -> Option<Unit> {
@@ -96,21 +96,23 @@ impl Header {
             let found = found.filter(|&(key, rank, _)| Some(rank) == surest(key) && !(rank == 3 && has_unit_column));
             match found {
                 Some((key, ..)) if keys.contains(&Some(key)) && key != Key::Note => {
-                    remarks
-                        .push((at, Fault::new(format!("two columns give `{}`", key.word()), "remove or rename one")));
+                    remarks.push((
+                        at,
+                        Diagnostic::new(format!("two columns give `{}`", key.word()), "remove or rename one"),
+                    ));
                 }
                 Some((Key::Size, _, unit)) => size_unit = unit,
                 None if !cell.is_empty() => {
                     let remedy = nearest(cell, Key::words())
                         .map_or("to keep it, name it `id` or `note`".into(), |it| format!("did you mean \"{it}\"?"));
-                    remarks.push((at, Fault::new(format!("the column \"{cell}\" is not read"), remedy).warning()));
+                    remarks.push((at, Diagnostic::new(format!("the column \"{cell}\" is not read"), remedy).warning()));
                 }
                 _ => {}
             }
             keys.push(found.map(|it| it.0));
         }
         if !has_unit_column && surest(Key::Size).is_none() {
-            remarks.push((0, Fault::new("no column gives the size", "add one named `slots` or `gbps`")));
+            remarks.push((0, Diagnostic::new("no column gives the size", "add one named `slots` or `gbps`")));
         }
         Some((Self::List { keys, size_unit }, remarks))
     }
@@ -132,13 +134,14 @@ impl Header {
         let mut destinations = Vec::new();
         for (at, cell) in cells.iter().enumerate().skip(names + 1) {
             if is_margin(cell, network) {
-                remarks.push((at, Fault::new(format!("the column \"{cell}\" is not read"), "remove it").warning()));
+                remarks
+                    .push((at, Diagnostic::new(format!("the column \"{cell}\" is not read"), "remove it").warning()));
             }
             let node = (!cell.is_empty() && !is_margin(cell, network))
                 .then(|| find_node(network, cell).map_err(|it| remarks.push((at, it))).ok())
                 .flatten();
             if node.is_some() && destinations.contains(&node) {
-                remarks.push((at, Fault::new(format!("{cell} heads two columns"), "remove one")));
+                remarks.push((at, Diagnostic::new(format!("{cell} heads two columns"), "remove one")));
             }
             destinations.push(node);
         }

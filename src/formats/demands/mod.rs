@@ -16,7 +16,7 @@ use table::TableReader;
 
 use super::decode::Text;
 use super::number::{Style, Unit};
-use super::{Fault, Faults, toml_table, workbook};
+use super::{Diagnostic, Diagnostics, toml_table, workbook};
 use crate::model::text::grouped;
 use crate::model::{Demand, Network, Word, limits};
 
@@ -34,28 +34,28 @@ pub struct Row {
 #[derive(Debug, Default)]
 pub struct DemandFile {
     pub rows: Vec<Row>,
-    pub faults: Vec<Fault>,
+    pub diagnostics: Vec<Diagnostic>,
 }
 
 impl DemandFile {
-    pub fn failed(file: &str, fault: Fault) -> Self {
-        Self { rows: Vec::new(), faults: vec![fault.in_file(file)] }
+    pub fn failed(file: &str, diagnostic: Diagnostic) -> Self {
+        Self { rows: Vec::new(), diagnostics: vec![diagnostic.in_file(file)] }
     }
 
     pub fn has_errors(&self) -> bool {
-        self.faults.iter().any(Fault::is_error)
+        self.diagnostics.iter().any(Diagnostic::is_error)
     }
 }
 
-pub fn too_many() -> Fault {
-    Fault::new(
+pub fn too_many() -> Diagnostic {
+    Diagnostic::new(
         format!("more demands than the limit of {}", grouped(limits::DEMANDS)),
         "split the work over several directories",
     )
 }
 
-pub fn duplicate_id(id: &str, other_place: &str) -> Fault {
-    Fault::new(
+pub fn duplicate_id(id: &str, other_place: &str) -> Diagnostic {
+    Diagnostic::new(
         format!("duplicate id \"{id}\": it also stands at {other_place}"),
         "give each demand its own id, or none",
     )
@@ -66,7 +66,7 @@ pub fn duplicate_id(id: &str, other_place: &str) -> Fault {
 struct SeenIds(rustc_hash::FxHashMap<Arc<str>, usize>);
 
 impl SeenIds {
-    fn check(&mut self, file: &str, row: &Row) -> Result<(), (Key, Fault)> {
+    fn check(&mut self, file: &str, row: &Row) -> Result<(), (Key, Diagnostic)> {
         match row.has_id.then(|| self.0.insert(row.demand.id.clone(), row.line)).flatten() {
             Some(line) => Err((Key::Id, duplicate_id(&row.demand.id, &format!("{file}:{line}")))),
             None => Ok(()),
@@ -85,24 +85,26 @@ pub fn read(file: &str, bytes: &[u8], network: &Network) -> DemandFile {
     } else {
         read_text(file, bytes, |text| delimited::read(file, text, network))
     };
-    result.unwrap_or_else(|fault| DemandFile::failed(file, fault))
+    result.unwrap_or_else(|diagnostic| DemandFile::failed(file, diagnostic))
 }
 
 /// Where the encoding had to be guessed, a wrong guess may be the cause of the errors.
-fn read_text(file: &str, bytes: &[u8], read: impl FnOnce(&Text) -> DemandFile) -> Result<DemandFile, Fault> {
+fn read_text(file: &str, bytes: &[u8], read: impl FnOnce(&Text) -> DemandFile) -> Result<DemandFile, Diagnostic> {
     let text = Text::decode(bytes)?;
     let mut demands = read(&text);
     if text.is_guessed && demands.has_errors() {
-        let guess =
-            Fault::new("this is not UTF-8, so it was read as Windows-1252", "if names look wrong, save it as UTF-8");
-        demands.faults.push(guess.warning().in_file(file));
+        let guess = Diagnostic::new(
+            "this is not UTF-8, so it was read as Windows-1252",
+            "if names look wrong, save it as UTF-8",
+        );
+        demands.diagnostics.push(guess.warning().in_file(file));
     }
     Ok(demands)
 }
 
-fn read_workbook(file: &str, bytes: &[u8], network: &Network) -> Result<DemandFile, Fault> {
+fn read_workbook(file: &str, bytes: &[u8], network: &Network) -> Result<DemandFile, Diagnostic> {
     let sheets = workbook::read(bytes)?;
-    let mut reader = TableReader::new(file, network, Style::Point, Faults::of(file));
+    let mut reader = TableReader::new(file, network, Style::Point, Diagnostics::of(file));
     let (mut headless, mut any_read) = (Vec::new(), false);
     for sheet in sheets.iter().filter(|sheet| !sheet.rows.is_empty()) {
         reader.begin_table((sheets.len() > 1).then_some(&sheet.name));
@@ -112,20 +114,22 @@ fn read_workbook(file: &str, bytes: &[u8], network: &Network) -> Result<DemandFi
             reader.feed(line, &cells, is_comment, &|cell| workbook::place(line, &cells, cell));
         }
         match reader.missing_header() {
-            Some(fault) => headless.push(fault),
+            Some(diagnostic) => headless.push(diagnostic),
             None => any_read = true,
         }
     }
-    headless.into_iter().for_each(|fault| reader.faults.add(if any_read { fault.warning() } else { fault }));
+    headless
+        .into_iter()
+        .for_each(|diagnostic| reader.diagnostics.add(if any_read { diagnostic.warning() } else { diagnostic }));
     Ok(reader.finish())
 }
 
 fn read_toml(file: &str, text: &Text, network: &Network) -> DemandFile {
     let keys: Vec<_> = Key::words().collect();
-    let (rows, faults) = toml_table::read(file, text, |root| {
+    let (rows, diagnostics) = toml_table::read(file, text, |root| {
         root.allow_only(&["demand"]);
         let (mut rows, mut seen) = (Vec::new(), SeenIds::default());
-        for table in root.tables("demand").into_iter().take_while(|_| !root.has_too_many_faults()) {
+        for table in root.tables("demand").into_iter().take_while(|_| !root.has_too_many_diagnostics()) {
             table.allow_only(&keys);
             let item = |item: toml_table::Value| {
                 Some(item.items().map(|part| part.text()).collect::<Option<Vec<_>>>()?.join(":"))
@@ -145,13 +149,13 @@ fn read_toml(file: &str, text: &Text, network: &Network) -> DemandFile {
                 fields.row(table.line()).and_then(|row| seen.check(file, &row).map(|()| row).map_err(|it| vec![it]));
             match row {
                 Ok(row) => rows.push(row),
-                Err(faults) => faults.into_iter().for_each(|(key, fault)| match table.get(key.word()) {
-                    Some(value) => value.report(fault),
-                    None => table.report(fault),
+                Err(diagnostics) => diagnostics.into_iter().for_each(|(key, diagnostic)| match table.get(key.word()) {
+                    Some(value) => value.report(diagnostic),
+                    None => table.report(diagnostic),
                 }),
             }
         }
         Some(rows)
     });
-    DemandFile { rows: rows.unwrap_or_default(), faults }
+    DemandFile { rows: rows.unwrap_or_default(), diagnostics }
 }

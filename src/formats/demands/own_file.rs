@@ -4,7 +4,7 @@ use toml_edit::{ArrayOfTables, DocumentMut, Item, Table, value};
 
 use super::fields::Key;
 use super::write::fields;
-use crate::formats::Fault;
+use crate::formats::Diagnostic;
 use crate::model::{Demand, Network, Size, Word};
 
 pub const FILE: &str = "demands/console.toml";
@@ -24,8 +24,8 @@ fn table(network: &Network, demand: &Demand) -> Table {
 }
 
 /// Takes out the demands at the places `removed`, counted from 0, and appends `added`.
-pub fn edited(text: &str, network: &Network, removed: &[usize], added: &[Demand]) -> Result<String, Fault> {
-    let broken = |cause: String| Fault::new(cause, "mend the file, then try again").in_file(FILE);
+pub fn edited(text: &str, network: &Network, removed: &[usize], added: &[Demand]) -> Result<String, Diagnostic> {
+    let broken = |cause: String| Diagnostic::new(cause, "mend the file, then try again").in_file(FILE);
     let mut document: DocumentMut = if text.trim().is_empty() { HEADING } else { text }
         .parse()
         .map_err(|error: toml_edit::TomlError| broken(error.message().into()))?;

@@ -1,7 +1,7 @@
 //! The fields that constrain a demand: `protect`, `via`, `avoid`, and the pins.
 
-use super::fields::{Field, Fields, Key, KeyFault, find_link, find_node};
-use crate::formats::Fault;
+use super::fields::{Field, Fields, Key, KeyDiagnostic, find_link, find_node};
+use crate::formats::Diagnostic;
 use crate::formats::number::number;
 use crate::model::text::{counted, fold};
 use crate::model::{CoreId, FiberId, Leg, ModulationId, Network, NodeId, Pin, Protection, Rules, Step, Word, limits};
@@ -29,27 +29,27 @@ fn items(field: Field, known: impl Fn(&str) -> bool) -> Vec<String> {
         .unwrap_or_else(|| parts(&SEPARATORS, &arrows))
 }
 
-fn protection(text: &str) -> Result<Option<Protection>, Fault> {
+fn protection(text: &str) -> Result<Option<Protection>, Diagnostic> {
     match &*fold(text) {
         "true" | "yes" | "y" | "1" | "x" | "1+1" => Ok(Some(Protection::Link)),
         "false" | "no" | "n" | "0" | "none" | "-" => Ok(None),
         word => Protection::from_word(word).map(Some).ok_or_else(|| {
-            Fault::new(format!("`protect` cannot be \"{text}\""), "give true, false, \"link\" or \"node\"")
+            Diagnostic::new(format!("`protect` cannot be \"{text}\""), "give true, false, \"link\" or \"node\"")
         }),
     }
 }
 
-fn modulation(network: &Network, name: &str) -> Result<ModulationId, Fault> {
+fn modulation(network: &Network, name: &str) -> Result<ModulationId, Diagnostic> {
     let names = network.physics.modulations.iter().map(|format| &*format.name);
     let known = format!("the formats are {}", names.clone().collect::<Vec<_>>().join(", "));
-    network.physics.find_modulation(name).ok_or_else(|| Fault::unknown("modulation", name, names, &known))
+    network.physics.find_modulation(name).ok_or_else(|| Diagnostic::unknown("modulation", name, names, &known))
 }
 
 /// Nodes from the source to the destination. A link's name may stand for the node that it leads to.
-fn route(network: &Network, field: Field, (source, destination): (NodeId, NodeId)) -> Result<Vec<Step>, Fault> {
+fn route(network: &Network, field: Field, (source, destination): (NodeId, NodeId)) -> Result<Vec<Step>, Diagnostic> {
     let names = items(field, |name| network.find_node(name).is_some() || network.find_link(name).is_some());
     let (mut steps, mut passed) = (Vec::new(), vec![source]);
-    let wrong = |cause: String| Fault::new(cause, "list its nodes from source to destination, as A > B > C");
+    let wrong = |cause: String| Diagnostic::new(cause, "list its nodes from source to destination, as A > B > C");
     for (index, name) in names.iter().enumerate() {
         let (at, here) = (passed[passed.len() - 1], network.node_name(passed[passed.len() - 1]));
         let step = match (find_node(network, name), network.find_link(name)) {
@@ -60,13 +60,13 @@ fn route(network: &Network, field: Field, (source, destination): (NodeId, NodeId
                 [first, ..] => {
                     let remedy =
                         format!("name the link in place of the node, such as {}", network.link(first.link).name);
-                    return Err(Fault::new(format!("several links join {here} and {name}"), remedy));
+                    return Err(Diagnostic::new(format!("several links join {here} and {name}"), remedy));
                 }
             },
             (_, Some(link)) => network
                 .step_from(at, link)
                 .ok_or_else(|| wrong(format!("the route is broken: {name} does not leave {here}")))?,
-            (Err(fault), None) => return Err(fault),
+            (Err(diagnostic), None) => return Err(diagnostic),
         };
         if passed.contains(&network.head(step)) {
             return Err(wrong(format!("the route comes to {} twice", network.node_name(network.head(step)))));
@@ -89,17 +89,20 @@ fn core(text: &str) -> Option<(usize, usize)> {
         .filter(|&(fiber, core)| (1..=limits::FIBERS_PER_LINK).contains(&fiber) && core > 0)
 }
 
-fn cores(network: &Network, field: Field, route: &[Step]) -> Result<Vec<(FiberId, CoreId)>, Fault> {
+fn cores(network: &Network, field: Field, route: &[Step]) -> Result<Vec<(FiberId, CoreId)>, Diagnostic> {
     let how = "give one for each hop, as f1c3 > f2c5 for fiber 1 core 3, then fiber 2 core 5";
     let texts = items(field, |text| core(text).is_some());
     if texts.len() != route.len() {
-        return Err(Fault::new(format!("{} for {}", counted(texts.len(), "core"), counted(route.len(), "hop")), how));
+        return Err(Diagnostic::new(
+            format!("{} for {}", counted(texts.len(), "core"), counted(route.len(), "hop")),
+            how,
+        ));
     }
     let read = |(text, step): (&String, &Step)| {
-        let (fiber, core) = core(text).ok_or_else(|| Fault::new(format!("\"{text}\" is not a core"), how))?;
+        let (fiber, core) = core(text).ok_or_else(|| Diagnostic::new(format!("\"{text}\" is not a core"), how))?;
         let link = network.link(step.link);
         if core > link.layout.cores() {
-            return Err(Fault::new(
+            return Err(Diagnostic::new(
                 format!("{} has no core {core}", link.name),
                 format!("give one from 1 to {}", link.layout.cores()),
             ));
@@ -110,13 +113,13 @@ fn cores(network: &Network, field: Field, route: &[Step]) -> Result<Vec<(FiberId
 }
 
 impl Fields<'_> {
-    pub(super) fn rules(&self, ends: (NodeId, NodeId), faults: &mut Vec<KeyFault>) -> Rules {
+    pub(super) fn rules(&self, ends: (NodeId, NodeId), diagnostics: &mut Vec<KeyDiagnostic>) -> Rules {
         let (network, mut rules) = (self.network, Rules::default());
-        let mut keep = |result: Result<(), KeyFault>| faults.extend(result.err());
+        let mut keep = |result: Result<(), KeyDiagnostic>| diagnostics.extend(result.err());
         keep(self.read(Key::Protect, protection).map(|protect| rules.protect = protect.flatten()));
         keep(self.read(Key::Modulation, |name| modulation(network, name)).map(|id| rules.modulation = id));
-        keep(self.via(ends, &mut rules).map_err(|fault| (Key::Via, fault)));
-        keep(self.avoid(ends, &mut rules).map_err(|fault| (Key::Avoid, fault)));
+        keep(self.via(ends, &mut rules).map_err(|diagnostic| (Key::Via, diagnostic)));
+        keep(self.avoid(ends, &mut rules).map_err(|diagnostic| (Key::Avoid, diagnostic)));
         for leg in [Leg::Working, Leg::Backup] {
             keep(self.pin(leg, ends, &rules).map(|pin| rules.pins[leg as usize] = pin));
         }
@@ -127,12 +130,12 @@ impl Fields<'_> {
         rules
     }
 
-    fn via(&self, (source, destination): (NodeId, NodeId), rules: &mut Rules) -> Result<(), Fault> {
+    fn via(&self, (source, destination): (NodeId, NodeId), rules: &mut Rules) -> Result<(), Diagnostic> {
         let Some(field) = self.get(Key::Via) else { return Ok(()) };
         for name in items(field, |name| self.network.find_node(name).is_some()) {
             let node = find_node(self.network, &name)?;
             if rules.via.contains(&node) {
-                return Err(Fault::new(format!("`via` names {name} twice"), "a route passes a node once"));
+                return Err(Diagnostic::new(format!("`via` names {name} twice"), "a route passes a node once"));
             }
             // Every route passes its own ends.
             rules.via.extend(Some(node).filter(|&node| node != source && node != destination));
@@ -140,12 +143,12 @@ impl Fields<'_> {
         Ok(())
     }
 
-    fn avoid(&self, (source, destination): (NodeId, NodeId), rules: &mut Rules) -> Result<(), Fault> {
+    fn avoid(&self, (source, destination): (NodeId, NodeId), rules: &mut Rules) -> Result<(), Diagnostic> {
         let (network, Some(field)) = (self.network, self.get(Key::Avoid)) else { return Ok(()) };
         for name in items(field, |name| network.find_node(name).is_some() || network.find_link(name).is_some()) {
             match (find_node(network, &name), find_link(network, &name)) {
                 (Ok(node), _) if node == source || node == destination || rules.via.contains(&node) => {
-                    return Err(Fault::new(
+                    return Err(Diagnostic::new(
                         format!("the demand must both touch and avoid {name}"),
                         "take it out of `avoid`",
                     ));
@@ -158,13 +161,19 @@ impl Fields<'_> {
         Ok(())
     }
 
-    fn pin(&self, leg: Leg, ends: (NodeId, NodeId), rules: &Rules) -> Result<Option<Pin>, KeyFault> {
+    fn pin(&self, leg: Leg, ends: (NodeId, NodeId), rules: &Rules) -> Result<Option<Pin>, KeyDiagnostic> {
         let (network, [route_key, start_key, cores_key]) = (self.network, PIN_KEYS[leg as usize]);
         let format_key = (leg == Leg::Backup).then_some(Key::BackupModulation);
         let needs =
             [(start_key, route_key), (cores_key, start_key)].into_iter().chain(format_key.map(|key| (key, route_key)));
         let lacking = |key: Key, needed: Key| {
-            (key, Fault::new(format!("`{}` needs `{}` beside it", key.word(), needed.word()), "give both, or neither"))
+            (
+                key,
+                Diagnostic::new(
+                    format!("`{}` needs `{}` beside it", key.word(), needed.word()),
+                    "give both, or neither",
+                ),
+            )
         };
         for (key, needed) in needs.filter(|&(key, _)| self.get(key).is_some()) {
             self.get(needed).ok_or_else(|| lacking(key, needed))?;
@@ -173,19 +182,19 @@ impl Fields<'_> {
         if leg == Leg::Backup && rules.protect.is_none() {
             return Err(lacking(route_key, Key::Protect));
         }
-        let route = route(network, field, ends).map_err(|fault| (route_key, fault))?;
+        let route = route(network, field, ends).map_err(|diagnostic| (route_key, diagnostic))?;
         if !rules.allow(network, leg, &route) {
             return Err((
                 route_key,
-                Fault::new("this route breaks the demand's `via` or `avoid`", "change one of them"),
+                Diagnostic::new("this route breaks the demand's `via` or `avoid`", "change one of them"),
             ));
         }
         let start = self.read(start_key, |text| {
             let (slot, slots) = (number(text, self.style)?, network.fiber.slots);
             let is_slot = slot.fract() == 0.0 && (1.0..=slots as f64).contains(&slot);
-            is_slot
-                .then(|| slot as usize - 1)
-                .ok_or_else(|| Fault::new(format!("there is no slot {text}"), format!("give one from 1 to {slots}")))
+            is_slot.then(|| slot as usize - 1).ok_or_else(|| {
+                Diagnostic::new(format!("there is no slot {text}"), format!("give one from 1 to {slots}"))
+            })
         })?;
         let cores =
             self.get(cores_key).map(|field| cores(network, field, &route)).transpose().map_err(|it| (cores_key, it))?;

@@ -5,50 +5,50 @@ use super::header::{Header, is_margin, unit_in};
 use super::{DemandFile, Row, SeenIds, content_id, too_many};
 use crate::formats::export::unguarded;
 use crate::formats::number::{self, Style, Unit};
-use crate::formats::{Fault, Faults, Place};
+use crate::formats::{Diagnostic, Diagnostics, Location};
 use crate::model::{Demand, Network, NodeId, limits};
 
 /// How many rows may stand above the header.
 pub const MOST_TITLE_ROWS: usize = 50;
 
 /// The place of a row's cell.
-pub type Locate<'a> = &'a dyn Fn(usize) -> Place;
+pub type Locate<'a> = &'a dyn Fn(usize) -> Location;
 
 pub struct TableReader<'a> {
     file: &'a str,
     network: &'a Network,
     style: Style,
-    pub faults: Faults,
+    pub diagnostics: Diagnostics,
     rows: Vec<Row>,
     seen: SeenIds,
     sheet: Option<&'a str>,
     header: Option<(Header, Vec<String>)>,
     /// The rows above the header, and the unit that they name.
-    titles: Vec<Place>,
+    titles: Vec<Location>,
     title_unit: Option<Unit>,
 }
 
 impl<'a> TableReader<'a> {
-    pub fn new(file: &'a str, network: &'a Network, style: Style, faults: Faults) -> Self {
+    pub fn new(file: &'a str, network: &'a Network, style: Style, diagnostics: Diagnostics) -> Self {
         let (rows, seen, titles) = (Vec::new(), SeenIds::default(), Vec::new());
-        Self { file, network, style, faults, rows, seen, sheet: None, header: None, titles, title_unit: None }
+        Self { file, network, style, diagnostics, rows, seen, sheet: None, header: None, titles, title_unit: None }
     }
 
     pub fn begin_table(&mut self, sheet: Option<&'a str>) {
         (self.sheet, self.header, self.titles, self.title_unit) = (sheet, None, Vec::new(), None);
     }
 
-    fn in_sheet(&self, fault: Fault) -> Fault {
+    fn in_sheet(&self, diagnostic: Diagnostic) -> Diagnostic {
         let prefix = self.sheet.map_or(String::new(), |sheet| format!("in the sheet \"{sheet}\", "));
-        Fault { cause: prefix + &fault.cause, ..fault }
+        Diagnostic { cause: prefix + &diagnostic.cause, ..diagnostic }
     }
 
-    fn report(&mut self, fault: Fault, place: Place) {
-        self.faults.add(self.in_sheet(fault).at(place));
+    fn report(&mut self, diagnostic: Diagnostic, place: Location) {
+        self.diagnostics.add(self.in_sheet(diagnostic).at(place));
     }
 
     pub fn feed(&mut self, line: usize, cells: &[&str], is_comment: bool, locate: Locate) {
-        if cells.iter().all(|cell| cell.is_empty()) || self.faults.is_full() && self.faults.has_errors() {
+        if cells.iter().all(|cell| cell.is_empty()) || self.diagnostics.is_full() && self.diagnostics.has_errors() {
             return;
         }
         let Some((header, headings)) = self.header.take() else {
@@ -59,7 +59,10 @@ impl<'a> TableReader<'a> {
             let width = headings.iter().rposition(|heading| !heading.is_empty()).map_or(0, |last| last + 1);
             if let Some(extra) = (width..cells.len()).find(|&at| !cells[at].is_empty() && !cells[at].starts_with('#')) {
                 let remedy = "give its column a heading; a value with a comma in it, such as 1,000, needs quotes";
-                self.report(Fault::new(format!("\"{}\" stands under no heading", cells[extra]), remedy), locate(extra));
+                self.report(
+                    Diagnostic::new(format!("\"{}\" stands under no heading", cells[extra]), remedy),
+                    locate(extra),
+                );
             }
             match &header {
                 Header::List { keys, size_unit } => self.list_row(line, cells, keys, *size_unit, locate),
@@ -74,7 +77,7 @@ impl<'a> TableReader<'a> {
     fn look_for_header(&mut self, cells: &[&str], is_comment: bool, locate: Locate) {
         let may_be_header = self.titles.len() < MOST_TITLE_ROWS && (!is_comment || cells[0] == "#");
         if let Some((header, remarks)) = may_be_header.then(|| Header::recognize(cells, self.network)).flatten() {
-            remarks.into_iter().for_each(|(cell, fault)| self.report(fault, locate(cell)));
+            remarks.into_iter().for_each(|(cell, diagnostic)| self.report(diagnostic, locate(cell)));
             self.header = Some((header, cells.iter().map(|&cell| cell.into()).collect()));
         } else if self.titles.len() < MOST_TITLE_ROWS {
             self.title_unit = cells.iter().find_map(|cell| unit_in(cell)).or(self.title_unit);
@@ -85,7 +88,7 @@ impl<'a> TableReader<'a> {
             {
                 let cause = "this looks like a demand, but no header stands above it";
                 self.report(
-                    Fault::new(cause, "begin the file with a row such as: source,destination,slots"),
+                    Diagnostic::new(cause, "begin the file with a row such as: source,destination,slots"),
                     locate(0),
                 );
             }
@@ -105,11 +108,11 @@ impl<'a> TableReader<'a> {
             fields.row(line).and_then(|row| self.seen.check(self.file, &row).map(|()| row).map_err(|it| vec![it]));
         match row {
             Ok(row) => self.push(row, locate),
-            Err(faults) => {
-                for (key, fault) in faults {
+            Err(diagnostics) => {
+                for (key, diagnostic) in diagnostics {
                     let column = keys.iter().position(|it| *it == Some(key));
                     self.report(
-                        fault,
+                        diagnostic,
                         locate(column.or(keys.iter().position(|it| it.is_some_and(is_size))).unwrap_or(0)),
                     );
                 }
@@ -128,10 +131,12 @@ impl<'a> TableReader<'a> {
     ) {
         let (network, source) = (self.network, cells.get(names).copied().unwrap_or_default());
         if is_margin(source, network) {
-            return self
-                .report(Fault::new(format!("the row \"{source}\" is not read"), "remove it").warning(), locate(names));
-        } else if let Err(fault) = find_node(network, source) {
-            return self.report(fault, locate(names));
+            return self.report(
+                Diagnostic::new(format!("the row \"{source}\" is not read"), "remove it").warning(),
+                locate(names),
+            );
+        } else if let Err(diagnostic) = find_node(network, source) {
+            return self.report(diagnostic, locate(names));
         }
         let unit = unit.or(self.title_unit).unwrap_or(Unit::Slots);
         for ((at, cell), destination) in cells.iter().enumerate().skip(names + 1).zip(destinations) {
@@ -144,7 +149,7 @@ impl<'a> TableReader<'a> {
                     Row { demand: Demand { id: content_id(network, &demand), ..demand }, has_id: false, line },
                     locate,
                 ),
-                Err(fault) => self.report(fault, locate(at)),
+                Err(diagnostic) => self.report(diagnostic, locate(at)),
             }
         }
     }
@@ -158,14 +163,17 @@ impl<'a> TableReader<'a> {
     }
 
     /// A table with nothing but comments lacks nothing.
-    pub fn missing_header(&self) -> Option<Fault> {
+    pub fn missing_header(&self) -> Option<Diagnostic> {
         let first = self.titles.first().filter(|_| self.header.is_none())?;
         let remedy =
             "name the columns `source`, `destination`, and `slots` or `gbps`; a matrix has node names across and down";
-        Some(self.in_sheet(Fault::new("no row names a source and a destination column", remedy)).at(first.clone()))
+        Some(self.in_sheet(Diagnostic::new("no row names a source and a destination column", remedy)).at(first.clone()))
     }
 
     pub fn finish(self) -> DemandFile {
-        DemandFile { rows: if self.faults.has_errors() { Vec::new() } else { self.rows }, faults: self.faults.finish() }
+        DemandFile {
+            rows: if self.diagnostics.has_errors() { Vec::new() } else { self.rows },
+            diagnostics: self.diagnostics.finish(),
+        }
     }
 }

@@ -7,7 +7,7 @@ use petgraph::unionfind::UnionFind;
 use super::{Draft, DraftDemand, write};
 use crate::formats::network_file::LinkNames;
 use crate::formats::number::rescaled;
-use crate::formats::{Fault, demands};
+use crate::formats::{Diagnostic, demands};
 use crate::model::text::{counted, fold, listed, printable, tidy};
 use crate::model::{Demand, FiberSettings, Km, Link, Network, Node, NodeId, Protection, Rules, Size, limits};
 
@@ -55,30 +55,31 @@ fn great_circle([a, b]: [[f64; 2]; 2]) -> f64 {
         * (half(1) + a[1].to_radians().cos() * b[1].to_radians().cos() * half(0)).sqrt().min(1.0).asin()
 }
 
-pub fn assemble(drafts: &[Draft], options: Options) -> Result<Imported, Fault> {
+pub fn assemble(drafts: &[Draft], options: Options) -> Result<Imported, Diagnostic> {
     let topology = match drafts.iter().filter(|draft| !draft.nodes.is_empty()).collect::<Vec<_>>()[..] {
         [topology] => topology,
         [] => {
-            return Err(Fault::new(
+            return Err(Diagnostic::new(
                 "none of these files holds a network",
                 "name the network's file beside the demands' file",
             ));
         }
         [first, second, ..] => {
-            return Err(Fault::new(format!("{} holds a network too", first.file), "import one network at a time")
+            return Err(Diagnostic::new(format!("{} holds a network too", first.file), "import one network at a time")
                 .in_file(&second.file));
         }
     };
     if topology.nodes.len() > limits::NODES || topology.links.len() > 2 * limits::LINKS {
         let cause = format!("more than the limit of {} nodes or {} links", limits::NODES, limits::LINKS);
-        return Err(Fault::new(cause, "split the network").in_file(&topology.file));
+        return Err(Diagnostic::new(cause, "split the network").in_file(&topology.file));
     }
     let mut assembly =
         Assembly { remarks: drafts.iter().flat_map(|draft| draft.remarks.clone()).collect(), ..Assembly::default() };
-    let network = assembly.network(topology, options).map_err(|fault| fault.in_file(&topology.file))?;
+    let network = assembly.network(topology, options).map_err(|diagnostic| diagnostic.in_file(&topology.file))?;
     let (mut demands, mut ids) = (Vec::new(), BTreeSet::new());
     for draft in drafts.iter().filter(|draft| !draft.demands.is_empty()) {
-        demands.extend(assembly.demands(draft, options, &mut ids).map_err(|fault| fault.in_file(&draft.file))?);
+        demands
+            .extend(assembly.demands(draft, options, &mut ids).map_err(|diagnostic| diagnostic.in_file(&draft.file))?);
     }
     if demands.len() > limits::DEMANDS {
         return Err(demands::too_many());
@@ -95,15 +96,14 @@ impl Assembly {
         }
     }
 
-    fn node(&self, key: &str) -> Result<NodeId, Fault> {
+    fn node(&self, key: &str) -> Result<NodeId, Diagnostic> {
         let known = self.ids.keys().map(String::as_str);
-        self.ids
-            .get(key)
-            .copied()
-            .ok_or_else(|| Fault::unknown("node", key, known, "declare it, or import the files that belong together"))
+        self.ids.get(key).copied().ok_or_else(|| {
+            Diagnostic::unknown("node", key, known, "declare it, or import the files that belong together")
+        })
     }
 
-    fn network(&mut self, draft: &Draft, options: Options) -> Result<Network, Fault> {
+    fn network(&mut self, draft: &Draft, options: Options) -> Result<Network, Diagnostic> {
         let on_earth = |[lon, lat]: [f64; 2]| lon.abs() <= 180.0 && lat.abs() <= 90.0;
         let is_drawing = draft.pixels || !draft.nodes.iter().filter_map(|node| node.position).all(on_earth);
         let nodes = self.nodes(draft, is_drawing)?;
@@ -122,7 +122,7 @@ impl Assembly {
             let km =
                 km.map_or(options.default_km, |km| if km < 0.001 { LEAST_KM } else { (km * 1000.0).round() / 1000.0 });
             if km > limits::LINK_KM {
-                return Err(Fault::new(
+                return Err(Diagnostic::new(
                     format!("the link {name} is {km} km long, past the limit"),
                     "give lengths in km, not in metres",
                 ));
@@ -163,13 +163,13 @@ impl Assembly {
         Ok(network)
     }
 
-    fn nodes(&mut self, draft: &Draft, is_drawing: bool) -> Result<Vec<Node>, Fault> {
+    fn nodes(&mut self, draft: &Draft, is_drawing: bool) -> Result<Vec<Node>, Diagnostic> {
         let reach =
             draft.nodes.iter().filter_map(|node| node.position).flatten().fold(1e-9, |most, it| it.abs().max(most));
         let (mut taken, mut renamed, mut nodes) = (BTreeSet::new(), Vec::new(), Vec::new());
         for (index, node) in draft.nodes.iter().enumerate() {
             if self.ids.insert(node.key.clone(), NodeId::new(index)).is_some() {
-                return Err(Fault::new(format!("two nodes have the id \"{}\"", node.key), "give each its own"));
+                return Err(Diagnostic::new(format!("two nodes have the id \"{}\"", node.key), "give each its own"));
             }
             let label = node.label.as_deref().filter(|label| !tidy(label).is_empty()).unwrap_or(&node.key);
             let name = unique(label, " ", &mut taken);
@@ -199,11 +199,11 @@ impl Assembly {
     }
 
     /// One link for each record, or for each pair of opposite records, at the longer length.
-    fn links(&mut self, draft: &Draft, nodes: &[Node]) -> Result<Vec<(NodeId, NodeId, Option<f64>)>, Fault> {
+    fn links(&mut self, draft: &Draft, nodes: &[Node]) -> Result<Vec<(NodeId, NodeId, Option<f64>)>, Diagnostic> {
         let mut records = Vec::new();
         for link in &draft.links {
             if link.km.is_some_and(|km| km < 0.0) {
-                return Err(Fault::new(
+                return Err(Diagnostic::new(
                     format!("the link {}-{} has a length below zero", link.from, link.to),
                     "give its km",
                 ));
@@ -252,7 +252,12 @@ impl Assembly {
         Ok(links)
     }
 
-    fn demands(&mut self, draft: &Draft, options: Options, ids: &mut BTreeSet<String>) -> Result<Vec<Demand>, Fault> {
+    fn demands(
+        &mut self,
+        draft: &Draft,
+        options: Options,
+        ids: &mut BTreeSet<String>,
+    ) -> Result<Vec<Demand>, Diagnostic> {
         let unit = draft.unit.or(options.unit).unwrap_or(1.0);
         self.remarks.push(match (draft.unit, options.unit) {
             (None, None) => "assumed: demands are in Gb/s, as the format names no unit; --unit says otherwise".into(),
@@ -273,7 +278,7 @@ impl Assembly {
             let (source, destination, gbps) =
                 (self.node(&record.from)?, self.node(&record.to)?, rescaled(record.amount, unit));
             if gbps > limits::DEMAND_SIZE {
-                return Err(Fault::new(
+                return Err(Diagnostic::new(
                     format!("the demand {name} is {gbps} Gb/s, past the limit"),
                     "say its unit with --unit",
                 ));

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{Draft, DraftNode, FORMATS, LENGTH_KEYS};
-use crate::formats::Fault;
+use crate::formats::Diagnostic;
 use crate::formats::decode::Text;
 use crate::formats::number::{Style, number};
 use crate::model::text::fold;
@@ -27,7 +27,7 @@ fn header(cells: &[String]) -> Option<(usize, usize, Option<usize>)> {
     (names[from].len() > 1 || length.is_some()).then_some((from, to, length))
 }
 
-pub fn read(text: &Text) -> Result<Draft, Fault> {
+pub fn read(text: &Text) -> Result<Draft, Diagnostic> {
     let is_data =
         |line: &str| !line.trim().is_empty() && !line.trim_start().starts_with(['#', '%']) && !line.starts_with("sep=");
     let lines: Vec<_> = text.content.lines().enumerate().filter(|(_, line)| is_data(line)).collect();
@@ -39,7 +39,7 @@ pub fn read(text: &Text) -> Result<Draft, Fault> {
     let (skipped, (from, to, length)) = named.unwrap_or((0, (0, 1, Some(2))));
     let (mut draft, mut seen, mut counts) = (Draft::of("edge list"), BTreeSet::new(), Vec::new());
     for (line, cells) in rows[skipped..].iter().filter(|(_, cells)| cells.iter().any(|cell| !cell.is_empty())) {
-        let at = |fault: Fault| fault.at(text.place_at(*line, 1));
+        let at = |diagnostic: Diagnostic| diagnostic.at(text.place_at(*line, 1));
         let cell = |column: usize| cells.get(column).filter(|cell| !cell.is_empty() && *cell != "{}");
         if let ([count], true) = (&cells[..], draft.links.is_empty())
             && let Ok(count) = count.parse::<usize>()
@@ -47,15 +47,16 @@ pub fn read(text: &Text) -> Result<Draft, Fault> {
             counts.push(count);
             continue;
         }
-        let (a, b) =
-            cell(from).zip(cell(to)).ok_or_else(|| at(Fault::new("this line does not name two nodes", FORMATS)))?;
+        let (a, b) = cell(from)
+            .zip(cell(to))
+            .ok_or_else(|| at(Diagnostic::new("this line does not name two nodes", FORMATS)))?;
         let km = length.and_then(cell).map(|km| number(km.trim_end_matches("km"), style)).transpose();
         draft.link(
             a,
             b,
-            km.map_err(|fault| {
-                at(Fault::new(
-                    fault.cause,
+            km.map_err(|diagnostic| {
+                at(Diagnostic::new(
+                    diagnostic.cause,
                     format!("an edge list has two nodes and a length in km in each line; {FORMATS}"),
                 ))
             })?,
@@ -65,7 +66,7 @@ pub fn read(text: &Text) -> Result<Draft, Fault> {
         );
     }
     if draft.links.is_empty() {
-        return Err(Fault::new("no links were found", FORMATS));
+        return Err(Diagnostic::new("no links were found", FORMATS));
     }
     draft.nodes.sort_by_key(|node| node.key.parse::<u64>().ok());
     if !counts.is_empty()

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::tree::Attributes;
 use super::{Draft, lacks};
-use crate::formats::Fault;
+use crate::formats::Diagnostic;
 use crate::formats::decode::Text;
 
 fn tokens(text: &str) -> impl Iterator<Item = Range<usize>> {
@@ -45,7 +45,7 @@ fn unescaped(text: &str) -> String {
     })
 }
 
-pub fn read(text: &Text) -> Result<Draft, Fault> {
+pub fn read(text: &Text) -> Result<Draft, Diagnostic> {
     let mut draft = Draft { directed: Some(false), ..Draft::of("GML") };
     let (mut tokens, word) = (tokens(&text.content), |span: &Range<usize>| &text.content[span.clone()]);
     // The lists that are open. What lies deeper than a node or an edge counts as its own.
@@ -53,9 +53,9 @@ pub fn read(text: &Text) -> Result<Draft, Fault> {
     while let Some(key) = tokens.next() {
         if word(&key) == "]" {
             let closed =
-                open.pop().ok_or_else(|| Fault::new("this ] closes nothing", "remove it").at(text.place(key)))?;
+                open.pop().ok_or_else(|| Diagnostic::new("this ] closes nothing", "remove it").at(text.place(key)))?;
             if open.len() == 1 {
-                add(&mut draft, word(&closed), &values).map_err(|fault| fault.at(text.place(closed)))?;
+                add(&mut draft, word(&closed), &values).map_err(|diagnostic| diagnostic.at(text.place(closed)))?;
                 values.0.clear();
             }
             continue;
@@ -71,13 +71,14 @@ pub fn read(text: &Text) -> Result<Draft, Fault> {
     }
     match open.pop() {
         Some(list) => {
-            Err(Fault::new("this list is never closed", "fetch or copy the file again, whole").at(text.place(list)))
+            Err(Diagnostic::new("this list is never closed", "fetch or copy the file again, whole")
+                .at(text.place(list)))
         }
         None => Ok(draft),
     }
 }
 
-fn add(draft: &mut Draft, kind: &str, values: &Attributes) -> Result<(), Fault> {
+fn add(draft: &mut Draft, kind: &str, values: &Attributes) -> Result<(), Diagnostic> {
     let require = |key| values.get(&[key]).ok_or_else(|| lacks(&format!("this {kind}"), key));
     match kind {
         "node" => values.add_node(draft, require("id")?),

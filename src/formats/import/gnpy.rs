@@ -6,9 +6,9 @@ use serde_json::Value;
 
 use super::tree::{list, number, word};
 use super::{Draft, DraftDemand, DraftNode, lacks};
-use crate::formats::Fault;
+use crate::formats::Diagnostic;
 
-pub fn read(root: &Value) -> Result<Draft, Fault> {
+pub fn read(root: &Value) -> Result<Draft, Diagnostic> {
     let mut draft = Draft { directed: Some(true), unit: Some(1e-9), ..Draft::of("GNPy JSON") };
     draft.name = word(&root["network_name"]);
     read_network(root, &mut draft)?;
@@ -34,7 +34,7 @@ fn length_km(element: &Value) -> f64 {
     number(&element["params"]["length"]).unwrap_or(0.0) / per_km
 }
 
-fn read_network(root: &Value, draft: &mut Draft) -> Result<(), Fault> {
+fn read_network(root: &Value, draft: &mut Draft) -> Result<(), Diagnostic> {
     let mut elements = BTreeMap::new();
     for element in list(&root["elements"]) {
         elements.insert(element["uid"].as_str().ok_or_else(|| lacks("an element", "uid"))?, element);
@@ -43,7 +43,12 @@ fn read_network(root: &Value, draft: &mut Draft) -> Result<(), Fault> {
     for connection in list(&root["connections"]) {
         let [from, to] = ["from_node", "to_node"].map(|key| connection[key].as_str().unwrap_or_default());
         if let Some(unknown) = [from, to].into_iter().find(|uid| !elements.contains_key(uid)) {
-            return Err(Fault::unknown("element", unknown, elements.keys().copied(), "declare it under `elements`"));
+            return Err(Diagnostic::unknown(
+                "element",
+                unknown,
+                elements.keys().copied(),
+                "declare it under `elements`",
+            ));
         }
         next.entry(from).or_default().push(to);
     }
@@ -86,7 +91,7 @@ fn read_network(root: &Value, draft: &mut Draft) -> Result<(), Fault> {
     Ok(())
 }
 
-fn read_request(request: &Value) -> Result<DraftDemand, Fault> {
+fn read_request(request: &Value) -> Result<DraftDemand, Diagnostic> {
     let id = word(&request["request-id"]);
     let whose = format!("request {}", id.as_deref().unwrap_or("?"));
     let end = |key: &str| word(&request[key]).ok_or_else(|| lacks(&whose, key));

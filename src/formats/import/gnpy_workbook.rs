@@ -1,7 +1,7 @@
 //! GNPy's workbooks: the sheets Nodes, Links and Service.
 
 use super::{Draft, DraftDemand, DraftLink, DraftNode, FORMATS, float};
-use crate::formats::Fault;
+use crate::formats::Diagnostic;
 use crate::formats::workbook::{Sheet, place};
 use crate::model::text::fold;
 
@@ -26,19 +26,20 @@ impl Row<'_> {
         self.all(heading).next().map(|(_, cell)| cell)
     }
 
-    fn fault(&self, cell: usize, cause: String) -> Fault {
+    fn diagnostic(&self, cell: usize, cause: String) -> Diagnostic {
         let cells: Vec<_> = self.cells.iter().map(String::as_str).collect();
-        Fault::new(format!("in the sheet {}, {cause}", self.sheet), "mend the cell").at(place(self.line, &cells, cell))
+        Diagnostic::new(format!("in the sheet {}, {cause}", self.sheet), "mend the cell")
+            .at(place(self.line, &cells, cell))
     }
 
-    fn require(&self, heading: &str) -> Result<&str, Fault> {
-        self.get(heading).ok_or_else(|| self.fault(0, format!("this row has no {heading}")))
+    fn require(&self, heading: &str) -> Result<&str, Diagnostic> {
+        self.get(heading).ok_or_else(|| self.diagnostic(0, format!("this row has no {heading}")))
     }
 
     /// The largest of the cells.
-    fn number(&self, heading: &str) -> Result<Option<f64>, Fault> {
+    fn number(&self, heading: &str) -> Result<Option<f64>, Diagnostic> {
         let read = |(at, cell): (usize, &str)| {
-            float(cell).ok_or_else(|| self.fault(at, format!("\"{cell}\" is not a number")))
+            float(cell).ok_or_else(|| self.diagnostic(at, format!("\"{cell}\" is not a number")))
         };
         Ok(self.all(heading).map(read).collect::<Result<Vec<_>, _>>()?.into_iter().reduce(f64::max))
     }
@@ -52,11 +53,11 @@ fn rows<'a>(sheets: &'a [Sheet], name: &str, first_heading: &str) -> Option<Vec<
     Some(rows.map(|(&line, cells)| Row { sheet: &sheet.name, line, header, cells }).collect())
 }
 
-pub fn read(sheets: &[Sheet]) -> Result<Draft, Fault> {
+pub fn read(sheets: &[Sheet]) -> Result<Draft, Diagnostic> {
     let mut draft = Draft { directed: Some(false), unit: Some(1.0), ..Draft::of("GNPy workbook") };
     let (nodes, services) = (rows(sheets, "nodes", "city"), rows(sheets, "service", "source"));
     if nodes.is_none() && services.is_none() {
-        return Err(Fault::new("this workbook has no sheet Nodes or Service as GNPy writes them", FORMATS));
+        return Err(Diagnostic::new("this workbook has no sheet Nodes or Service as GNPy writes them", FORMATS));
     }
     for row in rows(sheets, "links", "node a").unwrap_or_default() {
         draft.link(row.require("node a")?, row.require("node z")?, row.number("distance")?);

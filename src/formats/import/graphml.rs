@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use super::tree::{Attributes, Element};
 use super::{Draft, LABEL_KEYS, lacks};
-use crate::formats::Fault;
+use crate::formats::Diagnostic;
 
-pub fn read(root: Element) -> Result<Draft, Fault> {
+pub fn read(root: Element) -> Result<Draft, Diagnostic> {
     let names: BTreeMap<_, _> =
         root.children("key").filter_map(|key| Some((key.get("id")?, key.get("attr.name")?))).collect();
     let values = |element: Element| {

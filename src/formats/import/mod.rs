@@ -17,7 +17,7 @@ mod write;
 pub use assemble::{Imported, Options, assemble};
 
 use super::decode::Text;
-use super::{Fault, workbook};
+use super::{Diagnostic, workbook};
 
 /// What a file says, before names, lengths and units are settled. Ends are nodes' keys.
 #[derive(Debug, Default)]
@@ -107,8 +107,8 @@ const LABEL_KEYS: [&str; 2] = ["name", "label"];
 const LON_KEYS: [&str; 4] = ["longitude", "lon", "lng", "long"];
 const LAT_KEYS: [&str; 2] = ["latitude", "lat"];
 
-fn lacks(whose: &str, what: &str) -> Fault {
-    Fault::new(format!("{whose} has no {what}"), "mend the file, or export it again from its tool")
+fn lacks(whose: &str, what: &str) -> Diagnostic {
+    Diagnostic::new(format!("{whose} has no {what}"), "mend the file, or export it again from its tool")
 }
 
 fn float(text: &str) -> Option<f64> {
@@ -116,16 +116,16 @@ fn float(text: &str) -> Option<f64> {
 }
 
 /// Tells the format from the content.
-pub fn read(file: &str, bytes: &[u8]) -> Result<Draft, Fault> {
+pub fn read(file: &str, bytes: &[u8]) -> Result<Draft, Diagnostic> {
     let draft = if workbook::is_workbook(bytes) {
         workbook::read(bytes).and_then(|sheets| gnpy_workbook::read(&sheets))
     } else {
         Text::decode(bytes).and_then(|text| read_text(&text))
     };
-    draft.map(|draft| Draft { file: file.into(), ..draft }).map_err(|fault| fault.in_file(file))
+    draft.map(|draft| Draft { file: file.into(), ..draft }).map_err(|diagnostic| diagnostic.in_file(file))
 }
 
-fn read_text(text: &Text) -> Result<Draft, Fault> {
+fn read_text(text: &Text) -> Result<Draft, Diagnostic> {
     let content = text.content.trim_start();
     let begins = |word: &str, bracket: char| {
         content.lines().any(|line| {
@@ -142,7 +142,8 @@ fn read_text(text: &Text) -> Result<Draft, Fault> {
             "network" if root.child("networkStructure").is_some() => sndlib::read_xml(root),
             "network" => net2plan::read(root),
             other => {
-                Err(Fault::new(format!("XML that begins with <{other}> is no known format"), FORMATS).at(root.place()))
+                Err(Diagnostic::new(format!("XML that begins with <{other}> is no known format"), FORMATS)
+                    .at(root.place()))
             }
         }
     } else if content.starts_with(['{', '[']) {
@@ -152,7 +153,7 @@ fn read_text(text: &Text) -> Result<Draft, Fault> {
         };
         // YANG wraps the same content in one named member.
         let root = std::iter::once(&json).chain(json.as_object().into_iter().flat_map(|it| it.values())).find(holds);
-        match root.ok_or_else(|| Fault::new("this JSON has no `nodes`, `elements` or `path-request`", FORMATS))? {
+        match root.ok_or_else(|| Diagnostic::new("this JSON has no `nodes`, `elements` or `path-request`", FORMATS))? {
             root if root.get("nodes").is_some() => node_link::read(root),
             root => gnpy::read(root),
         }

@@ -2,10 +2,10 @@
 
 use super::tree::Element;
 use super::{Draft, DraftDemand, DraftNode, FORMATS};
-use crate::formats::Fault;
+use crate::formats::Diagnostic;
 use crate::formats::number::rate_unit;
 
-pub fn read(root: Element) -> Result<Draft, Fault> {
+pub fn read(root: Element) -> Result<Draft, Diagnostic> {
     let mut draft = Draft { directed: Some(true), name: root.get("name").map(Into::into), ..Draft::of("Net2Plan") };
     // Old versions number their nodes by place.
     for (index, node) in root.descendants("node").enumerate() {
@@ -37,7 +37,7 @@ pub fn read(root: Element) -> Result<Draft, Fault> {
         draft.demands.push(demand);
     }
     if draft.nodes.is_empty() && draft.demands.is_empty() {
-        return Err(Fault::new("this <network> has neither nodes nor demands", FORMATS).at(root.place()));
+        return Err(Diagnostic::new("this <network> has neither nodes nor demands", FORMATS).at(root.place()));
     }
     draft.left_out(draft.links.len(), "the links' capacities");
     draft.left_out(layer.descendants("route").count(), "stored routes and their backups; demands are routed anew");

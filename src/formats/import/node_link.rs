@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use super::tree::{Attributes, list, number, word};
 use super::{Draft, DraftDemand, lacks};
-use crate::formats::Fault;
+use crate::formats::Diagnostic;
 
 fn attributes(value: &Value) -> Attributes {
     let members = value.as_object().into_iter().flatten();
@@ -15,7 +15,7 @@ fn attributes(value: &Value) -> Attributes {
     Attributes(values)
 }
 
-pub fn read(root: &Value) -> Result<Draft, Fault> {
+pub fn read(root: &Value) -> Result<Draft, Diagnostic> {
     let links = list(root.get("links").or(root.get("edges")).ok_or_else(|| lacks("this JSON", "`links` or `edges`"))?);
     let is_flex_net_sim = links.iter().any(|link| link.get("src").is_some());
     let mut draft = Draft::of(if is_flex_net_sim { "Flex Net Sim JSON" } else { "node-link JSON" });

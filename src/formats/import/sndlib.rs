@@ -2,7 +2,7 @@
 
 use super::tree::Element;
 use super::{Draft, DraftDemand, DraftNode, float};
-use crate::formats::Fault;
+use crate::formats::Diagnostic;
 use crate::formats::decode::Text;
 use crate::formats::number::rate_unit;
 
@@ -26,7 +26,7 @@ fn limit_paths(draft: &mut Draft, id: &str) {
     }
 }
 
-pub fn read_native(text: &Text) -> Result<Draft, Fault> {
+pub fn read_native(text: &Text) -> Result<Draft, Diagnostic> {
     let (mut draft, mut section, mut depth) = (draft("SNDlib native"), String::new(), 0);
     for (index, line) in text.content.lines().enumerate() {
         if let Some(name) = line.strip_prefix("# network ") {
@@ -35,7 +35,7 @@ pub fn read_native(text: &Text) -> Result<Draft, Fault> {
         let spaced = line.split(['#', '?']).next().unwrap_or_default().replace('(', " ( ").replace(')', " ) ");
         let words: Vec<_> = spaced.split_whitespace().collect();
         let unreadable = |form: &str| {
-            Fault::new(format!("this line of {section} cannot be read"), format!("write it as: {form}"))
+            Diagnostic::new(format!("this line of {section} cannot be read"), format!("write it as: {form}"))
                 .at(text.place_at(index + 1, 1))
         };
         match (depth, &*section, &words[..]) {
@@ -61,13 +61,13 @@ pub fn read_native(text: &Text) -> Result<Draft, Fault> {
     }
     if depth != 0 {
         let end = text.content.len();
-        return Err(Fault::new(format!("the file ends inside {section}"), "fetch or copy it again, whole")
+        return Err(Diagnostic::new(format!("the file ends inside {section}"), "fetch or copy it again, whole")
             .at(text.place(end..end)));
     }
     Ok(draft)
 }
 
-pub fn read_xml(root: Element) -> Result<Draft, Fault> {
+pub fn read_xml(root: Element) -> Result<Draft, Diagnostic> {
     let mut draft = draft("SNDlib XML");
     draft.unit = root.child("meta").and_then(|meta| unit(meta.get("unit")?));
     draft.pixels = root.descendants("nodes").any(|nodes| nodes.get("coordinatesType") == Some("pixel"));

@@ -5,31 +5,31 @@ use serde_json::Value;
 
 use super::{Draft, DraftNode, LABEL_KEYS, LAT_KEYS, LENGTH_KEYS, LON_KEYS, float, lacks};
 use crate::formats::decode::Text;
-use crate::formats::{Fault, Place};
+use crate::formats::{Diagnostic, Location};
 
 /// Real files nest a dozen deep. The XML parser recurses, and must not run out of stack.
 const MOST_DEPTH: usize = 200;
 const REMEDY: &str = "mend the file, or export it again from its tool";
 
-pub fn xml(text: &Text) -> Result<Document<'_>, Fault> {
+pub fn xml(text: &Text) -> Result<Document<'_>, Diagnostic> {
     let mut depth = 0usize;
     for tag in text.content.split('<').skip(1).map(|rest| rest.split('>').next().unwrap_or_default()) {
         let opens = tag.starts_with(|it: char| !"/?!".contains(it)) && !tag.ends_with('/');
         depth = (depth + usize::from(opens)).saturating_sub(tag.starts_with('/').into());
         if depth > MOST_DEPTH {
-            return Err(Fault::new(format!("this XML nests more than {MOST_DEPTH} deep"), REMEDY));
+            return Err(Diagnostic::new(format!("this XML nests more than {MOST_DEPTH} deep"), REMEDY));
         }
     }
     let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
     Document::parse_with_options(text.content.trim_end(), options).map_err(|error| {
-        Fault::new(format!("not XML: {error}"), REMEDY)
+        Diagnostic::new(format!("not XML: {error}"), REMEDY)
             .at(text.place_at(error.pos().row as usize, error.pos().col as usize))
     })
 }
 
-pub fn json(text: &Text) -> Result<Value, Fault> {
+pub fn json(text: &Text) -> Result<Value, Diagnostic> {
     serde_json::from_str(&text.content).map_err(|error| {
-        Fault::new(format!("not JSON: {error}"), REMEDY).at(text.place_at(error.line(), error.column()))
+        Diagnostic::new(format!("not JSON: {error}"), REMEDY).at(text.place_at(error.line(), error.column()))
     })
 }
 
@@ -44,7 +44,7 @@ impl<'a> Element<'a> {
         self.node.tag_name().name()
     }
 
-    pub fn place(self) -> Place {
+    pub fn place(self) -> Location {
         self.text.place(self.node.range())
     }
 
@@ -65,17 +65,19 @@ impl<'a> Element<'a> {
         self.node.attribute(name).or_else(|| self.child(name)?.node.text()).map(str::trim)
     }
 
-    pub fn require(self, name: &'a str) -> Result<&'a str, Fault> {
+    pub fn require(self, name: &'a str) -> Result<&'a str, Diagnostic> {
         self.get(name).ok_or_else(|| lacks(&format!("this <{}>", self.name()), name).at(self.place()))
     }
 
     /// Under the first of `names` that is there.
-    pub fn number(self, names: &[&'a str]) -> Result<Option<f64>, Fault> {
+    pub fn number(self, names: &[&'a str]) -> Result<Option<f64>, Diagnostic> {
         let Some(text) = names.iter().find_map(|name| self.get(name)) else { return Ok(None) };
-        float(text).map(Some).ok_or_else(|| Fault::new(format!("\"{text}\" is not a number"), REMEDY).at(self.place()))
+        float(text)
+            .map(Some)
+            .ok_or_else(|| Diagnostic::new(format!("\"{text}\" is not a number"), REMEDY).at(self.place()))
     }
 
-    pub fn amount(self, names: &[&'a str]) -> Result<f64, Fault> {
+    pub fn amount(self, names: &[&'a str]) -> Result<f64, Diagnostic> {
         self.number(names)?.ok_or_else(|| lacks(&format!("this <{}>", self.name()), names[0]).at(self.place()))
     }
 }
@@ -122,10 +124,10 @@ impl Attributes {
         draft.nodes.push(DraftNode::new(key, self.get(&LABEL_KEYS), x, y));
     }
 
-    pub fn add_link(&self, draft: &mut Draft, from: &str, to: &str) -> Result<(), Fault> {
+    pub fn add_link(&self, draft: &mut Draft, from: &str, to: &str) -> Result<(), Diagnostic> {
         let km = self.get(&LENGTH_KEYS).map(|text| {
             let unreadable =
-                || Fault::new(format!("the link {from}-{to} has the length \"{text}\""), "give a number of km");
+                || Diagnostic::new(format!("the link {from}-{to} has the length \"{text}\""), "give a number of km");
             float(text.trim_end_matches("km")).ok_or_else(unreadable)
         });
         let weight = self.number(&["weight"]).filter(|_| km.is_none());

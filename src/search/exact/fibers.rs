@@ -1,12 +1,12 @@
 //! The program for the fewest fibers.
 //!
 //! It counts cores and fibers instead of naming them, so it has no symmetry between them. That
-//! loses nothing: see `Seating`.
+//! loses nothing: see `CoreAssignment`.
 
 use super::choices::{Choices, Pick, require_fibers_under, value};
 use crate::analysis::program::{Program, Relation, Terms, Variable};
 use crate::model::{FiberId, Light, Plan};
-use crate::search::seating::Seating;
+use crate::search::core_assignment::CoreAssignment;
 
 pub struct FiberModel<'a> {
     pub program: Program,
@@ -53,7 +53,7 @@ impl<'a> FiberModel<'a> {
         let fibers_of = |&(laid, _): &(Variable, f64)| {
             (0..value(values, laid) * choices.mode.fibers_at_once()).map(FiberId::new).collect()
         };
-        let seating = Seating {
+        let core_assignment = CoreAssignment {
             fibers: self.fibers.iter().map(fibers_of).collect(),
             cores: self.cores.iter().map(|&cores| value(values, cores)).collect(),
         };
@@ -61,7 +61,7 @@ impl<'a> FiberModel<'a> {
         taken.sort_by_key(|pick| pick.window);
         let mut plan = Plan::dark(choices.network.clone(), choices.mode, choices.demands.len());
         for pick in &taken {
-            let path = seating.seat(&plan.spectrum, &pick.way.route.steps, pick.window, pick.way.modulation)?;
+            let path = core_assignment.seat(&plan.spectrum, &pick.way.route.steps, pick.window, pick.way.modulation)?;
             plan.spectrum.light(&path);
             plan.lights[pick.demand] = Some(Light::new(path, None));
         }

@@ -6,12 +6,12 @@ use crate::model::{FiberId, Hop, Lightpath, Spectrum, Step, Window};
 use crate::testing::{any_links, any_rows, assert_sound, demand, network, seeded};
 
 /// Every way to seat the rest of a lightpath on the fibers that exist or the next new one.
-fn seatings(spectrum: &Spectrum, steps: &[Step], window: Window) -> Vec<Vec<Hop>> {
+fn core_assignments(spectrum: &Spectrum, steps: &[Step], window: Window) -> Vec<Vec<Hop>> {
     let Some((&step, rest)) = steps.split_first() else { return vec![Vec::new()] };
     let load = spectrum.link(step.link);
     let fibers: Vec<FiberId> = load.fibers().chain(spectrum.new_fiber(step)).collect();
     let hops = fibers.iter().flat_map(|&fiber| load.layout().core_ids().map(move |core| Hop::new(step, fiber, core)));
-    let tails = seatings(spectrum, rest, window);
+    let tails = core_assignments(spectrum, rest, window);
     let free = hops.filter(|&hop| load.check(hop, window).is_ok());
     free.flat_map(|hop| tails.iter().map(move |tail| [&[hop], &tail[..]].concat())).collect()
 }
@@ -24,7 +24,7 @@ fn brute_force(routes: &Routes, spectrum: &mut Spectrum, demands: &[Demand], bes
     let width = demand.size.amount() as usize;
     for route in routes.between(demand.source, demand.destination) {
         for window in (0..=routes.network().fiber.slots - width).map(|start| Window::new(start, width)) {
-            for hops in seatings(spectrum, &route.steps, window) {
+            for hops in core_assignments(spectrum, &route.steps, window) {
                 let path = Lightpath::new(window, None, hops);
                 spectrum.light(&path);
                 brute_force(routes, spectrum, rest, best);

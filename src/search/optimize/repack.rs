@@ -9,7 +9,7 @@ use super::design::{Design, FlowModel};
 use super::packing::Packing;
 use crate::assign::{Assigner, Bans, Route, Routes};
 use crate::model::{Demand, FiberId, Hop, Leg, Light, Lightpath, ModulationId, Plan, Spectrum, Step, Strategy, Window};
-use crate::search::seating::Seating;
+use crate::search::core_assignment::CoreAssignment;
 
 const ROUTES: usize = 8;
 
@@ -132,7 +132,7 @@ fn seat(
         let (lit, all) = (load.fibers().filter(|&it| load.is_lit(it)), (0..load.max_fibers()).map(FiberId::new));
         lit.chain(all.filter(|&it| !load.is_lit(it))).take(design[link.index()] * at_once).collect()
     };
-    let seating = Seating { fibers: plan.network().link_ids().map(fibers_of).collect(), cores };
+    let core_assignment = CoreAssignment { fibers: plan.network().link_ids().map(fibers_of).collect(), cores };
     let mut order: Vec<_> = (0..items.len()).collect();
     order.sort_by_key(|&index| items[index].start);
     let mut paths = vec![None; items.len()];
@@ -141,7 +141,7 @@ fn seat(
             return None;
         }
         let Item { way, start, .. } = &items[index];
-        let path = seating.seat(&plan.spectrum, &way.steps, Window::new((*start)?, way.width), way.modulation);
+        let path = core_assignment.seat(&plan.spectrum, &way.steps, Window::new((*start)?, way.width), way.modulation);
         paths[index] = path.filter(|path| plan.spectrum.tolerates(path)).inspect(|path| plan.spectrum.light(path));
     }
     clock.spend(items.len());

@@ -11,8 +11,8 @@ use std::time::Duration;
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 
 use super::Error;
-use super::disk::{self, io_fault};
-use crate::formats::Fault;
+use super::disk::{self, io_diagnostic};
+use crate::formats::Diagnostic;
 use crate::model::Progress;
 
 pub const FILE: &str = "plan.db";
@@ -31,7 +31,7 @@ pub struct Store {
 
 fn damaged(how: impl std::fmt::Display) -> Error {
     let remedy = "it was left untouched. Restore it from a backup, or move it away to provision all demands anew";
-    Fault::new(format!("it is damaged: {how}"), remedy).in_file(FILE).into()
+    Diagnostic::new(format!("it is damaged: {how}"), remedy).in_file(FILE).into()
 }
 
 impl From<rusqlite::Error> for Error {
@@ -47,7 +47,7 @@ impl From<rusqlite::Error> for Error {
             }
             _ => return damaged(error),
         };
-        Fault::new(format!("{cause}; the last stored plan is whole ({error})"), remedy).in_file(FILE).into()
+        Diagnostic::new(format!("{cause}; the last stored plan is whole ({error})"), remedy).in_file(FILE).into()
     }
 }
 
@@ -66,10 +66,10 @@ pub fn exists(directory: &Path) -> bool {
 
 /// Made under another name and then linked in, so that `plan.db` is never half a database.
 pub fn create(directory: &Path) -> Result<(), Error> {
-    let failed = |error| Error::from(io_fault("create", FILE, &error));
+    let failed = |error| Error::from(io_diagnostic("create", FILE, &error));
     if directory.join(JOURNAL).exists() && !exists(directory) {
         let cause = format!("it is missing, but {JOURNAL} is here");
-        return Err(Fault::new(cause, "put it back, or move the journal away too").in_file(FILE).into());
+        return Err(Diagnostic::new(cause, "put it back, or move the journal away too").in_file(FILE).into());
     }
     let draft =
         tempfile::Builder::new().prefix(".plan.db").tempfile_in(directory).map_err(|it| failed(it.kind().into()))?;
@@ -107,7 +107,7 @@ impl Store {
     /// For writing even where it only reads: after a crash, the first reader rolls the journal back.
     fn open(directory: &Path, progress: &Progress) -> Result<Self, Error> {
         // Absolute, so that SQLite never takes a directory's name for a `file:` address.
-        let path = fs::canonicalize(directory.join(FILE)).map_err(|error| io_fault("open", FILE, &error))?;
+        let path = fs::canonicalize(directory.join(FILE)).map_err(|error| io_diagnostic("open", FILE, &error))?;
         if !path.is_file() {
             return Err(damaged("it is not a regular file"));
         }
@@ -118,7 +118,7 @@ impl Store {
             (APPLICATION_ID, FORMAT) => Ok(Self { connection, directory: directory.into() }),
             (APPLICATION_ID, newer) if newer > FORMAT => {
                 let cause = format!("it is in format {newer}, from a newer version; this one reads format {FORMAT}");
-                Err(Fault::new(cause, "it was left untouched. Upgrade contraflow").in_file(FILE).into())
+                Err(Diagnostic::new(cause, "it was left untouched. Upgrade contraflow").in_file(FILE).into())
             }
             _ => Err(damaged("it is empty, or not a plan of contraflow")),
         }

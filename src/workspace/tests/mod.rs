@@ -130,7 +130,7 @@ fn a_file_with_errors_stands_as_it_was_while_others_go_on() {
     scratch.rows("a", "e,A,B,1 b,A,B,1");
     let snapshot = scratch.apply_with(true, false);
     assert_eq!(outline(&snapshot), "a lit A > B 1-2; b lit A > B 3-4; d lit A > B 5");
-    let places: Vec<_> = snapshot.faults.iter().map(|fault| fault.to_string()).collect();
+    let places: Vec<_> = snapshot.diagnostics.iter().map(|diagnostic| diagnostic.to_string()).collect();
     assert!(
         places[0].starts_with("demands/x.csv:3:5: unknown node")
             && places[1].starts_with("demands/a.csv:3:1: duplicate id")
@@ -146,7 +146,7 @@ fn an_id_belongs_to_the_file_that_had_it() {
     let snapshot = scratch.apply();
     assert_eq!(outline(&snapshot), "a lit A > B 1-2");
     assert_eq!(
-        snapshot.faults[0].to_string(),
+        snapshot.diagnostics[0].to_string(),
         "demands/early.csv:2:1: duplicate id \"a\": it also stands at demands/z.csv:2"
     );
 }
@@ -195,12 +195,13 @@ fn a_network_without_room_for_the_lit_is_refused_until_they_are_rerouted() {
     scratch.write("network.toml", &network_text("B-C A-C", TIGHT));
     let refused = scratch.apply();
     assert_eq!(outline(&refused), before);
-    assert!(refused.faults[0].cause.ends_with("a (the link A-B is gone)"), "{:?}", refused.faults);
+    assert!(refused.diagnostics[0].cause.ends_with("a (the link A-B is gone)"), "{:?}", refused.diagnostics);
     assert_eq!(outline(&scratch.apply_with(false, true)), "a lit A > C > B 4-5; b lit A > C 1-3");
     scratch.write("network.toml", &network_text("A-C B-D", TIGHT));
     let still = scratch.apply_with(false, true);
     assert!(
-        still.faults[0].cause.contains("nowhere else: a (no connection from A to B)") && still.count(State::Lit) == 2
+        still.diagnostics[0].cause.contains("nowhere else: a (no connection from A to B)")
+            && still.count(State::Lit) == 2
     );
 }
 
@@ -212,9 +213,9 @@ fn with_consent_a_renamed_node_keeps_its_light_and_its_releases() {
     scratch.write("network.toml", &network_text("A-B B-Z:50", TIGHT));
     scratch.rows("x", "gone,A,Z,2 ,A,Z,3 b,Z,B,1");
     let refused = scratch.apply();
-    assert!(refused.faults[0].remedy.contains("renames C to Z"));
+    assert!(refused.diagnostics[0].remedy.contains("renames C to Z"));
     assert_eq!(
-        refused.faults[1..].iter().map(Fault::to_string).collect::<Vec<_>>(),
+        refused.diagnostics[1..].iter().map(Diagnostic::to_string).collect::<Vec<_>>(),
         ["demands/x.csv: it waits for the refused network.toml"]
     );
     let renamed = scratch.apply_with(false, true);

@@ -14,7 +14,7 @@ struct Seat {
 
 impl Chooser {
     /// For when the ordinary choice is too noisy.
-    pub fn choose_quietly(&mut self, spectrum: &mut Spectrum, candidates: &[Candidate]) -> Option<Choice> {
+    pub fn choose_within_limits(&mut self, spectrum: &mut Spectrum, candidates: &[Candidate]) -> Option<Choice> {
         self.offers.reset(spectrum, self.dark_entry);
         let priced = self.strategy == Strategy::LeastCost;
         let rank = |choice: &Choice| (choice.new_fibers, if priced { choice.cost } else { 0 });

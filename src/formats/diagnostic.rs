@@ -4,9 +4,9 @@ use std::fmt;
 
 use crate::model::text::{counted, nearest};
 
-/// How many faults of one file are kept. The rest are counted.
-const MOST_FAULTS: usize = 200;
-/// How much of a long line is kept on each side of the fault.
+/// How many diagnostics of one file are kept. The rest are counted.
+const MOST_DIAGNOSTICS: usize = 200;
+/// How much of a long line is kept on each side of the diagnostic.
 const CONTEXT_CHARS: usize = 120;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -16,7 +16,7 @@ pub enum Severity {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Place {
+pub struct Location {
     /// From 1; the column in characters, or in cells for a workbook.
     pub line: usize,
     pub column: usize,
@@ -24,7 +24,7 @@ pub struct Place {
     pub excerpt: [String; 3],
 }
 
-impl Place {
+impl Location {
     pub fn new(line: usize, [before, culprit, after]: [&str; 3]) -> Self {
         let column = before.chars().count() + 1;
         let head = |text: &str| text.chars().take(CONTEXT_CHARS).collect();
@@ -38,15 +38,15 @@ impl Place {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Fault {
+pub struct Diagnostic {
     pub severity: Severity,
     pub file: Option<String>,
-    pub place: Option<Box<Place>>,
+    pub place: Option<Box<Location>>,
     pub cause: String,
     pub remedy: String,
 }
 
-impl Fault {
+impl Diagnostic {
     pub fn new(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
         let mut cause: String = cause.into();
         // A cause may quote a value, and a value may be a whole file without line ends.
@@ -70,7 +70,7 @@ impl Fault {
         Self { file: Some(file.to_string()), ..self }
     }
 
-    pub fn at(self, place: Place) -> Self {
+    pub fn at(self, place: Location) -> Self {
         Self { place: Some(Box::new(place)), ..self }
     }
 
@@ -79,13 +79,13 @@ impl Fault {
     }
 
     /// The place, if it has text to show.
-    pub fn quoted_place(&self) -> Option<&Place> {
+    pub fn quoted_location(&self) -> Option<&Location> {
         self.place.as_deref().filter(|place| place.excerpt.iter().any(|part| !part.is_empty()))
     }
 }
 
 /// `file:line:column: cause`.
-impl fmt::Display for Fault {
+impl fmt::Display for Diagnostic {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match (&self.file, &self.place) {
             (Some(file), Some(place)) => write!(out, "{file}:{}:{}: ", place.line, place.column)?,
@@ -96,43 +96,45 @@ impl fmt::Display for Fault {
     }
 }
 
-/// The faults of one file.
+/// The diagnostics of one file.
 #[derive(Debug)]
-pub struct Faults {
+pub struct Diagnostics {
     file: String,
-    kept: Vec<Fault>,
+    kept: Vec<Diagnostic>,
     errors: usize,
     dropped: usize,
 }
 
-impl Faults {
+impl Diagnostics {
     pub fn of(file: &str) -> Self {
         Self { file: file.into(), kept: Vec::new(), errors: 0, dropped: 0 }
     }
 
-    pub fn add(&mut self, fault: Fault) {
-        self.errors += usize::from(fault.is_error());
+    pub fn add(&mut self, diagnostic: Diagnostic) {
+        self.errors += usize::from(diagnostic.is_error());
         if self.is_full() {
             self.dropped += 1;
         } else {
-            self.kept.push(fault.in_file(&self.file));
+            self.kept.push(diagnostic.in_file(&self.file));
         }
     }
 
-    /// From here on faults are only counted, so their details need not be worked out.
+    /// From here on diagnostics are only counted, so their details need not be worked out.
     pub fn is_full(&self) -> bool {
-        self.kept.len() >= MOST_FAULTS
+        self.kept.len() >= MOST_DIAGNOSTICS
     }
 
     pub fn has_errors(&self) -> bool {
         self.errors > 0
     }
 
-    pub fn finish(mut self) -> Vec<Fault> {
-        self.kept.sort_by_key(|fault| fault.place.as_ref().map(|place| (place.line, place.column)));
+    pub fn finish(mut self) -> Vec<Diagnostic> {
+        self.kept.sort_by_key(|diagnostic| diagnostic.place.as_ref().map(|place| (place.line, place.column)));
         if self.dropped > 0 {
-            let more =
-                Fault::new(format!("at least {}", counted(self.dropped, "more fault")), "mend those above first");
+            let more = Diagnostic::new(
+                format!("at least {}", counted(self.dropped, "more problem")),
+                "mend those above first",
+            );
             self.kept.push(if self.errors > 0 { more } else { more.warning() }.in_file(&self.file));
         }
         self.kept

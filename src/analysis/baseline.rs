@@ -7,13 +7,13 @@ use crate::model::{Cancelled, Demand, Light, Progress, Spectrum, Totals};
 
 /// The live plan's demands, planned from scratch in the other design.
 #[derive(Clone, Debug)]
-pub struct Rival {
+pub struct Baseline {
     pub spectrum: Spectrum,
     pub blocked: usize,
     demands: Vec<Demand>,
 }
 
-impl Rival {
+impl Baseline {
     /// Where demands were only added since `earlier`, just those are placed.
     pub fn of(
         routes: &Routes,
@@ -30,7 +30,7 @@ impl Rival {
         };
         let (mut spectrum, mut blocked, placed) = match earlier.filter(is_a_start) {
             Some(earlier) => (earlier.spectrum.clone(), earlier.blocked, earlier.demands.len()),
-            None => (Spectrum::new(network.clone(), network.assigner.mode.rival()), 0, 0),
+            None => (Spectrum::new(network.clone(), network.assigner.mode.baseline()), 0, 0),
         };
         let mut assigner = Assigner::new(routes, network.assigner.strategy);
         for demand in &demands[placed..] {
@@ -73,10 +73,10 @@ mod tests {
     fn extending_gives_what_planning_anew_gives() {
         let (network, demands) = bundled("n6s8");
         let (routes, progress) = (Routes::new(network.clone()), Progress::default());
-        let earlier = Rival::of(&routes, &demands[..120], None, &progress).unwrap();
+        let earlier = Baseline::of(&routes, &demands[..120], None, &progress).unwrap();
         for now in [&demands[..], &demands[1..], &demands[..50]] {
-            let rival = Rival::of(&routes, now, Some(&earlier), &progress).unwrap();
-            assert_eq!(rival.spectrum.totals(), planned(&network, now, Mode::Co).totals());
+            let baseline = Baseline::of(&routes, now, Some(&earlier), &progress).unwrap();
+            assert_eq!(baseline.spectrum.totals(), planned(&network, now, Mode::Co).totals());
         }
     }
 }

@@ -8,14 +8,14 @@ use crate::model::{FiberId, Hop, Lightpath, ModulationId, Spectrum, Step, Window
 /// How many free cores are compared for their crosstalk.
 const CORES_COMPARED: usize = 20;
 
-pub struct Seating {
+pub struct CoreAssignment {
     /// By link: the fibers that may be used.
     pub fibers: Vec<Vec<FiberId>>,
     /// By step: how many cores may run that way.
     pub cores: Vec<usize>,
 }
 
-impl Seating {
+impl CoreAssignment {
     /// Call in order of the windows' starts. It then fails only around light that was there before.
     pub fn seat(
         &self,
