@@ -2,7 +2,10 @@
 //!
 //! The product's interface is the `contraflow` program: its commands, files and JSON. This library
 //! exports only its entry point.
-#![cfg_attr(not(test), deny(clippy::unwrap_used, clippy::expect_used, clippy::panic))]
+#![cfg_attr(
+    not(test),
+    deny(clippy::unwrap_used, clippy::expect_used, clippy::panic)
+)]
 
 mod analysis;
 mod assign;

@@ -15,26 +15,45 @@ fn least_cost_fast_path(bencher: Bencher, cores: usize) {
     let routes = Routes::new(network);
     let batch = Batch::new(&routes, &demands, Mode::Counter, Strategy::LeastCost);
     let order = || (0..demands.len()).collect::<Vec<_>>();
-    bencher.counter(ItemsCount::new(demands.len())).bench_local(|| batch.plan_in_order(&mut order(), |_, _| true));
+    bencher
+        .counter(ItemsCount::new(demands.len()))
+        .bench_local(|| batch.plan_in_order(&mut order(), |_, _| true));
 }
 
 #[divan::bench(args = [7, 19], sample_count = 3)]
 fn least_cost_literal_graph(bencher: Bencher, cores: usize) {
     let (network, demands) = nsfnet(cores);
     let routes = Routes::new(network.clone());
-    bencher.counter(ItemsCount::new(demands.len())).bench_local(|| {
-        let mut graph = AuxiliaryGraph::new(&network, Mode::Counter);
-        for demand in &demands {
-            let candidates = routes.between(demand.source, demand.destination);
-            graph.set(&graph.choose(candidates, demand.size.amount() as usize, Strategy::LeastCost).unwrap(), true);
-        }
-    });
+    bencher
+        .counter(ItemsCount::new(demands.len()))
+        .bench_local(|| {
+            let mut graph = AuxiliaryGraph::new(&network, Mode::Counter);
+            for demand in &demands {
+                let candidates = routes.between(demand.source, demand.destination);
+                graph.set(
+                    &graph
+                        .choose(
+                            candidates,
+                            demand.size.amount() as usize,
+                            Strategy::LeastCost,
+                        )
+                        .unwrap(),
+                    true,
+                );
+            }
+        });
 }
 
 #[divan::bench(args = [1, 2], sample_count = 3)]
 fn best_of_1000_orders_on_threads(bencher: Bencher, threads: usize) {
     let (network, demands) = nsfnet(7);
-    let (routes, pool) = (Routes::new(network), rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap());
+    let (routes, pool) = (
+        Routes::new(network),
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()
+            .unwrap(),
+    );
     let batch = Batch::new(&routes, &demands, Mode::Counter, Strategy::LeastCost);
     bencher.bench_local(|| pool.install(|| best_of_orders(&batch, 1000, 1, &Progress::default())));
 }
@@ -45,9 +64,17 @@ fn simulate_at_erlangs(bencher: Bencher, erlangs: u32) {
     network.limit_fibers(2);
     network.assigner.routes = 6;
     let (erlangs, requests) = (erlangs.into(), 500_000);
-    let simulation =
-        Simulation { erlangs, requests, slots: 5..=35, mode: Mode::Co, strategy: Strategy::FirstFit, seed: 1 };
-    bencher.counter(ItemsCount::new(requests)).bench_local(|| simulation.run(&network, &Progress::default()));
+    let simulation = Simulation {
+        erlangs,
+        requests,
+        slots: 5..=35,
+        mode: Mode::Co,
+        strategy: Strategy::FirstFit,
+        seed: 1,
+    };
+    bencher
+        .counter(ItemsCount::new(requests))
+        .bench_local(|| simulation.run(&network, &Progress::default()));
 }
 
 /// Routes included.
@@ -55,8 +82,13 @@ fn plan_from_scratch(bencher: Bencher, nodes: usize, links: usize, count: usize)
     let network = parsed(&mesh(nodes, links));
     let demands = traffic(&network, count);
     bencher.bench_local(|| {
-        Batch::new(&Routes::new(network.clone()), &demands, Mode::Counter, Strategy::LeastCost)
-            .plan(&Progress::default())
+        Batch::new(
+            &Routes::new(network.clone()),
+            &demands,
+            Mode::Counter,
+            Strategy::LeastCost,
+        )
+        .plan(&Progress::default())
     });
 }
 

@@ -16,17 +16,37 @@ pub fn nsfnet(cores: usize) -> (Arc<Network>, Vec<Demand>) {
 /// Random sites in a square, each joined to the nearest earlier one, then the shortest other links.
 pub fn mesh(nodes: usize, links: usize) -> String {
     let mut random = random(1, 0);
-    let sites: Vec<[f64; 2]> = (0..nodes).map(|_| [(); 2].map(|()| random.random_range(0.0..3000.0))).collect();
-    let km = |&(a, b): &(usize, usize)| 1 + (sites[a][0] - sites[b][0]).hypot(sites[a][1] - sites[b][1]) as u64;
-    let mut chosen: Vec<_> = (1..nodes).filter_map(|b| (0..b).map(|a| (a, b)).min_by_key(km)).collect();
-    let mut others: Vec<_> =
-        (1..nodes).flat_map(|b| (0..b).map(move |a| (a, b))).filter(|it| chosen[it.1 - 1] != *it).collect();
+    let sites: Vec<[f64; 2]> = (0..nodes)
+        .map(|_| [(); 2].map(|()| random.random_range(0.0..3000.0)))
+        .collect();
+    let km = |&(a, b): &(usize, usize)| {
+        1 + (sites[a][0] - sites[b][0]).hypot(sites[a][1] - sites[b][1]) as u64
+    };
+    let mut chosen: Vec<_> = (1..nodes)
+        .filter_map(|b| (0..b).map(|a| (a, b)).min_by_key(km))
+        .collect();
+    let mut others: Vec<_> = (1..nodes)
+        .flat_map(|b| (0..b).map(move |a| (a, b)))
+        .filter(|it| chosen[it.1 - 1] != *it)
+        .collect();
     others.sort_by_key(km);
     chosen.extend(others.into_iter().step_by(3).take(links + 1 - nodes));
-    network_text(&chosen.iter().map(|link| format!("n{}-n{}:{} ", link.0, link.1, km(link))).collect::<String>(), "")
+    network_text(
+        &chosen
+            .iter()
+            .map(|link| format!("n{}-n{}:{} ", link.0, link.1, km(link)))
+            .collect::<String>(),
+        "",
+    )
 }
 
 /// Of 5 to 35 slots.
 pub fn traffic(network: &Network, count: usize) -> Vec<Demand> {
-    Traffic { count, mean_slots: 20, min_slots: 5, asymmetry: None }.generate(network.nodes().len(), 1)
+    Traffic {
+        count,
+        mean_slots: 20,
+        min_slots: 5,
+        asymmetry: None,
+    }
+    .generate(network.nodes().len(), 1)
 }

@@ -22,9 +22,13 @@ fn large() -> tempfile::TempDir {
     let (folder, text) = (tempfile::tempdir().unwrap(), mesh(100, 170));
     let network = parsed(&text);
     std::fs::create_dir(folder.path().join("demands")).unwrap();
-    for (name, text) in
-        [("demands/base.csv", demands::write::csv(&network, &traffic(&network, 100_000))), ("network.toml", text)]
-    {
+    for (name, text) in [
+        (
+            "demands/base.csv",
+            demands::write::csv(&network, &traffic(&network, 100_000)),
+        ),
+        ("network.toml", text),
+    ] {
         std::fs::write(folder.path().join(name), text).unwrap();
     }
     look(&mut Workspace::new(folder.path()));
@@ -32,18 +36,27 @@ fn large() -> tempfile::TempDir {
 }
 
 fn look(workspace: &mut Workspace) -> Outcome {
-    workspace.apply(Consent::default(), &Progress::default()).unwrap()
+    workspace
+        .apply(Consent::default(), &Progress::default())
+        .unwrap()
 }
 
 fn frame(state: &mut State, message: Message) -> Vec<Effect> {
     let effects = update(state, message);
-    view::draw(state, divan::black_box(&mut Buffer::empty(Rect::new(0, 0, 160, 48))));
+    view::draw(
+        state,
+        divan::black_box(&mut Buffer::empty(Rect::new(0, 0, 160, 48))),
+    );
     effects
 }
 
 fn open(directory: &std::path::Path) -> (Workspace, State) {
     let mut workspace = Workspace::new(directory);
-    let mut state = State::new(Settings::default(), Setup::default(), look(&mut workspace).snapshot);
+    let mut state = State::new(
+        Settings::default(),
+        Setup::default(),
+        look(&mut workspace).snapshot,
+    );
     state.size = (160, 48);
     frame(&mut state, Message::Opened);
     (workspace, state)
@@ -67,21 +80,30 @@ fn key_with_100000(bencher: Bencher, keys: &str) {
     let prepared = || {
         let mut state = State::new(Settings::default(), Setup::default(), SNAPSHOT.clone());
         state.size = (160, 48);
-        before.split(' ').for_each(|key| _ = update(&mut state, Message::Key(keys::parse_key(key).unwrap())));
+        before
+            .split(' ')
+            .for_each(|key| _ = update(&mut state, Message::Key(keys::parse_key(key).unwrap())));
         state
     };
-    bencher.with_inputs(prepared).bench_local_refs(|state| press(state, last));
+    bencher
+        .with_inputs(prepared)
+        .bench_local_refs(|state| press(state, last));
 }
 
 #[divan::bench(args = ["new.csv", "base.csv"], sample_count = 10, sample_size = 1)]
 fn one_more_demand_with_100000(bencher: Bencher, file: &str) {
     let folder = large();
-    let ((mut workspace, mut state), path) = (open(folder.path()), folder.path().join("demands").join(file));
+    let ((mut workspace, mut state), path) = (
+        open(folder.path()),
+        folder.path().join("demands").join(file),
+    );
     let save = || {
         let text = std::fs::read_to_string(&path).unwrap_or("id,source,destination,slots\n".into());
         std::fs::write(&path, text + ",n1,n2,8\n").unwrap();
     };
-    bencher.with_inputs(save).bench_local_values(|()| frame(&mut state, Message::Seen(Ok(look(&mut workspace)))));
+    bencher
+        .with_inputs(save)
+        .bench_local_values(|()| frame(&mut state, Message::Seen(Ok(look(&mut workspace)))));
 }
 
 /// To the frame with the three designs. The growth chart follows later.
@@ -94,7 +116,10 @@ fn what_if_key_with_1000(bencher: Bencher, key: &str) {
             let Effect::Start(job) = effect else { continue };
             let (progress, state) = (Progress::default(), Mutex::new(&mut *state));
             let _ = job.run(&progress, &|answer| {
-                frame(&mut state.lock().unwrap(), Message::Answer(job.task.lane(), job.ticket, answer));
+                frame(
+                    &mut state.lock().unwrap(),
+                    Message::Answer(job.task.lane(), job.ticket, answer),
+                );
                 progress.cancel();
             });
         }
@@ -104,5 +129,7 @@ fn what_if_key_with_1000(bencher: Bencher, key: &str) {
         answer(&mut state, "w");
         state
     };
-    bencher.with_inputs(prepared).bench_local_refs(|state| answer(state, key));
+    bencher
+        .with_inputs(prepared)
+        .bench_local_refs(|state| answer(state, key));
 }

@@ -5,8 +5,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::model::{
-    CoreId, Demand, Direction, FiberId, Leg, Light, Lightpath, LinkId, Mode, Network, NodeId, Plan, Protection, Size,
-    Totals,
+    CoreId, Demand, Direction, FiberId, Leg, Light, Lightpath, LinkId, Mode, Network, NodeId, Plan,
+    Protection, Size, Totals,
 };
 
 type Occupants<'a> = Vec<(&'a str, Direction, &'a Lightpath)>;
@@ -23,14 +23,20 @@ pub struct Audit<'a> {
 pub fn audit(plan: &Plan, demands: &[Demand]) -> Vec<String> {
     let mut audit = Audit::new(plan.network(), plan.spectrum.mode());
     if plan.lights.len() != demands.len() {
-        audit.violations.push(format!("{} demands, but {} in the plan", demands.len(), plan.lights.len()));
+        audit.violations.push(format!(
+            "{} demands, but {} in the plan",
+            demands.len(),
+            plan.lights.len()
+        ));
     }
     for (demand, light) in demands.iter().zip(&plan.lights) {
         if let Some(light) = light {
             audit.add(&demand.id, light, Some(demand));
         }
     }
-    plan.idle.iter().for_each(|path| audit.add_path("an idle circuit", path));
+    plan.idle
+        .iter()
+        .for_each(|path| audit.add_path("an idle circuit", path));
     audit.finish(plan.totals())
 }
 
@@ -38,7 +44,11 @@ fn nodes_of(network: &Network, path: &Lightpath) -> Option<Vec<NodeId>> {
     let mut nodes = Vec::new();
     for hop in &path.hops {
         let link = network.links().get(hop.link.index())?;
-        let (from, to) = if hop.direction == Direction::Forward { (link.a, link.b) } else { (link.b, link.a) };
+        let (from, to) = if hop.direction == Direction::Forward {
+            (link.a, link.b)
+        } else {
+            (link.b, link.a)
+        };
         if nodes.is_empty() {
             nodes.push(from);
         }
@@ -52,7 +62,13 @@ fn nodes_of(network: &Network, path: &Lightpath) -> Option<Vec<NodeId>> {
 
 impl<'a> Audit<'a> {
     pub fn new(network: &'a Network, mode: Mode) -> Self {
-        Self { network, mode, fibers: BTreeMap::new(), counted: Totals::default(), violations: Vec::new() }
+        Self {
+            network,
+            mode,
+            fibers: BTreeMap::new(),
+            counted: Totals::default(),
+            violations: Vec::new(),
+        }
     }
 
     fn require(&mut self, holds: bool, id: &str, violation: &str) {
@@ -65,18 +81,35 @@ impl<'a> Audit<'a> {
     pub fn add(&mut self, id: &'a str, light: &'a Light, serves: Option<&Demand>) {
         light.paths().for_each(|path| self.add_path(id, path));
         let Some(demand) = serves else { return };
-        let routes: Vec<_> = light.paths().filter_map(|path| nodes_of(self.network, path)).collect();
+        let routes: Vec<_> = light
+            .paths()
+            .filter_map(|path| nodes_of(self.network, path))
+            .collect();
         for ((leg, path), nodes) in light.legs().zip(&routes) {
             self.check_service(demand, leg, path, nodes);
         }
         let protect = demand.rules().protect;
-        self.require(protect.is_some() == light.backup.is_some(), id, "has the wrong number of lightpaths");
+        self.require(
+            protect.is_some() == light.backup.is_some(),
+            id,
+            "has the wrong number of lightpaths",
+        );
         if let (Some(backup), [ours, theirs]) = (&light.backup, &routes[..]) {
             let links: BTreeSet<_> = backup.hops.iter().map(|hop| hop.link).collect();
-            let shares_link = light.working.hops.iter().any(|hop| links.contains(&hop.link));
-            let shares_node = ours[1..ours.len() - 1].iter().any(|node| theirs.contains(node));
+            let shares_link = light
+                .working
+                .hops
+                .iter()
+                .any(|hop| links.contains(&hop.link));
+            let shares_node = ours[1..ours.len() - 1]
+                .iter()
+                .any(|node| theirs.contains(node));
             self.require(!shares_link, id, "shares a link with its backup");
-            self.require(!shares_node || protect != Some(Protection::Node), id, "shares a node with its backup");
+            self.require(
+                !shares_node || protect != Some(Protection::Node),
+                id,
+                "shares a node with its backup",
+            );
         }
     }
 
@@ -85,7 +118,9 @@ impl<'a> Audit<'a> {
         let ends = (nodes[0], nodes[nodes.len() - 1]) == (demand.source, demand.destination);
         self.require(ends, id, "has other end points than its demand");
         let slots = path.window.width() - usize::from(path.wasted);
-        let format = path.modulation.and_then(|id| self.network.physics.modulations.get(id.index()));
+        let format = path
+            .modulation
+            .and_then(|id| self.network.physics.modulations.get(id.index()));
         let carries = match demand.size {
             Size::Slots(asked) => asked == slots,
             Size::Gbps(gbps) => {
@@ -94,24 +129,49 @@ impl<'a> Audit<'a> {
             }
         };
         self.require(carries, id, "does not have the size of its demand");
-        let km: f64 = path.hops.iter().map(|hop| self.network.link(hop.link).length.0).sum();
-        self.require(format.is_none_or(|it| km <= it.reach.0 + 0.1), id, "is longer than its format's reach");
+        let km: f64 = path
+            .hops
+            .iter()
+            .map(|hop| self.network.link(hop.link).length.0)
+            .sum();
+        self.require(
+            format.is_none_or(|it| km <= it.reach.0 + 0.1),
+            id,
+            "is longer than its format's reach",
+        );
         let avoids = !nodes.iter().any(|node| rules.avoid_nodes.contains(node))
-            && !path.hops.iter().any(|hop| rules.avoid_links.contains(&hop.link));
+            && !path
+                .hops
+                .iter()
+                .any(|hop| rules.avoid_links.contains(&hop.link));
         self.require(avoids, id, "touches what it must avoid");
         let passed = nodes.iter().filter(|node| rules.via.contains(node));
-        self.require(leg == Leg::Backup || passed.eq(&rules.via), id, "does not pass its `via` nodes in order");
+        self.require(
+            leg == Leg::Backup || passed.eq(&rules.via),
+            id,
+            "does not pass its `via` nodes in order",
+        );
         if let Some(pin) = &rules.pins[leg as usize] {
             let cores = path.hops.iter().map(|hop| (hop.fiber, hop.core));
-            let holds = path.hops.iter().map(|hop| hop.link).eq(pin.route.iter().map(|step| step.link))
+            let holds = path
+                .hops
+                .iter()
+                .map(|hop| hop.link)
+                .eq(pin.route.iter().map(|step| step.link))
                 && pin.start.is_none_or(|start| start == path.window.start())
-                && pin.cores.as_ref().is_none_or(|pinned| cores.eq(pinned.iter().copied()));
+                && pin
+                    .cores
+                    .as_ref()
+                    .is_none_or(|pinned| cores.eq(pinned.iter().copied()));
             self.require(holds, id, "is not where it is pinned");
         }
     }
 
     fn add_path(&mut self, id: &'a str, path: &'a Lightpath) {
-        let (start, end) = (path.window.start(), path.window.start() + path.window.width());
+        let (start, end) = (
+            path.window.start(),
+            path.window.start() + path.window.width(),
+        );
         self.counted.slots += (end - start) as u64 - u64::from(path.wasted);
         self.counted.wasted_slots += u64::from(path.wasted);
         if nodes_of(self.network, path).is_none() {
@@ -123,28 +183,51 @@ impl<'a> Audit<'a> {
             let link = self.network.link(hop.link);
             let fiber_allowed = link.max_fibers.is_none_or(|most| hop.fiber.index() < most);
             if !fiber_allowed || hop.core.index() >= link.layout.positions().len() {
-                return self.require(false, id, &format!("uses a fiber or core that {} cannot have", link.name));
+                return self.require(
+                    false,
+                    id,
+                    &format!("uses a fiber or core that {} cannot have", link.name),
+                );
             }
-            let reserved = link.reserved.iter().any(|it| it.start() < end && start < it.end());
+            let reserved = link
+                .reserved
+                .iter()
+                .any(|it| it.start() < end && start < it.end());
             self.require(!reserved, id, "uses reserved slots");
             let with_fiber = (hop.fiber.number() % 2 == 1) == (hop.direction == Direction::Forward);
-            self.require(self.mode == Mode::Counter || with_fiber, id, "runs against its fiber");
+            self.require(
+                self.mode == Mode::Counter || with_fiber,
+                id,
+                "runs against its fiber",
+            );
             let cores = self.fibers.entry((hop.link, hop.fiber)).or_default();
-            cores.entry(hop.core).or_default().push((id, hop.direction, path));
+            cores
+                .entry(hop.core)
+                .or_default()
+                .push((id, hop.direction, path));
         }
     }
 
     pub fn finish(mut self, claimed: Totals) -> Vec<String> {
         let mut laid = BTreeSet::new();
         for ((link, fiber), mut cores) in std::mem::take(&mut self.fibers) {
-            laid.insert((link, if self.mode == Mode::Counter { fiber.index() } else { fiber.index() / 2 }));
+            laid.insert((
+                link,
+                if self.mode == Mode::Counter {
+                    fiber.index()
+                } else {
+                    fiber.index() / 2
+                },
+            ));
             let mut lit = Vec::new();
             for (&core, occupants) in &mut cores {
                 lit.push((core, occupants[0].1, self.slots_of(link, occupants)));
             }
             self.counted.cores += lit.len() as u64;
             for (core, direction, slots) in &lit {
-                for (other, _, theirs) in lit.iter().filter(|it| it.0 != *core && it.1 == *direction) {
+                for (other, _, theirs) in
+                    lit.iter().filter(|it| it.0 != *core && it.1 == *direction)
+                {
                     let shared = slots.iter().zip(theirs).filter(|(a, b)| **a & **b).count();
                     let weight = self.network.link(link).layout.weight(*core, *other);
                     self.counted.crosstalk += shared as u64 * u64::from(weight);
@@ -153,24 +236,35 @@ impl<'a> Audit<'a> {
         }
         self.counted.fibers = laid.len() as u64 * if self.mode == Mode::Counter { 1 } else { 2 };
         if self.counted != claimed {
-            self.violations.push(format!("the totals are {claimed:?}, but counted {:?}", self.counted));
+            self.violations.push(format!(
+                "the totals are {claimed:?}, but counted {:?}",
+                self.counted
+            ));
         }
         self.violations
     }
 
     fn slots_of(&mut self, link: LinkId, occupants: &mut Occupants) -> Vec<bool> {
         occupants.sort_by_key(|(_, _, path)| path.window.start());
-        let (name, guard) = (&self.network.link(link).name, self.network.assigner.guard_slots);
+        let (name, guard) = (
+            &self.network.link(link).name,
+            self.network.assigner.guard_slots,
+        );
         for pair in occupants.windows(2) {
             let ((id, direction, path), (next_id, next_direction, next)) = (pair[0], pair[1]);
             if direction != next_direction {
-                self.violations.push(format!("{id} and {next_id} run opposite ways in one core of {name}"));
+                self.violations.push(format!(
+                    "{id} and {next_id} run opposite ways in one core of {name}"
+                ));
             } else if path.window.end() + guard > next.window.start() {
-                self.violations.push(format!("{id} and {next_id} collide on {name}"));
+                self.violations
+                    .push(format!("{id} and {next_id} collide on {name}"));
             }
         }
         let mut slots = vec![false; self.network.fiber.slots];
-        occupants.iter().for_each(|(_, _, path)| slots[path.window.slots()].fill(true));
+        occupants
+            .iter()
+            .for_each(|(_, _, path)| slots[path.window.slots()].fill(true));
         slots
     }
 }
@@ -183,8 +277,15 @@ mod tests {
 
     #[test]
     fn each_broken_rule_is_found() {
-        let network = network("A-B B-C A-C", "[assigner]\nguard_slots = 1\n[fiber]\nslots = 10");
-        let demands = [demand(&network, "A B 4"), demand(&network, "A B 3"), demand(&network, "B A 2")];
+        let network = network(
+            "A-B B-C A-C",
+            "[assigner]\nguard_slots = 1\n[fiber]\nslots = 10",
+        );
+        let demands = [
+            demand(&network, "A B 4"),
+            demand(&network, "A B 3"),
+            demand(&network, "B A 2"),
+        ];
         let sound = planned(&network, &demands, Mode::Counter);
         type Breakage = fn(&mut Lightpath);
         let breakages: [(&str, Breakage); 7] = [
@@ -193,14 +294,19 @@ mod tests {
             ("size of its demand", |path| path.window = Window::new(5, 2)),
             ("opposite ways", |path| path.hops[0].core = CoreId::new(1)),
             ("cannot have", |path| path.hops[0].core = CoreId::new(7)),
-            ("other end points", |path| path.hops[0].link = LinkId::new(2)),
+            ("other end points", |path| {
+                path.hops[0].link = LinkId::new(2)
+            }),
             ("but counted", |path| path.hops[0].fiber = FiberId::new(1)),
         ];
         for (expected, breakage) in breakages {
             let mut plan = sound.clone();
             breakage(&mut plan.lights[1].as_mut().unwrap().working);
             let violations = audit(&plan, &demands).join("\n");
-            assert!(violations.contains(expected), "wanted {expected}, got {violations}");
+            assert!(
+                violations.contains(expected),
+                "wanted {expected}, got {violations}"
+            );
         }
     }
 }

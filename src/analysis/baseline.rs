@@ -26,18 +26,34 @@ impl Baseline {
         let is_a_start = |earlier: &&Self| {
             Arc::ptr_eq(earlier.spectrum.network(), network)
                 && earlier.demands.len() <= demands.len()
-                && earlier.demands.iter().zip(&demands).all(|(then, now)| then.asks_the_same(now))
+                && earlier
+                    .demands
+                    .iter()
+                    .zip(&demands)
+                    .all(|(then, now)| then.asks_the_same(now))
         };
         let (mut spectrum, mut blocked, placed) = match earlier.filter(is_a_start) {
-            Some(earlier) => (earlier.spectrum.clone(), earlier.blocked, earlier.demands.len()),
-            None => (Spectrum::new(network.clone(), network.assigner.mode.baseline()), 0, 0),
+            Some(earlier) => (
+                earlier.spectrum.clone(),
+                earlier.blocked,
+                earlier.demands.len(),
+            ),
+            None => (
+                Spectrum::new(network.clone(), network.assigner.mode.baseline()),
+                0,
+                0,
+            ),
         };
         let mut assigner = Assigner::new(routes, network.assigner.strategy);
         for demand in &demands[placed..] {
             progress.go_on()?;
             blocked += usize::from(assigner.place(&mut spectrum, demand).is_none());
         }
-        Ok(Self { spectrum, blocked, demands })
+        Ok(Self {
+            spectrum,
+            blocked,
+            demands,
+        })
     }
 }
 
@@ -59,7 +75,11 @@ impl Preview {
                 .place(&mut spectrum, demand)
                 .ok_or_else(|| explain(routes, &mut spectrum, demand, std::iter::empty()))
         };
-        Self { lights: demands.iter().map(place).collect(), before: plan.totals(), after: spectrum.totals() }
+        Self {
+            lights: demands.iter().map(place).collect(),
+            before: plan.totals(),
+            after: spectrum.totals(),
+        }
     }
 }
 
@@ -76,7 +96,10 @@ mod tests {
         let earlier = Baseline::of(&routes, &demands[..120], None, &progress).unwrap();
         for now in [&demands[..], &demands[1..], &demands[..50]] {
             let baseline = Baseline::of(&routes, now, Some(&earlier), &progress).unwrap();
-            assert_eq!(baseline.spectrum.totals(), planned(&network, now, Mode::Co).totals());
+            assert_eq!(
+                baseline.spectrum.totals(),
+                planned(&network, now, Mode::Co).totals()
+            );
         }
     }
 }

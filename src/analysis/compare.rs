@@ -7,7 +7,9 @@ use rayon::prelude::*;
 use super::signal::Signal;
 use super::traffic::split;
 use crate::assign::{Batch, Routes, couple};
-use crate::model::{Cancelled, Demand, Layout, LinkId, Mode, Plan, Progress, Size, Strategy, Totals};
+use crate::model::{
+    Cancelled, Demand, Layout, LinkId, Mode, Plan, Progress, Size, Strategy, Totals,
+};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Scenario {
@@ -24,7 +26,14 @@ pub struct Scenario {
 
 impl Default for Scenario {
     fn default() -> Self {
-        Self { scale: 1.0, asymmetry: None, cores: None, strategy: None, cuts: Vec::new(), trials: Vec::new() }
+        Self {
+            scale: 1.0,
+            asymmetry: None,
+            cores: None,
+            strategy: None,
+            cuts: Vec::new(),
+            trials: Vec::new(),
+        }
     }
 }
 
@@ -37,11 +46,19 @@ pub struct Design {
 
 impl Design {
     pub fn of(plan: Plan) -> Self {
-        Self { blocked: plan.blocked(), worst: Signal::worst(&plan.spectrum, plan.paths()), plan }
+        Self {
+            blocked: plan.blocked(),
+            worst: Signal::worst(&plan.spectrum, plan.paths()),
+            plan,
+        }
     }
 
     pub fn score(&self) -> Score {
-        Score { totals: self.plan.totals(), blocked: self.blocked, worst: self.worst }
+        Score {
+            totals: self.plan.totals(),
+            blocked: self.blocked,
+            worst: self.worst,
+        }
     }
 }
 
@@ -74,7 +91,10 @@ impl Comparison {
         let mut routes = live.clone();
         if scenario.cores.is_some() || !scenario.cuts.is_empty() {
             let mut network = (**live.network()).clone();
-            if let Some(layout) = scenario.cores.and_then(|it| Layout::built_in(it, network.fiber.weights)) {
+            if let Some(layout) = scenario
+                .cores
+                .and_then(|it| Layout::built_in(it, network.fiber.weights))
+            {
                 network.set_layout_everywhere(layout);
             }
             scenario.cuts.iter().for_each(|&link| network.cut(link));
@@ -84,24 +104,42 @@ impl Comparison {
         if let Some(ratio) = scenario.asymmetry {
             skew(live, &mut demands, ratio);
         }
-        Self { routes, demands, scenario: scenario.clone() }
+        Self {
+            routes,
+            demands,
+            scenario: scenario.clone(),
+        }
     }
 
     pub fn demands_at(&self, scale: f64) -> Vec<Demand> {
-        let scaled = |it: &Demand| Demand { size: it.size.with_amount(it.size.amount() * scale), ..it.clone() };
-        self.demands.iter().map(scaled).chain(self.scenario.trials.iter().cloned()).collect()
+        let scaled = |it: &Demand| Demand {
+            size: it.size.with_amount(it.size.amount() * scale),
+            ..it.clone()
+        };
+        self.demands
+            .iter()
+            .map(scaled)
+            .chain(self.scenario.trials.iter().cloned())
+            .collect()
     }
 
     fn plans(&self, scale: f64, progress: &Progress) -> Result<Vec<Plan>, Cancelled> {
         let demands = self.demands_at(scale);
-        let strategy = self.scenario.strategy.unwrap_or(self.routes.network().assigner.strategy);
+        let strategy = self
+            .scenario
+            .strategy
+            .unwrap_or(self.routes.network().assigner.strategy);
         let plan = |&mode| Batch::new(&self.routes, &demands, mode, strategy).plan(progress);
         Mode::DESIGNS.par_iter().map(plan).collect()
     }
 
     /// In the order of `Mode::DESIGNS`.
     pub fn designs(&self, progress: &Progress) -> Result<Vec<Design>, Cancelled> {
-        Ok(self.plans(self.scenario.scale, progress)?.into_iter().map(Design::of).collect())
+        Ok(self
+            .plans(self.scenario.scale, progress)?
+            .into_iter()
+            .map(Design::of)
+            .collect())
     }
 
     /// From the scenario's traffic to twice as much, in steps of a tenth.
@@ -109,8 +147,15 @@ impl Comparison {
         let point = |step: u32| {
             let scale = self.scenario.scale * f64::from(10 + step) / 10.0;
             let plans = self.plans(scale, progress)?;
-            let (totals, blocked) = ([0, 1, 2].map(|at| plans[at].totals()), [0, 1, 2].map(|at| plans[at].blocked()));
-            Ok(GrowthPoint { scale, totals, blocked })
+            let (totals, blocked) = (
+                [0, 1, 2].map(|at| plans[at].totals()),
+                [0, 1, 2].map(|at| plans[at].blocked()),
+            );
+            Ok(GrowthPoint {
+                scale,
+                totals,
+                blocked,
+            })
         };
         (0..=10).map(point).collect()
     }
@@ -119,26 +164,31 @@ impl Comparison {
 /// The first point at which a design needs more fibers than at the start.
 pub fn next_fiber(growth: &[GrowthPoint], design: usize) -> Option<&GrowthPoint> {
     let now = growth.first()?.totals[design].fibers;
-    growth.iter().find(|point| point.totals[design].fibers > now)
+    growth
+        .iter()
+        .find(|point| point.totals[design].fibers > now)
 }
 
 /// As in the paper, the larger part leaves the later node. A demand without an opposite stays.
 fn skew(routes: &Routes, demands: &mut [Demand], ratio: f64) {
     for (larger, partner) in couple(routes, demands).into_iter().enumerate() {
-        let Some(smaller) = partner.filter(|_| demands[larger].source > demands[larger].destination) else {
+        let Some(smaller) =
+            partner.filter(|_| demands[larger].source > demands[larger].destination)
+        else {
             continue;
         };
-        (demands[smaller].size, demands[larger].size) = match (demands[smaller].size, demands[larger].size) {
-            (Size::Slots(one), Size::Slots(other)) => {
-                let parts = split(one + other, ratio);
-                (Size::Slots(parts.0), Size::Slots(parts.1))
-            }
-            (Size::Gbps(one), Size::Gbps(other)) => {
-                let part = (one + other) / (1.0 + ratio);
-                (Size::Gbps(part), Size::Gbps(part * ratio))
-            }
-            mixed => mixed,
-        };
+        (demands[smaller].size, demands[larger].size) =
+            match (demands[smaller].size, demands[larger].size) {
+                (Size::Slots(one), Size::Slots(other)) => {
+                    let parts = split(one + other, ratio);
+                    (Size::Slots(parts.0), Size::Slots(parts.1))
+                }
+                (Size::Gbps(one), Size::Gbps(other)) => {
+                    let part = (one + other) / (1.0 + ratio);
+                    (Size::Gbps(part), Size::Gbps(part * ratio))
+                }
+                mixed => mixed,
+            };
     }
 }
 
@@ -154,14 +204,27 @@ mod tests {
         let figures = |design: &Design| {
             assert_sound(&design.plan, &comparison.demands_at(scenario.scale));
             let totals = design.plan.totals();
-            (totals.fibers, totals.slots, totals.wasted_slots, design.blocked)
+            (
+                totals.fibers,
+                totals.slots,
+                totals.wasted_slots,
+                design.blocked,
+            )
         };
-        comparison.designs(&Progress::default()).unwrap().iter().map(figures).collect()
+        comparison
+            .designs(&Progress::default())
+            .unwrap()
+            .iter()
+            .map(figures)
+            .collect()
     }
 
     #[test]
     fn the_models_example_holds() {
-        assert_eq!(totals(Scenario::default()), [(1, 12, 0, 0), (2, 12, 0, 0), (2, 12, 4, 0)]);
+        assert_eq!(
+            totals(Scenario::default()),
+            [(1, 12, 0, 0), (2, 12, 0, 0), (2, 12, 4, 0)]
+        );
     }
 
     #[test]
@@ -173,6 +236,9 @@ mod tests {
             cuts: vec![LinkId::new(0)],
             ..Scenario::default()
         };
-        assert_eq!(totals(scenario), [(4, 24, 0, 0), (4, 24, 0, 0), (4, 24, 16, 0)]);
+        assert_eq!(
+            totals(scenario),
+            [(4, 24, 0, 0), (4, 24, 0, 0), (4, 24, 16, 0)]
+        );
     }
 }

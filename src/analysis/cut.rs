@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use crate::assign::{Assigner, Routes};
 use crate::model::text::{counted, grouped, listed};
-use crate::model::{Cancelled, Demand, DemandId, Light, Lightpath, LinkId, Network, Progress, Rules, Spectrum};
+use crate::model::{
+    Cancelled, Demand, DemandId, Light, Lightpath, LinkId, Network, Progress, Rules, Spectrum,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Fate {
@@ -18,7 +20,12 @@ pub enum Fate {
 }
 
 impl Fate {
-    pub const ALL: [Self; 4] = [Self::Survives, Self::Restorable, Self::NeedsFibers, Self::Lost];
+    pub const ALL: [Self; 4] = [
+        Self::Survives,
+        Self::Restorable,
+        Self::NeedsFibers,
+        Self::Lost,
+    ];
 
     pub fn words(self) -> &'static str {
         match self {
@@ -47,7 +54,10 @@ pub struct Damage {
 
 impl Damage {
     pub fn count(&self, fate: Fate) -> usize {
-        self.affected.iter().filter(|affected| affected.fate == fate).count()
+        self.affected
+            .iter()
+            .filter(|affected| affected.fate == fate)
+            .count()
     }
 
     pub fn dark(&self) -> usize {
@@ -55,17 +65,35 @@ impl Damage {
     }
 
     pub fn describe(&self, network: &Network) -> Vec<String> {
-        let mut lines = vec![format!("In the live plan the cut darkens {}.", counted(self.dark(), "demand"))];
+        let mut lines = vec![format!(
+            "In the live plan the cut darkens {}.",
+            counted(self.dark(), "demand")
+        )];
         for fate in Fate::ALL.into_iter().filter(|&fate| self.count(fate) > 0) {
-            let ids = self.affected.iter().filter(|it| it.fate == fate).map(|it| &it.id);
-            lines.push(format!("  {} ({}): {}", fate.words(), grouped(self.count(fate)), listed(ids, 5)));
+            let ids = self
+                .affected
+                .iter()
+                .filter(|it| it.fate == fate)
+                .map(|it| &it.id);
+            lines.push(format!(
+                "  {} ({}): {}",
+                fate.words(),
+                grouped(self.count(fate)),
+                listed(ids, 5)
+            ));
         }
-        lines.extend(self.new_fibers_text(network).map(|text| format!("  new fibers: {text}")));
+        lines.extend(
+            self.new_fibers_text(network)
+                .map(|text| format!("  new fibers: {text}")),
+        );
         lines
     }
 
     pub fn new_fibers_text(&self, network: &Network) -> Option<String> {
-        let laid = self.new_fibers.iter().map(|&(link, count)| format!("{count} on {}", network.link(link).name));
+        let laid = self
+            .new_fibers
+            .iter()
+            .map(|&(link, count)| format!("{count} on {}", network.link(link).name));
         (!self.new_fibers.is_empty()).then(|| listed(laid, 12))
     }
 }
@@ -85,15 +113,27 @@ pub fn assess<'a>(
     let is_cut = |path: &&Lightpath| cuts.iter().any(|&link| path.crosses(link));
     let (mut affected, mut dark) = (Vec::new(), Vec::new());
     for (demand, light) in lit.filter(|(_, light)| light.paths().any(|path| is_cut(&path))) {
-        light.paths().filter(is_cut).for_each(|path| spectrum.darken(path));
+        light
+            .paths()
+            .filter(is_cut)
+            .for_each(|path| spectrum.darken(path));
         match light.paths().find(|path| !is_cut(path)) {
-            Some(path) => {
-                affected.push(CutDemand { id: demand.id.clone(), fate: Fate::Survives, path: Some(path.clone()) })
-            }
+            Some(path) => affected.push(CutDemand {
+                id: demand.id.clone(),
+                fate: Fate::Survives,
+                path: Some(path.clone()),
+            }),
             None => {
                 // In an emergency one lightpath will do, and its pinned place is gone anyway.
-                let rules = Rules { protect: None, pins: [None, None], ..demand.rules().clone() };
-                dark.push(Demand { rules: rules.shared(), ..demand.clone() });
+                let rules = Rules {
+                    protect: None,
+                    pins: [None, None],
+                    ..demand.rules().clone()
+                };
+                dark.push(Demand {
+                    rules: rules.shared(),
+                    ..demand.clone()
+                });
             }
         }
     }
@@ -103,16 +143,32 @@ pub fn assess<'a>(
         for demand in std::mem::take(&mut dark) {
             progress.go_on()?;
             match assigner.place(&mut spectrum, &demand) {
-                Some(light) => affected.push(CutDemand { id: demand.id, fate, path: Some(light.working) }),
+                Some(light) => affected.push(CutDemand {
+                    id: demand.id,
+                    fate,
+                    path: Some(light.working),
+                }),
                 None => dark.push(demand),
             }
         }
         spectrum.allow_new_fibers();
     }
-    affected.extend(dark.into_iter().map(|demand| CutDemand { id: demand.id, fate: Fate::Lost, path: None }));
+    affected.extend(dark.into_iter().map(|demand| CutDemand {
+        id: demand.id,
+        fate: Fate::Lost,
+        path: None,
+    }));
     affected.sort_by_key(|affected| affected.fate);
-    let laid = |link| (link, spectrum.link(link).fibers().count() - live.link(link).fibers().count());
-    Ok(Damage { affected, new_fibers: network.link_ids().map(laid).filter(|it| it.1 > 0).collect() })
+    let laid = |link| {
+        (
+            link,
+            spectrum.link(link).fibers().count() - live.link(link).fibers().count(),
+        )
+    };
+    Ok(Damage {
+        affected,
+        new_fibers: network.link_ids().map(laid).filter(|it| it.1 > 0).collect(),
+    })
 }
 
 #[cfg(test)]
@@ -123,16 +179,31 @@ mod tests {
 
     #[test]
     fn each_lightpath_of_a_cut_link_meets_its_fate() {
-        let network = network("A-B,installed=2 B-C A-C B-D", "[fiber]\ncores = 1\nslots = 10\n[assigner]\nroutes = 1");
+        let network = network(
+            "A-B,installed=2 B-C A-C B-D",
+            "[fiber]\ncores = 1\nslots = 10\n[assigner]\nroutes = 1",
+        );
         let rows = ["A B 3 protect=true", "A B 7", "A B 5", "A D 2"];
         let demands = rows.map(|row| demand(&network, row));
         let plan = planned(&network, &demands, Mode::Counter);
         let lit = demands.iter().zip(plan.lights.iter().flatten());
         let cuts = [LinkId::new(0), LinkId::new(3)];
         let damage = assess(&plan.spectrum, lit, &cuts, &Progress::default()).unwrap();
-        let fates: Vec<_> = damage.affected.iter().map(|it| (&*it.id, it.fate)).collect();
-        let expected = [(3, Fate::Lost), (2, Fate::NeedsFibers), (1, Fate::Restorable), (0, Fate::Survives)];
+        let fates: Vec<_> = damage
+            .affected
+            .iter()
+            .map(|it| (&*it.id, it.fate))
+            .collect();
+        let expected = [
+            (3, Fate::Lost),
+            (2, Fate::NeedsFibers),
+            (1, Fate::Restorable),
+            (0, Fate::Survives),
+        ];
         assert_eq!(fates, expected.map(|(at, fate)| (&*demands[at].id, fate)));
-        assert_eq!(damage.new_fibers, [(LinkId::new(1), 1), (LinkId::new(2), 1)]);
+        assert_eq!(
+            damage.new_fibers,
+            [(LinkId::new(1), 1), (LinkId::new(2), 1)]
+        );
     }
 }

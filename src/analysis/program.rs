@@ -44,7 +44,12 @@ pub struct Program {
 
 impl Program {
     fn add(&mut self, name: String, upper: f64, integer: bool) -> Variable {
-        self.columns.push(Column { name, cost: 0.0, upper, integer });
+        self.columns.push(Column {
+            name,
+            cost: 0.0,
+            upper,
+            integer,
+        });
         Variable(self.columns.len() as u32 - 1)
     }
 
@@ -56,8 +61,17 @@ impl Program {
         self.add(name, f64::INFINITY, false)
     }
 
-    pub fn require(&mut self, terms: impl IntoIterator<Item = (Variable, f64)>, relation: Relation, constant: f64) {
-        self.rows.push(Row { terms: terms.into_iter().collect(), relation, constant });
+    pub fn require(
+        &mut self,
+        terms: impl IntoIterator<Item = (Variable, f64)>,
+        relation: Relation,
+        constant: f64,
+    ) {
+        self.rows.push(Row {
+            terms: terms.into_iter().collect(),
+            relation,
+            constant,
+        });
     }
 
     /// Adds `weight` times the terms to the objective.
@@ -80,23 +94,40 @@ pub struct Answer {
 
 pub trait Solver {
     /// Returns by `deadline`, and soon after `progress` is cancelled.
-    fn solve(&self, program: &Program, deadline: Instant, progress: &Progress) -> Result<Answer, String>;
+    fn solve(
+        &self,
+        program: &Program,
+        deadline: Instant,
+        progress: &Progress,
+    ) -> Result<Answer, String>;
 }
 
 /// microlp, which needs nothing installed.
 pub struct Embedded;
 
 impl Solver for Embedded {
-    fn solve(&self, program: &Program, deadline: Instant, progress: &Progress) -> Result<Answer, String> {
+    fn solve(
+        &self,
+        program: &Program,
+        deadline: Instant,
+        progress: &Progress,
+    ) -> Result<Answer, String> {
         let (sender, receiver) = mpsc::channel();
-        let (program, time) = (program.clone(), deadline.saturating_duration_since(Instant::now()));
+        let (program, time) = (
+            program.clone(),
+            deadline.saturating_duration_since(Instant::now()),
+        );
         // microlp looks at its clock only between pivots, so it may have to be left behind.
-        std::thread::spawn(move || sender.send(branch_and_bound(&program, Some(time.mul_f64(0.95)), None)));
+        std::thread::spawn(move || {
+            sender.send(branch_and_bound(&program, Some(time.mul_f64(0.95)), None))
+        });
         while Instant::now() < deadline && progress.go_on().is_ok() {
             match receiver.recv_timeout(Duration::from_millis(20)) {
                 Ok(answer) => return answer,
                 Err(RecvTimeoutError::Timeout) => {}
-                Err(RecvTimeoutError::Disconnected) => return Err("the embedded solver gave up".into()),
+                Err(RecvTimeoutError::Disconnected) => {
+                    return Err("the embedded solver gave up".into());
+                }
             }
         }
         Ok(Answer::default())
@@ -123,18 +154,26 @@ pub(super) fn branch_and_bound(
             Relation::Equal => ComparisonOp::Eq,
             Relation::AtLeast => ComparisonOp::Ge,
         };
-        let terms = row.terms.iter().map(|&(variable, factor)| (variables[variable.0 as usize], factor));
+        let terms = row
+            .terms
+            .iter()
+            .map(|&(variable, factor)| (variables[variable.0 as usize], factor));
         problem.add_constraint(terms, relation, row.constant);
     }
     let mut options = SolveOptions::default();
     (options.time_limit, options.node_limit) = (time, nodes);
     match problem.solve_with(options) {
         Ok(outcome) => Ok(Answer {
-            values: outcome.solution().map(|it| variables.iter().map(|&var| it.var_value_raw(var)).collect()),
+            values: outcome
+                .solution()
+                .map(|it| variables.iter().map(|&var| it.var_value_raw(var)).collect()),
             proved: outcome.is_optimal(),
             bound: outcome.stats().best_bound,
         }),
-        Err(microlp::Error::Infeasible) => Ok(Answer { proved: true, ..Answer::default() }),
+        Err(microlp::Error::Infeasible) => Ok(Answer {
+            proved: true,
+            ..Answer::default()
+        }),
         Err(error) => Err(format!("the embedded solver failed: {error}")),
     }
 }

@@ -9,7 +9,9 @@ use rand::RngExt;
 
 use super::traffic::{Random, node_pair, random};
 use crate::assign::{Assigner, Routes};
-use crate::model::{Cancelled, Demand, Light, Mode, Network, NodeId, Progress, Size, Spectrum, Strategy};
+use crate::model::{
+    Cancelled, Demand, Light, Mode, Network, NodeId, Progress, Size, Spectrum, Strategy,
+};
 
 const BATCHES: usize = 20;
 /// Student's t for 95% and `BATCHES` - 1 degrees of freedom.
@@ -73,10 +75,13 @@ impl Run<'_> {
         }
         let nodes = self.spectrum.network().nodes().len();
         (self.request.source, self.request.destination) = node_pair(&mut self.random, nodes);
-        self.request.size = Size::Slots(self.random.random_range(self.simulation.slots.clone()) as usize);
+        self.request.size =
+            Size::Slots(self.random.random_range(self.simulation.slots.clone()) as usize);
         // Drawn before the answer, so that both designs meet the very same requests.
         let leaves = self.now + self.exponential();
-        let Some(light) = self.assigner.place(&mut self.spectrum, &self.request) else { return false };
+        let Some(light) = self.assigner.place(&mut self.spectrum, &self.request) else {
+            return false;
+        };
         let seat = self.vacant.pop().unwrap_or(self.lit.len() as u32);
         match self.lit.get_mut(seat as usize) {
             Some(vacant) => *vacant = light,
@@ -123,20 +128,31 @@ impl Simulation {
             batches.push((run.count_blocked(requests, progress)?, requests));
         }
         let blocked = batches.iter().map(|batch| batch.0).sum();
-        Ok(Blocking { requests: self.requests, blocked, warm_up, interval: interval(&batches, blocked, self.requests) })
+        Ok(Blocking {
+            requests: self.requests,
+            blocked,
+            warm_up,
+            interval: interval(&batches, blocked, self.requests),
+        })
     }
 }
 
 /// Blocking comes in bursts, so batch means decide; Wilson's interval is the floor when few block.
 fn interval(batches: &[(usize, usize)], blocked: usize, requests: usize) -> [f64; 2] {
     let (count, mean) = (requests as f64, blocked as f64 / requests as f64);
-    let shares = batches.iter().filter(|batch| batch.1 > 0).map(|&(blocked, all)| blocked as f64 / all as f64);
+    let shares = batches
+        .iter()
+        .filter(|batch| batch.1 > 0)
+        .map(|&(blocked, all)| blocked as f64 / all as f64);
     let variance = shares.map(|share| (share - mean).powi(2)).sum::<f64>() / (BATCHES - 1) as f64;
     let spread = STUDENT_T * (variance / BATCHES as f64).sqrt();
     let z2 = 1.96f64.powi(2);
     let middle = (blocked as f64 + z2 / 2.0) / (count + z2);
     let reach = (z2 * (blocked as f64 * (1.0 - mean) + z2 / 4.0)).sqrt() / (count + z2);
-    [(mean - spread).min(middle - reach).max(0.0), (mean + spread).max(middle + reach).min(1.0)]
+    [
+        (mean - spread).min(middle - reach).max(0.0),
+        (mean + spread).max(middle + reach).min(1.0),
+    ]
 }
 
 #[cfg(test)]
@@ -147,7 +163,9 @@ mod tests {
     #[test]
     fn one_link_blocks_as_erlang_b_says() {
         let network = network("A-B,max_fibers=2", "[fiber]\ncores = 1\nslots = 10");
-        let erlang_b = (1..=10).fold(1.0, |last, servers| 7.0 * last / (f64::from(servers) + 7.0 * last));
+        let erlang_b = (1..=10).fold(1.0, |last, servers| {
+            7.0 * last / (f64::from(servers) + 7.0 * last)
+        });
         assert!((erlang_b - 0.0787f64).abs() < 5e-5);
         let simulation = Simulation {
             erlangs: 14.0,
@@ -157,7 +175,13 @@ mod tests {
             strategy: Strategy::FirstFit,
             seed: 1,
         };
-        let [low, high] = simulation.run(&network, &Progress::default()).unwrap().interval;
-        assert!(low < erlang_b && erlang_b < high && high - low < 0.005, "{low} to {high}");
+        let [low, high] = simulation
+            .run(&network, &Progress::default())
+            .unwrap()
+            .interval;
+        assert!(
+            low < erlang_b && erlang_b < high && high - low < 0.005,
+            "{low} to {high}"
+        );
     }
 }

@@ -8,7 +8,9 @@ use super::chooser::{Candidate, Choice, Chooser};
 use super::detour::Detours;
 use super::offers::INTO_LIT_CORE;
 use super::routes::{Bans, Route, Routes};
-use crate::model::{Demand, Hop, Km, Leg, Light, Lightpath, NodeId, Pin, RouteMetric, Spectrum, Strategy, Window};
+use crate::model::{
+    Demand, Hop, Km, Leg, Light, Lightpath, NodeId, Pin, RouteMetric, Spectrum, Strategy, Window,
+};
 
 /// How many routes are tried where a rule makes an exhaustive search too dear.
 pub(super) const WIDE_SEARCH_ROUTES: usize = 100;
@@ -41,7 +43,12 @@ impl Task<'_> {
 impl<'a> Assigner<'a> {
     pub fn new(routes: &'a Routes, strategy: Strategy) -> Self {
         let (chooser, detours) = (Chooser::new(strategy), Detours::default());
-        Self { routes, chooser, detours, searches_widely: true }
+        Self {
+            routes,
+            chooser,
+            detours,
+            searches_widely: true,
+        }
     }
 
     /// For the optimizer: a dark core costs no more than a lit one, and only candidates are tried.
@@ -63,13 +70,22 @@ impl<'a> Assigner<'a> {
     }
 
     /// Lights a changed demand where it was, if it still fits there. The old light must be dark.
-    pub fn place_as_before(&mut self, spectrum: &mut Spectrum, demand: &Demand, old: &Light) -> Option<Light> {
+    pub fn place_as_before(
+        &mut self,
+        spectrum: &mut Spectrum,
+        demand: &Demand,
+        old: &Light,
+    ) -> Option<Light> {
         let working = same_place(spectrum, demand, Leg::Working, &old.working)?;
         let backup = match demand.rules().protect {
             None => None,
             Some(by) => Some(spectrum.beside_leg(&working, |spectrum| {
-                let kept = old.backup.as_ref().and_then(|old| same_place(spectrum, demand, Leg::Backup, old));
-                let kept = kept.filter(|backup| backup.is_disjoint_from(&working, spectrum.network(), by));
+                let kept = old
+                    .backup
+                    .as_ref()
+                    .and_then(|old| same_place(spectrum, demand, Leg::Backup, old));
+                let kept =
+                    kept.filter(|backup| backup.is_disjoint_from(&working, spectrum.network(), by));
                 kept.or_else(|| self.choose_leg(spectrum, demand, Leg::Backup, Some(&working)))
             })?),
         };
@@ -87,12 +103,21 @@ impl<'a> Assigner<'a> {
         partner: Option<&Lightpath>,
     ) -> Option<Lightpath> {
         let bans = Bans::of(self.routes.network(), demand.rules(), partner);
-        self.choose(spectrum, Task { demand, leg, bans: &bans }).map(|choice| choice.path)
+        self.choose(
+            spectrum,
+            Task {
+                demand,
+                leg,
+                bans: &bans,
+            },
+        )
+        .map(|choice| choice.path)
     }
 
     pub(super) fn choose(&mut self, spectrum: &mut Spectrum, task: Task) -> Option<Choice> {
         let routes = self.candidate_routes(task);
-        self.choose_among(spectrum, task, &routes).or_else(|| self.search_widely(spectrum, task))
+        self.choose_among(spectrum, task, &routes)
+            .or_else(|| self.search_widely(spectrum, task))
     }
 
     pub(super) fn candidate_routes(&self, task: Task) -> Cow<'a, [Route]> {
@@ -100,22 +125,44 @@ impl<'a> Assigner<'a> {
     }
 
     /// Each route in its densest format, and under `enforce` then in each sturdier one.
-    pub(super) fn choose_among(&mut self, spectrum: &mut Spectrum, task: Task, routes: &[Route]) -> Option<Choice> {
+    pub(super) fn choose_among(
+        &mut self,
+        spectrum: &mut Spectrum,
+        task: Task,
+        routes: &[Route],
+    ) -> Option<Choice> {
         let network = &**self.routes.network();
         if let Some(pin) = task.pin().filter(|pin| pin.cores.is_some()) {
             let mut paths = pinned_paths(task, pin, routes.first()?, self.routes);
-            let path = paths.find(|path| spectrum.check(path).is_ok() && spectrum.tolerates(path))?;
-            return Some(Choice { path, new_fibers: 0, cost: 0 });
+            let path =
+                paths.find(|path| spectrum.check(path).is_ok() && spectrum.tolerates(path))?;
+            return Some(Choice {
+                path,
+                new_fibers: 0,
+                cost: 0,
+            });
         }
         let start = task.pin().and_then(|pin| pin.start);
-        let tiers = if network.physics.enforce { network.physics.modulations.len() } else { 1 };
+        let tiers = if network.physics.enforce {
+            network.physics.modulations.len()
+        } else {
+            1
+        };
         (0..tiers).find_map(|tier| {
             let mut candidates = SmallVec::<[Candidate; 8]>::new();
             for route in routes {
-                if let Some((width, modulation)) = task.demand.widths(network, task.leg, route.length).nth(tier)
+                if let Some((width, modulation)) = task
+                    .demand
+                    .widths(network, task.leg, route.length)
+                    .nth(tier)
                     && start.unwrap_or(0) + width <= network.fiber.slots
                 {
-                    candidates.push(Candidate { steps: &route.steps, width, modulation, start });
+                    candidates.push(Candidate {
+                        steps: &route.steps,
+                        width,
+                        modulation,
+                        start,
+                    });
                 }
             }
             let choice = self.chooser.choose(spectrum, &candidates)?;
@@ -144,9 +191,12 @@ impl<'a> Assigner<'a> {
                 continue;
             }
             self.detours.flood(spectrum, demand, width, task.bans);
-            let reaches =
-                |route: &Route| modulation.is_none_or(|id| network.physics.modulation(id).reaches(route.length));
-            let best = self.detours.best(spectrum, demand, network.assigner.route_metric, true);
+            let reaches = |route: &Route| {
+                modulation.is_none_or(|id| network.physics.modulation(id).reaches(route.length))
+            };
+            let best = self
+                .detours
+                .best(spectrum, demand, network.assigner.route_metric, true);
             let shortest = || self.detours.best(spectrum, demand, RouteMetric::Km, false);
             routes.extend(best.filter(reaches).or_else(shortest).filter(reaches));
         }
@@ -160,8 +210,18 @@ impl<'a> Assigner<'a> {
     }
 
     pub(super) fn many_routes(&self, task: Task) -> Vec<Route> {
-        let Demand { source, destination, .. } = *task.demand;
-        self.routes.shortest(source, task.via(), destination, task.bans, WIDE_SEARCH_ROUTES)
+        let Demand {
+            source,
+            destination,
+            ..
+        } = *task.demand;
+        self.routes.shortest(
+            source,
+            task.via(),
+            destination,
+            task.bans,
+            WIDE_SEARCH_ROUTES,
+        )
     }
 
     pub(super) fn searches_widely(&self) -> bool {
@@ -178,33 +238,62 @@ pub(super) fn pinned_paths<'a>(
 ) -> impl Iterator<Item = Lightpath> + use<'a> {
     let network = routes.network();
     let widths = task.demand.widths(network, task.leg, route.length);
-    widths.filter(|&(width, _)| width <= network.fiber.slots).filter_map(|(width, modulation)| {
-        let cores = pin.route.iter().zip(pin.cores.as_ref()?);
-        let hops = cores.map(|(&step, &(fiber, core))| Hop::new(step, fiber, core));
-        Some(Lightpath::new(Window::new(pin.start?, width), modulation, hops))
-    })
+    widths
+        .filter(|&(width, _)| width <= network.fiber.slots)
+        .filter_map(|(width, modulation)| {
+            let cores = pin.route.iter().zip(pin.cores.as_ref()?);
+            let hops = cores.map(|(&step, &(fiber, core))| Hop::new(step, fiber, core));
+            Some(Lightpath::new(
+                Window::new(pin.start?, width),
+                modulation,
+                hops,
+            ))
+        })
 }
 
 /// The old route and cores, in a window of the new width that covers as much of the old as it can.
-fn same_place(spectrum: &Spectrum, demand: &Demand, leg: Leg, old: &Lightpath) -> Option<Lightpath> {
+fn same_place(
+    spectrum: &Spectrum,
+    demand: &Demand,
+    leg: Leg,
+    old: &Lightpath,
+) -> Option<Lightpath> {
     let network = spectrum.network();
     let nodes = old.nodes(network);
     let pin = demand.rules().pin(leg);
     let cores: Vec<_> = old.hops.iter().map(|hop| (hop.fiber, hop.core)).collect();
     if (nodes.clone().next()?, nodes.last()?) != (demand.source, demand.destination)
         || !demand.rules().allow(network, leg, &old.steps())
-        || pin.and_then(|pin| pin.cores.as_ref()).is_some_and(|pinned| *pinned != cores)
+        || pin
+            .and_then(|pin| pin.cores.as_ref())
+            .is_some_and(|pinned| *pinned != cores)
     {
         return None;
     }
     let mut widths: Vec<_> = demand.widths(network, leg, old.length(network)).collect();
-    widths.truncate(if network.physics.enforce { usize::MAX } else { 1 });
-    widths.into_iter().filter(|&(width, _)| width <= network.fiber.slots).find_map(|(width, modulation)| {
-        let lowest = old.window.end().saturating_sub(width).min(old.window.start());
-        (lowest..=old.window.start())
-            .rev()
-            .filter(|&start| pin.and_then(|pin| pin.start).is_none_or(|pinned| pinned == start))
-            .map(|start| Lightpath::new(Window::new(start, width), modulation, old.hops.clone()))
-            .find(|path| spectrum.check(path).is_ok() && spectrum.tolerates(path))
-    })
+    widths.truncate(if network.physics.enforce {
+        usize::MAX
+    } else {
+        1
+    });
+    widths
+        .into_iter()
+        .filter(|&(width, _)| width <= network.fiber.slots)
+        .find_map(|(width, modulation)| {
+            let lowest = old
+                .window
+                .end()
+                .saturating_sub(width)
+                .min(old.window.start());
+            (lowest..=old.window.start())
+                .rev()
+                .filter(|&start| {
+                    pin.and_then(|pin| pin.start)
+                        .is_none_or(|pinned| pinned == start)
+                })
+                .map(|start| {
+                    Lightpath::new(Window::new(start, width), modulation, old.hops.clone())
+                })
+                .find(|path| spectrum.check(path).is_ok() && spectrum.tolerates(path))
+        })
 }

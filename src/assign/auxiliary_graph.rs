@@ -8,7 +8,9 @@ use petgraph::algo::dijkstra;
 use petgraph::graph::DiGraph;
 
 use super::routes::Route;
-use crate::model::{CoreId, Direction, FiberId, Hop, Lightpath, Mode, Network, Step, Strategy, Window, limits};
+use crate::model::{
+    CoreId, Direction, FiberId, Hop, Lightpath, Mode, Network, Step, Strategy, Window, limits,
+};
 
 const INTO_DARK: u64 = 1_000_000;
 const INTO_LIT: u64 = 1;
@@ -29,7 +31,11 @@ pub struct AuxiliaryGraph<'a> {
 impl<'a> AuxiliaryGraph<'a> {
     pub fn new(network: &'a Network, mode: Mode) -> Self {
         let links = vec![BTreeMap::new(); network.links().len()];
-        let mut oracle = Self { network, at_once: mode.fibers_at_once(), links };
+        let mut oracle = Self {
+            network,
+            at_once: mode.fibers_at_once(),
+            links,
+        };
         for (index, link) in network.links().iter().enumerate() {
             (0..oracle.whole(link.installed)).for_each(|fiber| oracle.lay(index, fiber));
         }
@@ -41,10 +47,15 @@ impl<'a> AuxiliaryGraph<'a> {
     }
 
     fn lay(&mut self, link: usize, fiber: usize) {
-        let dark = Core { direction: None, lit: vec![false; self.network.fiber.slots] };
+        let dark = Core {
+            direction: None,
+            lit: vec![false; self.network.fiber.slots],
+        };
         let cores = self.network.links()[link].layout.cores();
         for fiber in self.whole(fiber)..self.whole(fiber) + self.at_once {
-            self.links[link].entry(fiber).or_insert_with(|| vec![dark.clone(); cores]);
+            self.links[link]
+                .entry(fiber)
+                .or_insert_with(|| vec![dark.clone(); cores]);
         }
     }
 
@@ -72,26 +83,42 @@ impl<'a> AuxiliaryGraph<'a> {
     fn free_cores(&self, step: Step, window: Window) -> impl Iterator<Item = Hop> {
         let guarded = window.widened(self.network.assigner.guard_slots, self.network.fiber.slots);
         let fibers = self.links[step.link.index()].iter();
-        fibers.filter(move |(fiber, _)| self.runs(**fiber, step.direction)).flat_map(move |(&fiber, cores)| {
-            let takes = move |(_, core): &(usize, &Core)| {
-                core.direction.is_none_or(|way| way == step.direction && !core.lit[guarded.slots()].contains(&true))
-            };
-            let hop = move |(core, _)| Hop::new(step, FiberId::new(fiber), CoreId::new(core));
-            cores.iter().enumerate().filter(takes).map(hop)
-        })
+        fibers
+            .filter(move |(fiber, _)| self.runs(**fiber, step.direction))
+            .flat_map(move |(&fiber, cores)| {
+                let takes = move |(_, core): &(usize, &Core)| {
+                    core.direction.is_none_or(|way| {
+                        way == step.direction && !core.lit[guarded.slots()].contains(&true)
+                    })
+                };
+                let hop = move |(core, _)| Hop::new(step, FiberId::new(fiber), CoreId::new(core));
+                cores.iter().enumerate().filter(takes).map(hop)
+            })
     }
 
     fn new_fiber(&self, step: Step) -> Option<Hop> {
-        let most = self.network.link(step.link).max_fibers.unwrap_or(limits::FIBERS_PER_LINK);
+        let most = self
+            .network
+            .link(step.link)
+            .max_fibers
+            .unwrap_or(limits::FIBERS_PER_LINK);
         let unused = |fiber: &usize| !self.links[step.link.index()].contains_key(fiber);
-        let fiber = (0..self.whole(most)).filter(unused).find(|&it| self.runs(it, step.direction))?;
+        let fiber = (0..self.whole(most))
+            .filter(unused)
+            .find(|&it| self.runs(it, step.direction))?;
         Some(Hop::new(step, FiberId::new(fiber), CoreId::new(0)))
     }
 
     /// None where the combination must be dropped.
     pub fn new_fibers(&self, steps: &[Step], window: Window) -> Option<usize> {
         steps.iter().try_fold(0, |count, &step| {
-            if self.network.link(step.link).reserved.iter().any(|it| it.overlap(window) > 0) {
+            if self
+                .network
+                .link(step.link)
+                .reserved
+                .iter()
+                .any(|it| it.overlap(window) > 0)
+            {
                 None
             } else if self.free_cores(step, window).next().is_some() {
                 Some(count)
@@ -107,11 +134,18 @@ impl<'a> AuxiliaryGraph<'a> {
             return (INTO_DARK, 0);
         };
         let weights = self.network.link(hop.link).layout.weights_from(hop.core);
-        let same_way = cores.iter().zip(weights).filter(|(core, _)| core.direction == Some(hop.direction));
+        let same_way = cores
+            .iter()
+            .zip(weights)
+            .filter(|(core, _)| core.direction == Some(hop.direction));
         let factor = |(core, &weight): (&Core, &u32)| {
             u64::from(weight) * core.lit[window.slots()].iter().filter(|&&lit| lit).count() as u64
         };
-        let entry = if cores[hop.core.index()].direction.is_some() { INTO_LIT } else { INTO_DARK };
+        let entry = if cores[hop.core.index()].direction.is_some() {
+            INTO_LIT
+        } else {
+            INTO_DARK
+        };
         (entry, 100 * same_way.map(factor).sum::<u64>())
     }
 
@@ -126,19 +160,27 @@ impl<'a> AuxiliaryGraph<'a> {
             }
             let mut layer = Vec::new();
             for hop in hops {
-                let ((entry, crosstalk), from, to) = (self.costs(hop, window), graph.add_node(()), graph.add_node(()));
+                let ((entry, crosstalk), from, to) = (
+                    self.costs(hop, window),
+                    graph.add_node(()),
+                    graph.add_node(()),
+                );
                 graph.add_edge(from, to, crosstalk);
-                ends.iter().for_each(|&end| _ = graph.add_edge(end, from, entry));
+                ends.iter()
+                    .for_each(|&end| _ = graph.add_edge(end, from, entry));
                 layer.push((to, hop));
             }
             ends = layer.iter().map(|&(end, _)| end).collect();
             layers.push(layer);
         }
         let sink = graph.add_node(());
-        ends.iter().for_each(|&end| _ = graph.add_edge(end, sink, 0));
+        ends.iter()
+            .for_each(|&end| _ = graph.add_edge(end, sink, 0));
         let distance = dijkstra(&graph, source, None, |edge| *edge.weight());
         // Every end of a layer joins every core of the next, so the path leaves by the nearest.
-        let hops = layers.iter().map(|layer| layer.iter().min_by_key(|(end, _)| distance[end]).unwrap().1);
+        let hops = layers
+            .iter()
+            .map(|layer| layer.iter().min_by_key(|(end, _)| distance[end]).unwrap().1);
         (distance[&sink], Lightpath::new(window, None, hops))
     }
 
@@ -146,8 +188,14 @@ impl<'a> AuxiliaryGraph<'a> {
         let starts = 0..(self.network.fiber.slots + 1).saturating_sub(width);
         let combinations: Vec<_> = routes
             .iter()
-            .flat_map(|route| starts.clone().map(move |start| (route, Window::new(start, width))))
-            .filter_map(|(route, window)| Some((self.new_fibers(&route.steps, window)?, route, window)))
+            .flat_map(|route| {
+                starts
+                    .clone()
+                    .map(move |start| (route, Window::new(start, width)))
+            })
+            .filter_map(|(route, window)| {
+                Some((self.new_fibers(&route.steps, window)?, route, window))
+            })
             .collect();
         let fewest = combinations.iter().map(|(count, ..)| *count).min()?;
         let kept = combinations.iter().filter(|(count, ..)| *count == fewest);

@@ -20,14 +20,26 @@ pub struct Batch<'a> {
 pub fn pinned_first<'a, T>(items: &mut [T], demand: impl Fn(&T) -> &'a Demand) {
     items.sort_by_key(|item| {
         let pins = demand(item).rules().pins.iter().flatten();
-        pins.map(|pin| 2 - u8::from(pin.start.is_some()) - u8::from(pin.cores.is_some())).min().unwrap_or(3)
+        pins.map(|pin| 2 - u8::from(pin.start.is_some()) - u8::from(pin.cores.is_some()))
+            .min()
+            .unwrap_or(3)
     });
 }
 
 impl<'a> Batch<'a> {
     pub fn new(routes: &'a Routes, demands: &'a [Demand], mode: Mode, strategy: Strategy) -> Self {
-        let partners = if mode == Mode::CoSymmetric { couple(routes, demands) } else { Vec::new() };
-        Self { routes, demands, mode, strategy, partners }
+        let partners = if mode == Mode::CoSymmetric {
+            couple(routes, demands)
+        } else {
+            Vec::new()
+        };
+        Self {
+            routes,
+            demands,
+            mode,
+            strategy,
+            partners,
+        }
     }
 
     pub fn demands(&self) -> &[Demand] {
@@ -37,14 +49,25 @@ impl<'a> Batch<'a> {
     /// In the order given, with the routes found on all cores first.
     pub fn plan(&self, progress: &Progress) -> Result<Plan, Cancelled> {
         progress.expect(self.demands.len());
-        self.routes
-            .prepare(&self.demands.iter().map(|it| (it.source, it.destination)).collect::<Vec<_>>(), progress)?;
+        self.routes.prepare(
+            &self
+                .demands
+                .iter()
+                .map(|it| (it.source, it.destination))
+                .collect::<Vec<_>>(),
+            progress,
+        )?;
         let mut order: Vec<_> = (0..self.demands.len()).collect();
-        self.plan_in_order(&mut order, |_, _| progress.advance(STRIDE).is_ok()).ok_or(Cancelled)
+        self.plan_in_order(&mut order, |_, _| progress.advance(STRIDE).is_ok())
+            .ok_or(Cancelled)
     }
 
     /// `go_on` sees the plan so far and how many are blocked; None if it said no.
-    pub fn plan_in_order(&self, order: &mut [usize], mut go_on: impl FnMut(&Plan, usize) -> bool) -> Option<Plan> {
+    pub fn plan_in_order(
+        &self,
+        order: &mut [usize],
+        mut go_on: impl FnMut(&Plan, usize) -> bool,
+    ) -> Option<Plan> {
         if self.demands.iter().any(Demand::is_pinned) {
             pinned_first(order, |&index| &self.demands[index]);
         }
@@ -54,7 +77,10 @@ impl<'a> Batch<'a> {
         for stride in order.chunks(STRIDE) {
             for &index in stride {
                 match self.partners.get(index) {
-                    None => plan.lights[index] = assigner.place(&mut plan.spectrum, &self.demands[index]),
+                    None => {
+                        plan.lights[index] =
+                            assigner.place(&mut plan.spectrum, &self.demands[index])
+                    }
                     Some(Some(partner)) if tried[*partner] => {}
                     Some(&partner) => {
                         tried[index] = true;

@@ -106,7 +106,11 @@ impl Chooser {
         for (index, candidate) in candidates.iter().enumerate() {
             self.counts[index] = self.count_new_fibers(spectrum, candidate, index, words);
         }
-        self.counts.iter().copied().min().filter(|&fewest| fewest != usize::MAX)
+        self.counts
+            .iter()
+            .copied()
+            .min()
+            .filter(|&fewest| fewest != usize::MAX)
     }
 
     /// Counts for all windows at once, in binary, with one bit set for each digit.
@@ -138,9 +142,14 @@ impl Chooser {
             }
         }
         planes.chunks(words).rev().fold(0, |count, plane| {
-            let some_have_zero = kept.iter().zip(plane).any(|(kept, digit)| kept & !digit != 0);
+            let some_have_zero = kept
+                .iter()
+                .zip(plane)
+                .any(|(kept, digit)| kept & !digit != 0);
             if some_have_zero {
-                kept.iter_mut().zip(plane).for_each(|(kept, digit)| *kept &= !digit);
+                kept.iter_mut()
+                    .zip(plane)
+                    .for_each(|(kept, digit)| *kept &= !digit);
             }
             2 * count + usize::from(!some_have_zero)
         })
@@ -167,28 +176,38 @@ impl Chooser {
                 self.crossed.push(offer);
             }
             // Links with few cores are quick to price, and dear: they rule out the most windows.
-            self.crossed.sort_unstable_by_key(|&offer| self.offers.count_cores(offer));
+            self.crossed
+                .sort_unstable_by_key(|&offer| self.offers.count_cores(offer));
             for block in 0..2 * words {
                 if floor >= best_cost {
                     break;
                 }
                 let mut alive = block_of(&self.kept[index * words..], block);
                 if best_cost - floor < self.dark_entry {
-                    alive = self.crossed.iter().fold(alive, |alive, &it| alive & self.offers.near_floor(it, block));
+                    alive = self.crossed.iter().fold(alive, |alive, &it| {
+                        alive & self.offers.near_floor(it, block)
+                    });
                 }
                 let (mut costs, mut ahead) = ([0; LANES], floor);
                 for &offer in &self.crossed {
                     if alive == 0 {
                         break;
                     }
-                    self.offers.add_prices(spectrum, offer, block, alive, &mut costs);
+                    self.offers
+                        .add_prices(spectrum, offer, block, alive, &mut costs);
                     ahead -= self.offers.floor(offer);
                     alive &= lanes_below(&costs, best_cost - ahead);
                 }
                 if alive != 0 {
-                    (0..LANES).for_each(|lane| costs[lane] |= if alive & 1 << lane == 0 { u32::MAX } else { 0 });
+                    (0..LANES).for_each(|lane| {
+                        costs[lane] |= if alive & 1 << lane == 0 { u32::MAX } else { 0 }
+                    });
                     best_cost = costs.into_iter().fold(u32::MAX, u32::min);
-                    best = Some((index, block * LANES + lanes_below(&costs, best_cost + 1).trailing_zeros() as usize));
+                    best = Some((
+                        index,
+                        block * LANES
+                            + lanes_below(&costs, best_cost + 1).trailing_zeros() as usize,
+                    ));
                 }
             }
         }
@@ -205,17 +224,33 @@ impl Chooser {
         fewest: usize,
     ) -> Option<(usize, usize)> {
         let kept = (0..candidates.len()).filter(|&index| self.counts[index] == fewest);
-        let starts = |index| bits::members(&self.kept[index * words..][..words]).map(move |start| (index, start));
+        let starts = |index| {
+            bits::members(&self.kept[index * words..][..words]).map(move |start| (index, start))
+        };
         let windows: Vec<_> = kept.flat_map(starts).collect();
-        windows
-            .into_iter()
-            .min_by_key(|&(index, start)| self.pick_cores(spectrum, candidates[index], start).map(|it| it.cost))
+        windows.into_iter().min_by_key(|&(index, start)| {
+            self.pick_cores(spectrum, candidates[index], start)
+                .map(|it| it.cost)
+        })
     }
 
     #[inline(always)]
-    pub(super) fn pick_cores(&mut self, spectrum: &mut Spectrum, candidate: Candidate, start: usize) -> Option<Choice> {
-        let path = Lightpath::new(Window::new(start, candidate.width), candidate.modulation, []);
-        let mut choice = Choice { path, new_fibers: 0, cost: 0 };
+    pub(super) fn pick_cores(
+        &mut self,
+        spectrum: &mut Spectrum,
+        candidate: Candidate,
+        start: usize,
+    ) -> Option<Choice> {
+        let path = Lightpath::new(
+            Window::new(start, candidate.width),
+            candidate.modulation,
+            [],
+        );
+        let mut choice = Choice {
+            path,
+            new_fibers: 0,
+            cost: 0,
+        };
         for &step in candidate.steps {
             let offer = self.offers.ask(spectrum, step, candidate.width);
             let mut cheapest = None;

@@ -68,7 +68,13 @@ impl Detours {
     }
 
     /// After `flood`: the best route in any window, by `metric`, with new fibers first if `frugal`.
-    pub fn best(&mut self, spectrum: &Spectrum, demand: &Demand, metric: RouteMetric, frugal: bool) -> Option<Route> {
+    pub fn best(
+        &mut self,
+        spectrum: &Spectrum,
+        demand: &Demand,
+        metric: RouteMetric,
+        frugal: bool,
+    ) -> Option<Route> {
         if !self.reaches(demand.destination) {
             return None;
         }
@@ -77,7 +83,10 @@ impl Detours {
         let mut starts = vec![0; words];
         for (step, offer) in self.asked.iter().enumerate() {
             let Some(offer) = *offer else { continue };
-            for set in [&self.possible[step * words..][..words], self.offers.open(offer)] {
+            for set in [
+                &self.possible[step * words..][..words],
+                self.offers.open(offer),
+            ] {
                 let mut below = 0;
                 for (start, &word) in starts.iter_mut().zip(set) {
                     *start |= word & !(word << 1 | below >> 63);
@@ -95,10 +104,19 @@ impl Detours {
                     step_cost(network, metric, step) + u64::from(needs_fiber) * ABOVE_ANY_ROUTE
                 })
             };
-            self.tree.grow(network, demand.source, Some(demand.destination), cost, |_| 0);
+            self.tree.grow(
+                network,
+                demand.source,
+                Some(demand.destination),
+                cost,
+                |_| 0,
+            );
             let cost = self.tree.distance[demand.destination.index()];
             if best.as_ref().is_none_or(|(least, _)| cost < *least) {
-                best = self.tree.path_to(network, demand.destination).map(|steps| (cost, steps));
+                best = self
+                    .tree
+                    .path_to(network, demand.destination)
+                    .map(|steps| (cost, steps));
             }
         }
         best.map(|(_, steps)| Route::new(network, steps))

@@ -23,20 +23,39 @@ pub fn pair(
     by: Protection,
     cost: impl Fn(Step, NodeId) -> Option<u64>,
 ) -> Option<[Vec<Step>; 2]> {
-    let (entry, exit) = (|node: NodeId| 2 * node.index(), |node: NodeId| 2 * node.index() + 1);
+    let (entry, exit) = (
+        |node: NodeId| 2 * node.index(),
+        |node: NodeId| 2 * node.index() + 1,
+    );
     let mut arcs = Vec::new();
     for node in network.node_ids() {
         for _ in 0..if by == Protection::Node { 1 } else { 2 } {
-            arcs.push(Arc { from: entry(node), to: exit(node), cost: 0.0, step: None, used: false });
+            arcs.push(Arc {
+                from: entry(node),
+                to: exit(node),
+                cost: 0.0,
+                step: None,
+                used: false,
+            });
         }
         arcs.extend(network.exits(node).iter().filter_map(|&(step, next)| {
             let cost = cost(step, next)? as f64;
-            Some(Arc { from: exit(node), to: entry(next), cost, step: Some(step), used: false })
+            Some(Arc {
+                from: exit(node),
+                to: entry(next),
+                cost,
+                step: Some(step),
+                used: false,
+            })
         }));
     }
     for _ in 0..2 {
         let residual = |arc: &Arc| {
-            if arc.used { (arc.to, arc.from, -arc.cost) } else { (arc.from, arc.to, arc.cost) }
+            if arc.used {
+                (arc.to, arc.from, -arc.cost)
+            } else {
+                (arc.from, arc.to, arc.cost)
+            }
         };
         let mut graph = DiGraph::<(), f64, usize>::from_edges(arcs.iter().map(residual));
         while graph.node_count() < 2 * network.nodes().len() {
@@ -52,7 +71,11 @@ pub fn pair(
             at = before.index();
         }
     }
-    let mut flow: Vec<_> = arcs.iter().filter(|arc| arc.used).filter_map(|arc| arc.step).collect();
+    let mut flow: Vec<_> = arcs
+        .iter()
+        .filter(|arc| arc.used)
+        .filter_map(|arc| arc.step)
+        .collect();
     let mut follow = || {
         let (mut steps, mut at) = (Vec::new(), demand.source);
         while at != demand.destination {

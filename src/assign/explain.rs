@@ -16,9 +16,15 @@ pub fn explain<'a>(
 ) -> String {
     let network = &**routes.network();
     let bans = Bans::of(network, demand.rules(), None);
-    let task = Task { demand, leg: Leg::Working, bans: &bans };
+    let task = Task {
+        demand,
+        leg: Leg::Working,
+        bans: &bans,
+    };
     let mut assigner = Assigner::new(routes, Strategy::FirstFit);
-    let mut pinned = [Leg::Working, Leg::Backup].into_iter().map(|leg| Task { leg, ..task });
+    let mut pinned = [Leg::Working, Leg::Backup]
+        .into_iter()
+        .map(|leg| Task { leg, ..task });
     by_topology(routes, task)
         .or_else(|| pinned.find_map(|task| by_pin(&mut assigner, spectrum, task, lit.clone())))
         .unwrap_or_else(|| by_load(&mut assigner, spectrum, task))
@@ -27,34 +33,65 @@ pub fn explain<'a>(
 /// What would block the demand even in a dark network.
 fn by_topology(routes: &Routes, task: Task) -> Option<String> {
     let (network, demand) = (&**routes.network(), task.demand);
-    let (source, destination) = (network.node_name(demand.source), network.node_name(demand.destination));
+    let (source, destination) = (
+        network.node_name(demand.source),
+        network.node_name(demand.destination),
+    );
     let metres = |bans: &Bans| {
-        let cost = |step| bans.allow(step, network.head(step)).then(|| network.link(step.link).length.metres());
+        let cost = |step| {
+            bans.allow(step, network.head(step))
+                .then(|| network.link(step.link).length.metres())
+        };
         let tree = Tree::from(network, demand.source, cost);
-        tree.reaches(demand.destination).then(|| tree.distance[demand.destination.index()])
+        tree.reaches(demand.destination)
+            .then(|| tree.distance[demand.destination.index()])
     };
     let Some(metres) = metres(task.bans) else {
-        let rule = if metres(&Bans::default()).is_some() { " that keeps clear of `avoid`" } else { "" };
-        return Some(format!("no connection from {source} to {destination}{rule}"));
+        let rule = if metres(&Bans::default()).is_some() {
+            " that keeps clear of `avoid`"
+        } else {
+            ""
+        };
+        return Some(format!(
+            "no connection from {source} to {destination}{rule}"
+        ));
     };
-    let Some((width, _)) = demand.widths(network, task.leg, Km(metres as f64 / 1000.0)).next() else {
+    let Some((width, _)) = demand
+        .widths(network, task.leg, Km(metres as f64 / 1000.0))
+        .next()
+    else {
         let km = grouped(metres / 1000);
-        return Some(format!("out of reach: no format that it may use goes the {km} km to {destination}"));
+        return Some(format!(
+            "out of reach: no format that it may use goes the {km} km to {destination}"
+        ));
     };
     if width > network.fiber.slots {
         let (width, band) = (counted(width, "slot"), grouped(network.fiber.slots));
-        return Some(format!("wider than the band: it needs {width}, and a core has {band}"));
+        return Some(format!(
+            "wider than the band: it needs {width}, and a core has {band}"
+        ));
     }
     let passes = || routes.shortest(demand.source, task.via(), demand.destination, task.bans, 1);
     if !task.via().is_empty() && passes().is_empty() {
         let via = listed(task.via().iter().map(|&node| network.node_name(node)), 6);
-        return Some(format!("found no route without loops from {source} via {via} to {destination}"));
+        return Some(format!(
+            "found no route without loops from {source} via {via} to {destination}"
+        ));
     }
     let by = demand.rules().protect?;
-    let pair = disjoint::pair(network, demand, by, |step, next| task.bans.allow(step, next).then_some(1));
-    let rule = if task.bans.is_empty() { "" } else { " and keep clear of `avoid`" };
+    let pair = disjoint::pair(network, demand, by, |step, next| {
+        task.bans.allow(step, next).then_some(1)
+    });
+    let rule = if task.bans.is_empty() {
+        ""
+    } else {
+        " and keep clear of `avoid`"
+    };
     pair.is_none().then(|| {
-        format!("cannot be protected: no two {}-disjoint routes join {source} and {destination}{rule}", by.word())
+        format!(
+            "cannot be protected: no two {}-disjoint routes join {source} and {destination}{rule}",
+            by.word()
+        )
     })
 }
 
@@ -70,27 +107,54 @@ fn by_pin<'a>(
         return None;
     }
     let (id, route) = (&task.demand.id, Route::new(network, pin.route.clone()));
-    if task.demand.widths(network, task.leg, route.length).next().is_none() {
-        return Some("out of reach: no format that it may use goes as far as its pinned route".into());
+    if task
+        .demand
+        .widths(network, task.leg, route.length)
+        .next()
+        .is_none()
+    {
+        return Some(
+            "out of reach: no format that it may use goes as far as its pinned route".into(),
+        );
     }
     let Some(path) = pinned_paths(task, pin, &route, routes).next() else {
-        let links = listed(pin.route.iter().map(|step| &network.link(step.link).name), 6);
-        return Some(format!("its pinned route is full: no room for it along {links}"));
+        let links = listed(
+            pin.route.iter().map(|step| &network.link(step.link).name),
+            6,
+        );
+        return Some(format!(
+            "its pinned route is full: no room for it along {links}"
+        ));
     };
     let Err(conflict) = spectrum.check(&path) else {
-        return Some("where it is pinned, it or a lit lightpath would pass its crosstalk limit".into());
+        return Some(
+            "where it is pinned, it or a lit lightpath would pass its crosstalk limit".into(),
+        );
     };
-    let guarded = path.window.widened(network.assigner.guard_slots, network.fiber.slots);
+    let guarded = path
+        .window
+        .widened(network.assigner.guard_slots, network.fiber.slots);
     let others = lit.filter(|(_, other)| match conflict {
         Conflict::Taken(hop) => other.hops.contains(&hop) && other.window.overlap(guarded) > 0,
-        Conflict::AgainstCore(hop) => other.hops.iter().any(|it| it.shares_fiber(hop) && it.core == hop.core),
+        Conflict::AgainstCore(hop) => other
+            .hops
+            .iter()
+            .any(|it| it.shares_fiber(hop) && it.core == hop.core),
         _ => false,
     });
     let mut others: Vec<_> = others.collect();
     others.sort_by_key(|(_, other)| other.window);
     let names = listed(others.iter().map(|(other, _)| other), 3);
-    let clash = if others.is_empty() { "does not fit".into() } else { format!("clashes with {names}") };
-    Some(format!("{id}, pinned at slots {}, {clash}: {}", path.window, conflict.describe(network)))
+    let clash = if others.is_empty() {
+        "does not fit".into()
+    } else {
+        format!("clashes with {names}")
+    };
+    Some(format!(
+        "{id}, pinned at slots {}, {clash}: {}",
+        path.window,
+        conflict.describe(network)
+    ))
 }
 
 fn by_load(assigner: &mut Assigner, spectrum: &mut Spectrum, task: Task) -> String {
@@ -102,14 +166,19 @@ fn by_load(assigner: &mut Assigner, spectrum: &mut Spectrum, task: Task) -> Stri
     }
     let candidates = assigner.candidate_routes(task);
     let shortest = candidates.first().map_or(Km(0.0), |route| route.length);
-    let mut widths = [shortest, Km(0.0)].into_iter().flat_map(|km| demand.widths(network, task.leg, km));
-    let width = widths.find(|&(width, _)| width <= network.fiber.slots).map_or(1, |(width, _)| width);
+    let mut widths = [shortest, Km(0.0)]
+        .into_iter()
+        .flat_map(|km| demand.widths(network, task.leg, km));
+    let width = widths
+        .find(|&(width, _)| width <= network.fiber.slots)
+        .map_or(1, |(width, _)| width);
     assigner.detours.flood(spectrum, demand, width, task.bans);
     if assigner.detours.reaches(demand.destination) {
         return if network.physics.enforce {
             "in every format and free window found, it or a lit lightpath would pass its crosstalk limit".into()
         } else if task.via().is_empty() {
-            "out of reach: the routes that have room are too long for a format that fits them".into()
+            "out of reach: the routes that have room are too long for a format that fits them"
+                .into()
         } else {
             format!("the routes that pass `via` are full (up to {WIDE_SEARCH_ROUTES} were tried)")
         };
@@ -119,5 +188,8 @@ fn by_load(assigner: &mut Assigner, spectrum: &mut Spectrum, task: Task) -> Stri
     let leaving = inside.flat_map(|node| network.exits(node));
     let full = leaving.filter(|&&(step, next)| !reached(next) && task.bans.allow(step, next));
     let names = listed(full.map(|(step, _)| &network.link(step.link).name), 6);
-    format!("links are full: no window of {} gets past {names}", counted(width, "slot"))
+    format!(
+        "links are full: no window of {} gets past {names}",
+        counted(width, "slot")
+    )
 }

@@ -32,7 +32,10 @@ struct Block {
     priced: u32,
 }
 
-const UNPRICED: Block = Block { prices: [u32::MAX; LANES], priced: 0 };
+const UNPRICED: Block = Block {
+    prices: [u32::MAX; LANES],
+    priced: 0,
+};
 
 #[derive(Clone, Copy)]
 struct FreeCore {
@@ -84,7 +87,11 @@ impl Offers {
     #[inline(always)]
     pub fn ask(&mut self, spectrum: &mut Spectrum, step: Step, width: usize) -> usize {
         let known = self.latest[step.index()] as usize;
-        if self.offers.get(known).is_some_and(|offer| (offer.step, offer.width) == (step, width)) {
+        if self
+            .offers
+            .get(known)
+            .is_some_and(|offer| (offer.step, offer.width) == (step, width))
+        {
             return known;
         }
         let (words, open_in_lit, first_core) = (self.words, self.reserve_set(), self.cores.len());
@@ -113,13 +120,26 @@ impl Offers {
             };
             any_lit |= lit;
             let entry = if lit { INTO_LIT_CORE } else { self.dark_entry };
-            self.cores.push(FreeCore { place, windows, entry });
+            self.cores.push(FreeCore {
+                place,
+                windows,
+                entry,
+            });
         }
         let (index, cores) = (self.offers.len(), first_core..self.cores.len());
         self.latest[step.index()] = index as u32;
         // A dark core has every window that a lit one can have.
         let open = dark_windows.unwrap_or(open_in_lit);
-        self.offers.push(Offer { step, width, open, open_in_lit, cores, any_lit, blocks: index * 2 * words, begun: 0 });
+        self.offers.push(Offer {
+            step,
+            width,
+            open,
+            open_in_lit,
+            cores,
+            any_lit,
+            blocks: index * 2 * words,
+            begun: 0,
+        });
         index
     }
 
@@ -143,7 +163,11 @@ impl Offers {
     /// No window of this offer costs less.
     #[inline(always)]
     pub fn floor(&self, offer: usize) -> u32 {
-        if self.offers[offer].any_lit { INTO_LIT_CORE.min(self.dark_entry) } else { self.dark_entry }
+        if self.offers[offer].any_lit {
+            INTO_LIT_CORE.min(self.dark_entry)
+        } else {
+            self.dark_entry
+        }
     }
 
     pub fn count_cores(&self, offer: usize) -> usize {
@@ -154,18 +178,33 @@ impl Offers {
     #[inline(always)]
     pub fn near_floor(&self, offer: usize, block: usize) -> u32 {
         let offer = &self.offers[offer];
-        if offer.any_lit { block_of(&self.sets[offer.open_in_lit..], block) } else { u32::MAX }
+        if offer.any_lit {
+            block_of(&self.sets[offer.open_in_lit..], block)
+        } else {
+            u32::MAX
+        }
     }
 
     /// Adds to each `wanted` window of a block its cheapest core's cost, or a new fiber's.
     #[inline(always)]
-    pub fn add_prices(&mut self, spectrum: &mut Spectrum, offer: usize, block: usize, wanted: u32, sums: &mut Prices) {
+    pub fn add_prices(
+        &mut self,
+        spectrum: &mut Spectrum,
+        offer: usize,
+        block: usize,
+        wanted: u32,
+        sums: &mut Prices,
+    ) {
         let offer = &mut self.offers[offer];
         let at = offer.blocks + block;
         if self.blocks.len() <= at {
             self.blocks.resize(2 * (at + 1), UNPRICED);
         }
-        let mut known = if offer.begun >> block & 1 == 0 { UNPRICED } else { self.blocks[at] };
+        let mut known = if offer.begun >> block & 1 == 0 {
+            UNPRICED
+        } else {
+            self.blocks[at]
+        };
         let missing = wanted & !known.priced;
         if missing != 0 {
             let load = spectrum.link_mut(offer.step.link);
@@ -180,8 +219,12 @@ impl Offers {
                 count += usize::from(free & missing != 0);
             }
             for &(place, entry, free) in &self.gathered[..count] {
-                let exposure = &load.exposure(place as usize, offer.step.direction)[block * LANES..];
-                if let (Some(from), Some(to)) = (exposure.first_chunk(), exposure[offer.width..].first_chunk()) {
+                let exposure =
+                    &load.exposure(place as usize, offer.step.direction)[block * LANES..];
+                if let (Some(from), Some(to)) = (
+                    exposure.first_chunk(),
+                    exposure[offer.width..].first_chunk(),
+                ) {
                     keep_cheaper(&mut known.prices, from, to, free, entry);
                 }
             }
@@ -189,7 +232,11 @@ impl Offers {
             (self.blocks[at], offer.begun) = (known, offer.begun | 1 << block);
         }
         for (sum, &price) in sums.iter_mut().zip(&known.prices) {
-            *sum = sum.saturating_add(if price == u32::MAX { self.dark_entry } else { price });
+            *sum = sum.saturating_add(if price == u32::MAX {
+                self.dark_entry
+            } else {
+                price
+            });
         }
     }
 
@@ -201,7 +248,12 @@ impl Offers {
         offer: usize,
         start: usize,
     ) -> impl Iterator<Item = (u64, Hop)> + 'a {
-        let Offer { step, width, ref cores, .. } = self.offers[offer];
+        let Offer {
+            step,
+            width,
+            ref cores,
+            ..
+        } = self.offers[offer];
         let (load, window) = (spectrum.link(step.link), Window::new(start, width));
         let free = move |core: &&FreeCore| bits::contains(&self.sets[core.windows..], start);
         self.cores[cores.clone()].iter().filter(free).map(
@@ -216,13 +268,18 @@ impl Offers {
 
     pub fn new_fiber(&self, spectrum: &Spectrum, offer: usize) -> Option<(u64, Hop)> {
         let step = self.offers[offer].step;
-        Some((self.dark_entry.into(), Hop::new(step, spectrum.new_fiber(step)?, CoreId::new(0))))
+        Some((
+            self.dark_entry.into(),
+            Hop::new(step, spectrum.new_fiber(step)?, CoreId::new(0)),
+        ))
     }
 }
 
 #[inline(always)]
 pub fn lanes_below(prices: &Prices, limit: u32) -> u32 {
-    (0..LANES).fold(0, |lanes, lane| lanes | if prices[lane] < limit { 1 << lane } else { 0 })
+    (0..LANES).fold(0, |lanes, lane| {
+        lanes | if prices[lane] < limit { 1 << lane } else { 0 }
+    })
 }
 
 #[inline(always)]

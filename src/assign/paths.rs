@@ -57,17 +57,24 @@ impl Tree {
                 return;
             }
             for &(step, next) in network.exits(node) {
-                let Some(cost) = cost(step, next) else { continue };
+                let Some(cost) = cost(step, next) else {
+                    continue;
+                };
                 let there = here.saturating_add(cost);
                 if there < self.distance[next.index()] {
                     (self.distance[next.index()], self.arrival[next.index()]) = (there, Some(step));
-                    self.queue.push(Reverse((there.saturating_add(estimate(next)), next)));
+                    self.queue
+                        .push(Reverse((there.saturating_add(estimate(next)), next)));
                 }
             }
         }
     }
 
-    pub fn from(network: &Network, root: NodeId, mut cost: impl FnMut(Step) -> Option<u64>) -> Self {
+    pub fn from(
+        network: &Network,
+        root: NodeId,
+        mut cost: impl FnMut(Step) -> Option<u64>,
+    ) -> Self {
         let mut tree = Self::default();
         tree.grow(network, root, None, |step, _| cost(step), |_| 0);
         tree

@@ -9,7 +9,8 @@ use rayon::prelude::*;
 use super::paths::{Tree, UNREACHABLE, step_cost};
 use super::waypoints;
 use crate::model::{
-    Cancelled, Demand, Km, Leg, Lightpath, LinkId, Network, NodeId, Progress, Protection, RouteMetric, Rules, Step,
+    Cancelled, Demand, Km, Leg, Lightpath, LinkId, Network, NodeId, Progress, Protection,
+    RouteMetric, Rules, Step,
 };
 
 #[derive(Clone, Debug, PartialEq)]
@@ -20,7 +21,10 @@ pub struct Route {
 
 impl Route {
     pub fn new(network: &Network, steps: Vec<Step>) -> Self {
-        Self { length: network.length_of(steps.iter().map(|step| step.link)), steps }
+        Self {
+            length: network.length_of(steps.iter().map(|step| step.link)),
+            steps,
+        }
     }
 }
 
@@ -34,11 +38,15 @@ pub struct Bans {
 impl Bans {
     /// What the rules forbid, and what they forbid to share with the demand's other leg.
     pub fn of(network: &Network, rules: &Rules, partner: Option<&Lightpath>) -> Self {
-        let mut bans = Self { nodes: rules.avoid_nodes.clone(), links: rules.avoid_links.clone() };
+        let mut bans = Self {
+            nodes: rules.avoid_nodes.clone(),
+            links: rules.avoid_links.clone(),
+        };
         if let Some(partner) = partner {
             bans.links.extend(partner.hops.iter().map(|hop| hop.link));
             if rules.protect == Some(Protection::Node) {
-                bans.nodes.extend(partner.nodes(network).skip(1).take(partner.hops.len() - 1));
+                bans.nodes
+                    .extend(partner.nodes(network).skip(1).take(partner.hops.len() - 1));
             }
         }
         bans
@@ -115,7 +123,8 @@ impl Routes {
     pub fn between(&self, source: NodeId, destination: NodeId) -> &[Route] {
         self.destination(destination).by_source[source.index()].get_or_init(|| {
             let count = self.network.assigner.routes;
-            self.candidates(source, &[], destination, &Bans::default(), count).into()
+            self.candidates(source, &[], destination, &Bans::default(), count)
+                .into()
         })
     }
 
@@ -123,7 +132,8 @@ impl Routes {
     pub fn prepare(&self, ends: &[(NodeId, NodeId)], progress: &Progress) -> Result<(), Cancelled> {
         progress.expect(ends.len());
         ends.par_chunks(256).try_for_each(|ends| {
-            ends.iter().for_each(|&(source, destination)| _ = self.between(source, destination));
+            ends.iter()
+                .for_each(|&(source, destination)| _ = self.between(source, destination));
             progress.advance(ends.len())
         })
     }
@@ -134,12 +144,23 @@ impl Routes {
         let (network, rules) = (&self.network, demand.rules());
         let via = rules.via_for(leg);
         if let Some(pin) = rules.pin(leg) {
-            let allowed = pin.route.iter().all(|&step| bans.allow(step, network.head(step)));
-            Cow::Owned(Vec::from_iter(allowed.then(|| Route::new(network, pin.route.clone()))))
+            let allowed = pin
+                .route
+                .iter()
+                .all(|&step| bans.allow(step, network.head(step)));
+            Cow::Owned(Vec::from_iter(
+                allowed.then(|| Route::new(network, pin.route.clone())),
+            ))
         } else if bans.is_empty() && via.is_empty() {
             Cow::Borrowed(self.between(demand.source, demand.destination))
         } else {
-            Cow::Owned(self.candidates(demand.source, via, demand.destination, bans, network.assigner.routes))
+            Cow::Owned(self.candidates(
+                demand.source,
+                via,
+                demand.destination,
+                bans,
+                network.assigner.routes,
+            ))
         }
     }
 
@@ -154,7 +175,14 @@ impl Routes {
     }
 
     /// As the network's settings pick them: the shortest, or the shortest that share no link.
-    fn candidates(&self, source: NodeId, via: &[NodeId], destination: NodeId, bans: &Bans, count: usize) -> Vec<Route> {
+    fn candidates(
+        &self,
+        source: NodeId,
+        via: &[NodeId],
+        destination: NodeId,
+        bans: &Bans,
+        count: usize,
+    ) -> Vec<Route> {
         if !self.network.assigner.disjoint_routes {
             return self.shortest(source, via, destination, bans, count);
         }
@@ -182,7 +210,10 @@ impl Routes {
         } else {
             waypoints::through(self, source, via, destination, bans, count)
         };
-        found.into_iter().map(|steps| Route::new(&self.network, steps)).collect()
+        found
+            .into_iter()
+            .map(|steps| Route::new(&self.network, steps))
+            .collect()
     }
 
     /// Yen's algorithm. A route is only branched from where it left its parent, as Lawler showed.
@@ -196,7 +227,8 @@ impl Routes {
             let siblings = found.iter().filter(|other| other.starts_with(root));
             let tried: Vec<_> = siblings.filter_map(|other| other.get(root.len())).collect();
             let cost = |step, next: NodeId| {
-                let open = !passed[next.index()] && !tried.contains(&&step) && bans.allow(step, next);
+                let open =
+                    !passed[next.index()] && !tried.contains(&&step) && bans.allow(step, next);
                 open.then(|| self.cost(step))
             };
             tree.grow(network, from, Some(goal), cost, |node| left[node.index()]);

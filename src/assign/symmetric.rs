@@ -11,7 +11,15 @@ use crate::model::{Demand, Km, Leg, Light, Plan, Rules};
 /// For each demand, the opposite one that it forms a circuit with: largest with largest.
 pub fn couple(routes: &Routes, demands: &[Demand]) -> Vec<Option<usize>> {
     let mut by_ends: FxHashMap<_, [Vec<usize>; 2]> = FxHashMap::default();
-    for (index, Demand { source, destination, .. }) in demands.iter().enumerate() {
+    for (
+        index,
+        Demand {
+            source,
+            destination,
+            ..
+        },
+    ) in demands.iter().enumerate()
+    {
         let ends = (source.min(destination), source.max(destination));
         by_ends.entry(ends).or_default()[usize::from(source > destination)].push(index);
     }
@@ -30,8 +38,15 @@ pub fn couple(routes: &Routes, demands: &[Demand]) -> Vec<Option<usize>> {
 /// Orders sizes of both units: by slots on the shortest route, then by amount.
 fn size_rank(routes: &Routes, demand: &Demand) -> (usize, u64) {
     let shortest = routes.between(demand.source, demand.destination).first();
-    let mut widths = demand.widths(routes.network(), Leg::Working, shortest.map_or(Km(0.0), |it| it.length));
-    (widths.next().map_or(usize::MAX, |(width, _)| width), demand.size.amount().to_bits())
+    let mut widths = demand.widths(
+        routes.network(),
+        Leg::Working,
+        shortest.map_or(Km(0.0), |it| it.length),
+    );
+    (
+        widths.next().map_or(usize::MAX, |(width, _)| width),
+        demand.size.amount().to_bits(),
+    )
 }
 
 /// Lights the circuit of demand `first` and its partner, on the route of `first`.
@@ -52,8 +67,13 @@ pub(super) fn place_circuit(
         }
     }
     // Every circuit is lit both ways, so the way back is free wherever the way there is.
-    let Some(mut there) = assigner.place(&mut plan.spectrum, &circuit) else { return };
-    let mut back = Light::new(there.working.mirrored(), there.backup.as_ref().map(|it| it.mirrored()));
+    let Some(mut there) = assigner.place(&mut plan.spectrum, &circuit) else {
+        return;
+    };
+    let mut back = Light::new(
+        there.working.mirrored(),
+        there.backup.as_ref().map(|it| it.mirrored()),
+    );
     mark_waste(routes, &mut back, partner.map(|index| &demands[index]));
     plan.spectrum.light_all(&back);
     if circuit.size != demands[first].size {
@@ -71,10 +91,19 @@ pub(super) fn place_circuit(
 /// Rules for a circuit that carries a demand with `ours` one way and one with `theirs` back.
 fn merged(ours: &Rules, theirs: &Rules) -> Rules {
     let mut rules = ours.clone();
-    rules.protect = [ours.protect, theirs.protect].into_iter().flatten().max_by_key(|&by| by as u8);
+    rules.protect = [ours.protect, theirs.protect]
+        .into_iter()
+        .flatten()
+        .max_by_key(|&by| by as u8);
     rules.avoid_nodes.extend(&theirs.avoid_nodes);
     rules.avoid_links.extend(&theirs.avoid_links);
-    rules.via.extend(theirs.via.iter().rev().filter(|node| !ours.via.contains(node)));
+    rules.via.extend(
+        theirs
+            .via
+            .iter()
+            .rev()
+            .filter(|node| !ours.via.contains(node)),
+    );
     rules
 }
 
@@ -82,9 +111,13 @@ fn mark_waste(routes: &Routes, light: &mut Light, demand: Option<&Demand>) {
     let network = routes.network();
     for path in light.paths_mut() {
         let needed = demand.map_or(0, |demand| {
-            let widths: Vec<_> = demand.widths(network, Leg::Working, path.length(network)).collect();
+            let widths: Vec<_> = demand
+                .widths(network, Leg::Working, path.length(network))
+                .collect();
             let same_format = widths.iter().find(|(_, format)| *format == path.modulation);
-            same_format.or(widths.first()).map_or(path.window.width(), |&(width, _)| width)
+            same_format
+                .or(widths.first())
+                .map_or(path.window.width(), |&(width, _)| width)
         });
         path.wasted = path.window.width().saturating_sub(needed) as u16;
     }

@@ -5,11 +5,15 @@ use proptest::prelude::*;
 
 use super::auxiliary_graph::AuxiliaryGraph;
 use super::*;
-use crate::model::{Demand, Light, Mode, Network, NodeId, Plan, Protection, Step, Strategy, Window, decibels};
+use crate::model::{
+    Demand, Light, Mode, Network, NodeId, Plan, Protection, Step, Strategy, Window, decibels,
+};
 use crate::testing::{any_links, any_rows, assert_sound, demand, network, planned, seeded};
 
 fn demands(network: &Network, rows: &[impl AsRef<str>]) -> Vec<Demand> {
-    rows.iter().map(|row| demand(network, row.as_ref())).collect()
+    rows.iter()
+        .map(|row| demand(network, row.as_ref()))
+        .collect()
 }
 
 /// Each demand's route and window, or why it is blocked.
@@ -17,11 +21,21 @@ fn outcomes(links: &str, settings: &str, rows: &[&str]) -> Vec<String> {
     let network = network(links, settings);
     let demands = demands(&network, rows);
     let plan = planned(&network, &demands, Mode::Counter);
-    let lit = demands.iter().zip(&plan.lights).filter_map(|(it, light)| Some((&*it.id, &light.as_ref()?.working)));
+    let lit = demands
+        .iter()
+        .zip(&plan.lights)
+        .filter_map(|(it, light)| Some((&*it.id, &light.as_ref()?.working)));
     let outcome = |(demand, light): (&Demand, &Option<Light>)| match light {
-        None => explain(&Routes::new(network.clone()), &mut plan.spectrum.clone(), demand, lit.clone()),
+        None => explain(
+            &Routes::new(network.clone()),
+            &mut plan.spectrum.clone(),
+            demand,
+            lit.clone(),
+        ),
         Some(light) => {
-            let paths = light.paths().map(|path| format!("{} @{}", path.route_text(&network), path.window));
+            let paths = light
+                .paths()
+                .map(|path| format!("{} @{}", path.route_text(&network), path.window));
             paths.collect::<Vec<_>>().join(" + ")
         }
     };
@@ -34,10 +48,16 @@ fn all_routes(network: &Network, from: NodeId, to: NodeId) -> Vec<Vec<Step>> {
         match nodes[nodes.len() - 1] {
             here if here == to => found.push(steps),
             here => {
-                let onward = network.exits(here).iter().filter(|(_, next)| !nodes.contains(next));
-                open.extend(
-                    onward.map(|&(step, next)| ([&nodes[..], &[next]].concat(), [&steps[..], &[step]].concat())),
-                );
+                let onward = network
+                    .exits(here)
+                    .iter()
+                    .filter(|(_, next)| !nodes.contains(next));
+                open.extend(onward.map(|&(step, next)| {
+                    (
+                        [&nodes[..], &[next]].concat(),
+                        [&steps[..], &[step]].concat(),
+                    )
+                }));
             }
         }
     }
@@ -48,12 +68,19 @@ const ONE_CORE: &str = "[fiber]\ncores = 1\nslots = 10\n[assigner]\nroutes = 1";
 
 #[test]
 fn the_last_slot_of_the_band_is_used() {
-    assert_eq!(outcomes("A-B,max_fibers=1", ONE_CORE, &["A B 9", "A B 1"]), ["A > B @1-9", "A > B @10"]);
+    assert_eq!(
+        outcomes("A-B,max_fibers=1", ONE_CORE, &["A B 9", "A B 1"]),
+        ["A > B @1-9", "A > B @10"]
+    );
 }
 
 #[test]
 fn guards_lie_between_lightpaths_but_not_at_the_edges() {
-    let found = outcomes("A-B,max_fibers=1", &format!("{ONE_CORE}\nguard_slots = 2"), &["A B 4", "A B 4"]);
+    let found = outcomes(
+        "A-B,max_fibers=1",
+        &format!("{ONE_CORE}\nguard_slots = 2"),
+        &["A B 4", "A B 4"],
+    );
     assert_eq!(found, ["A > B @1-4", "A > B @7-10"]);
 }
 
@@ -61,7 +88,14 @@ fn guards_lie_between_lightpaths_but_not_at_the_edges() {
 fn a_full_shortest_route_gives_way_to_a_longer_one() {
     let links = "A-B,max_fibers=1 A-C,max_fibers=1 C-D D-B";
     let found = outcomes(links, ONE_CORE, &["A B 10", "A B 10", "A B 1"]);
-    assert_eq!(found, ["A > B @1-10", "A > C > D > B @1-10", "links are full: no window of 1 slot gets past A-B, A-C"]);
+    assert_eq!(
+        found,
+        [
+            "A > B @1-10",
+            "A > C > D > B @1-10",
+            "links are full: no window of 1 slot gets past A-B, A-C"
+        ]
+    );
 }
 
 #[test]
@@ -69,64 +103,121 @@ fn reasons_name_the_cause() {
     let found = outcomes(
         "A-B C-D B-E:20000",
         ONE_CORE,
-        &["A C 1", "A B 11", "A E 100G", "A B 1 protect=true", "A E 1 avoid=B"],
+        &[
+            "A C 1",
+            "A B 11",
+            "A E 100G",
+            "A B 1 protect=true",
+            "A E 1 avoid=B",
+        ],
     );
-    let causes =
-        ["no connection", "wider than the band", "out of reach", "cannot be protected", "keeps clear of `avoid`"];
-    found.iter().zip(causes).for_each(|(reason, cause)| assert!(reason.contains(cause), "{reason}"));
+    let causes = [
+        "no connection",
+        "wider than the band",
+        "out of reach",
+        "cannot be protected",
+        "keeps clear of `avoid`",
+    ];
+    found
+        .iter()
+        .zip(causes)
+        .for_each(|(reason, cause)| assert!(reason.contains(cause), "{reason}"));
 }
 
 #[test]
 fn a_rate_takes_the_densest_format_that_reaches() {
-    let found = outcomes("A-B:1200 C-D:1201 E-F:9600", "", &["A B 400G", "C D 400G", "E F 400G"]);
+    let found = outcomes(
+        "A-B:1200 C-D:1201 E-F:9600",
+        "",
+        &["A B 400G", "C D 400G", "E F 400G"],
+    );
     assert_eq!(found, ["A > B @1-8", "C > D @1-11", "E > F @1-32"]);
 }
 
 #[test]
 fn a_pair_is_found_where_the_shortest_route_has_no_partner() {
     let links = "A-B:1 B-C:1 C-D:1 A-C:10 B-D:10";
-    let found = outcomes(links, "[assigner]\nroutes = 1\nroute_metric = \"km\"", &["A D 2 protect=node"]);
-    assert!(found[0].contains("A > B > D") && found[0].contains("A > C > D"), "{found:?}");
+    let found = outcomes(
+        links,
+        "[assigner]\nroutes = 1\nroute_metric = \"km\"",
+        &["A D 2 protect=node"],
+    );
+    assert!(
+        found[0].contains("A > B > D") && found[0].contains("A > C > D"),
+        "{found:?}"
+    );
 }
 
 #[test]
 fn via_and_avoid_steer_the_route() {
-    let found = outcomes("A-B A-C C-B A-D D-E E-B", ONE_CORE, &["A B 1 via=E", "A B 1 avoid=A-B;D"]);
+    let found = outcomes(
+        "A-B A-C C-B A-D D-E E-B",
+        ONE_CORE,
+        &["A B 1 via=E", "A B 1 avoid=A-B;D"],
+    );
     assert_eq!(found, ["A > D > E > B @1", "A > C > B @1"]);
 }
 
 #[test]
 fn costs_past_32_bits_still_pick_the_cheapest_window() {
-    let line: String = ('A'..'Q').zip('B'..).map(|(a, b)| format!("{a}-{b} ")).collect();
+    let line: String = ('A'..'Q')
+        .zip('B'..)
+        .map(|(a, b)| format!("{a}-{b} "))
+        .collect();
     let settings = "[fiber]\ncores = 2\nslots = 5\nweights = [1000000, 0, 0]";
     let found = outcomes(&line, settings, &["A Q 4", "A Q 4"]);
-    assert!(found[0].ends_with("@1-4") && found[1].ends_with("@2-5"), "{found:?}");
+    assert!(
+        found[0].ends_with("@1-4") && found[1].ends_with("@2-5"),
+        "{found:?}"
+    );
 }
 
 #[test]
 fn enforce_counts_both_legs_against_a_lightpath_beside_both() {
     // One neighbour over one link leaks -27 dB, and over two links -24 dB, past 16QAM's -25.
-    let settings = "[fiber]\ncores = 2\nslots = 2\n[physics]\nenforce = true\ncoupling_per_km = 2e-5";
+    let settings =
+        "[fiber]\ncores = 2\nslots = 2\n[physics]\nenforce = true\ncoupling_per_km = 2e-5";
     let network = network("A-B B-D A-C C-D B-C", settings);
-    let demands = demands(&network, &["A D 100G route=A>B>C>D", "A D 100G protect=true"]);
+    let demands = demands(
+        &network,
+        &["A D 100G route=A>B>C>D", "A D 100G protect=true"],
+    );
     let plan = planned(&network, &demands, Mode::Counter);
-    let levels: Vec<_> = plan.paths().map(|path| decibels(plan.spectrum.noise(&path.hops, path.window))).collect();
-    assert!(levels.len() == 3 && levels.iter().flatten().all(|&level| level <= -25.0), "{levels:?}");
+    let levels: Vec<_> = plan
+        .paths()
+        .map(|path| decibels(plan.spectrum.noise(&path.hops, path.window)))
+        .collect();
+    assert!(
+        levels.len() == 3 && levels.iter().flatten().all(|&level| level <= -25.0),
+        "{levels:?}"
+    );
 }
 
 #[test]
 fn pinned_lightpaths_come_first_and_a_clash_names_both() {
-    let rows = ["A B 4", "A B 4 id=old route=A>B first_slot=1 cores=1", "A B 2 id=new route=A>B first_slot=4 cores=1"];
+    let rows = [
+        "A B 4",
+        "A B 4 id=old route=A>B first_slot=1 cores=1",
+        "A B 2 id=new route=A>B first_slot=4 cores=1",
+    ];
     let found = outcomes("A-B", ONE_CORE, &rows);
     assert_eq!(found[..2], ["A > B @5-8", "A > B @1-4"]);
-    assert!(found[2].starts_with("new, pinned at slots 4-5, clashes with old"), "{}", found[2]);
+    assert!(
+        found[2].starts_with("new, pinned at slots 4-5, clashes with old"),
+        "{}",
+        found[2]
+    );
 }
 
 #[test]
 fn enforce_falls_back_to_a_sturdier_format_before_it_blocks() {
     // One neighbour the same way leaks -20 dB: too much for 16QAM and 8QAM, but not for QPSK.
-    let settings = "[fiber]\ncores = 2\nslots = 4\n[physics]\nenforce = true\ncoupling_per_km = 1e-4";
-    assert_eq!(outcomes("A-B,max_fibers=1", settings, &["A B 4", "A B 100G"]), ["A > B @1-4", "A > B @1-4"]);
+    let settings =
+        "[fiber]\ncores = 2\nslots = 4\n[physics]\nenforce = true\ncoupling_per_km = 1e-4";
+    assert_eq!(
+        outcomes("A-B,max_fibers=1", settings, &["A B 4", "A B 100G"]),
+        ["A > B @1-4", "A > B @1-4"]
+    );
     let found = outcomes("A-B,max_fibers=1", settings, &["A B 200G", "A B 1"]);
     assert!(found[1].contains("crosstalk limit"), "{found:?}");
 }
@@ -144,7 +235,11 @@ fn any_settings() -> impl proptest::strategy::Strategy<Value = String> {
 }
 
 fn dark(network: &Arc<Network>, paired: bool) -> Plan {
-    Plan::dark(network.clone(), if paired { Mode::Co } else { Mode::Counter }, 0)
+    Plan::dark(
+        network.clone(),
+        if paired { Mode::Co } else { Mode::Counter },
+        0,
+    )
 }
 
 proptest! {

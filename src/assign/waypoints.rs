@@ -32,16 +32,27 @@ pub(super) fn through(
     let stops: Vec<_> = via.iter().copied().chain([destination]).collect();
     let left = |node: NodeId, stop: usize| {
         let starts = std::iter::once(node).chain(stops[stop..].iter().copied());
-        let legs = starts.zip(&stops[stop..]).map(|(from, &to)| routes.distances_to(to)[from.index()]);
+        let legs = starts
+            .zip(&stops[stop..])
+            .map(|(from, &to)| routes.distances_to(to)[from.index()]);
         legs.fold(0, u64::saturating_add)
     };
-    let mut branches = vec![Branch { parent: None, node: source, cost: 0, stop: 0 }];
+    let mut branches = vec![Branch {
+        parent: None,
+        node: source,
+        cost: 0,
+        stop: 0,
+    }];
     let mut queue = BinaryHeap::from([Reverse((0, 0))]);
     let mut found = Vec::new();
     while let Some(Reverse((_, at))) = queue.pop() {
-        let Branch { node, cost, stop, .. } = branches[at];
+        let Branch {
+            node, cost, stop, ..
+        } = branches[at];
         let earlier = |&(parent, _): &(usize, Step)| branches[parent].parent;
-        let mut steps: Vec<_> = std::iter::successors(branches[at].parent, earlier).map(|(_, step)| step).collect();
+        let mut steps: Vec<_> = std::iter::successors(branches[at].parent, earlier)
+            .map(|(_, step)| step)
+            .collect();
         if stop == stops.len() {
             steps.reverse();
             found.push(steps);
@@ -51,11 +62,19 @@ pub(super) fn through(
                 if loops || !bans.allow(step, next) || stops[stop + 1..].contains(&next) {
                     continue;
                 }
-                let (cost, stop) = (cost + routes.cost(step), stop + usize::from(next == stops[stop]));
+                let (cost, stop) = (
+                    cost + routes.cost(step),
+                    stop + usize::from(next == stops[stop]),
+                );
                 let estimate = cost.saturating_add(left(next, stop));
                 if estimate != UNREACHABLE {
                     queue.push(Reverse((estimate, branches.len())));
-                    branches.push(Branch { parent: Some((at, step)), node: next, cost, stop });
+                    branches.push(Branch {
+                        parent: Some((at, step)),
+                        node: next,
+                        cost,
+                        stop,
+                    });
                 }
             }
         }

@@ -14,7 +14,11 @@ struct Seat {
 
 impl Chooser {
     /// For when the ordinary choice is too noisy.
-    pub fn choose_within_limits(&mut self, spectrum: &mut Spectrum, candidates: &[Candidate]) -> Option<Choice> {
+    pub fn choose_within_limits(
+        &mut self,
+        spectrum: &mut Spectrum,
+        candidates: &[Candidate],
+    ) -> Option<Choice> {
         self.offers.reset(spectrum, self.dark_entry);
         let priced = self.strategy == Strategy::LeastCost;
         let rank = |choice: &Choice| (choice.new_fibers, if priced { choice.cost } else { 0 });
@@ -62,7 +66,10 @@ impl Chooser {
             ladders.push(self.ladder(spectrum, offer, window, known));
         }
         loop {
-            let seats = ladders.iter().map(|ladder| ladder.last().copied()).collect::<Option<Vec<_>>>()?;
+            let seats = ladders
+                .iter()
+                .map(|ladder| ladder.last().copied())
+                .collect::<Option<Vec<_>>>()?;
             choice.path.hops = seats.iter().map(|seat| seat.hop).collect();
             if spectrum.keeps_all_limits(&choice.path, known) {
                 choice.new_fibers = seats.iter().filter(|seat| seat.is_new).count();
@@ -84,17 +91,31 @@ impl Chooser {
     }
 
     /// A hop's harmless cores, each quieter and dearer than the one after it.
-    fn ladder(&self, spectrum: &Spectrum, offer: usize, window: Window, known: &mut KnownNoise) -> Vec<Seat> {
+    fn ladder(
+        &self,
+        spectrum: &Spectrum,
+        offer: usize,
+        window: Window,
+        known: &mut KnownNoise,
+    ) -> Vec<Seat> {
         let mut existing: Vec<_> = self.offers.cores(spectrum, offer, window.start()).collect();
         existing.sort_by_key(|&(cost, _)| cost);
         let existing = existing.into_iter().map(|core| (core, false));
-        let new = self.offers.new_fiber(spectrum, offer).map(|core| (core, true));
+        let new = self
+            .offers
+            .new_fiber(spectrum, offer)
+            .map(|core| (core, true));
         let mut ladder: Vec<Seat> = Vec::new();
         for ((cost, hop), is_new) in existing.chain(new) {
             let noise = spectrum.noise(&[hop], window);
             let quieter = ladder.last().is_none_or(|seat| noise < seat.noise);
             if quieter && spectrum.spares_the_lit(&[hop], window, known) {
-                ladder.push(Seat { hop, cost, noise, is_new });
+                ladder.push(Seat {
+                    hop,
+                    cost,
+                    noise,
+                    is_new,
+                });
             }
         }
         ladder.reverse();

@@ -5,12 +5,19 @@ use std::path::PathBuf;
 
 use clap::{Args, CommandFactory, Parser, Subcommand};
 
-use super::{compare, exact, export, files, generate, operate, optimize, plan, simulate, study, watch};
+use super::{
+    compare, exact, export, files, generate, operate, optimize, plan, simulate, study, watch,
+};
 
 /// By what a user is doing.
 const GROUPS: [(&str, &[&str]); 5] = [
     ("Start", &["init", "import", "check"]),
-    ("Operate", &["apply", "add", "release", "undo", "status", "history", "export"]),
+    (
+        "Operate",
+        &[
+            "apply", "add", "release", "undo", "status", "history", "export",
+        ],
+    ),
     ("Plan ahead", &["plan", "compare", "optimize", "simulate"]),
     ("Research", &["exact", "generate", "study"]),
     ("Set up", &["completions"]),
@@ -27,7 +34,10 @@ Exit status: 0 done, 1 done but some demand is blocked, 2 bad input or usage, 13
 /// An operations console for multi-core fiber networks whose cores run in both directions
 #[derive(Parser)]
 #[command(name = "contraflow", version, args_conflicts_with_subcommands = true, after_help = EXAMPLES)]
-#[command(max_term_width = 100, override_usage = "contraflow [DIR] [OPTIONS]\n       contraflow COMMAND [ARGUMENTS]")]
+#[command(
+    max_term_width = 100,
+    override_usage = "contraflow [DIR] [OPTIONS]\n       contraflow COMMAND [ARGUMENTS]"
+)]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Option<Command>,
@@ -122,10 +132,14 @@ pub enum Command {
     #[command(after_help = "Example:\n  contraflow exact net --solver cbc --seconds 120")]
     Exact(exact::Solve),
     /// Write random traffic of the paper's kinds, as CSV
-    #[command(after_help = "Example:\n  contraflow generate net --count 1000 --mean-slots 20 > traffic.csv")]
+    #[command(
+        after_help = "Example:\n  contraflow generate net --count 1000 --mean-slots 20 > traffic.csv"
+    )]
     Generate(generate::Generate),
     /// Sweep load or asymmetry over all designs, with charts
-    #[command(after_help = "Example:\n  contraflow study net --sweep asymmetry --cores 19 --out results")]
+    #[command(
+        after_help = "Example:\n  contraflow study net --sweep asymmetry --cores 19 --out results"
+    )]
     Study(study::RunStudy),
     /// Write the completions for a shell
     #[command(after_help = "Example:\n  source <(contraflow completions bash)")]
@@ -138,18 +152,27 @@ pub enum Command {
 /// The definition, with a top-level help that groups the commands, which clap cannot do itself.
 pub fn definition() -> clap::Command {
     let command = Cli::command();
-    let (heading, literal) = (*command.get_styles().get_header(), *command.get_styles().get_literal());
+    let (heading, literal) = (
+        *command.get_styles().get_header(),
+        *command.get_styles().get_literal(),
+    );
     let mut groups = String::new();
     for (group, names) in GROUPS {
         let _ = writeln!(groups, "{heading}{group}:{heading:#}");
         for name in names {
-            let about = command.find_subcommand(name).and_then(|it| it.get_about()).cloned().unwrap_or_default();
+            let about = command
+                .find_subcommand(name)
+                .and_then(|it| it.get_about())
+                .cloned()
+                .unwrap_or_default();
             let _ = writeln!(groups, "  {literal}{name:12}{literal:#} {about}");
         }
         groups.push('\n');
     }
     let console = format!("{heading}The console:{heading:#}\n{{positionals}}\n{{options}}");
-    command.help_template(format!("{{about}}\n\n{{usage-heading}} {{usage}}\n\n{groups}{console}{{after-help}}"))
+    command.help_template(format!(
+        "{{about}}\n\n{{usage-heading}} {{usage}}\n\n{groups}{console}{{after-help}}"
+    ))
 }
 
 #[cfg(test)]
@@ -159,11 +182,23 @@ mod tests {
     #[test]
     fn every_command_is_in_a_group_and_has_an_example() {
         definition().debug_assert();
-        let grouped: Vec<_> = GROUPS.iter().flat_map(|(_, names)| names.iter().copied()).collect();
-        assert_eq!(grouped, definition().get_subcommands().map(|it| it.get_name()).collect::<Vec<_>>());
+        let grouped: Vec<_> = GROUPS
+            .iter()
+            .flat_map(|(_, names)| names.iter().copied())
+            .collect();
+        assert_eq!(
+            grouped,
+            definition()
+                .get_subcommands()
+                .map(|it| it.get_name())
+                .collect::<Vec<_>>()
+        );
         for command in definition().get_subcommands() {
             let example = command.get_after_help().unwrap().to_string();
-            assert!(example.contains(&format!("contraflow {}", command.get_name())), "{example}");
+            assert!(
+                example.contains(&format!("contraflow {}", command.get_name())),
+                "{example}"
+            );
         }
     }
 }

@@ -43,32 +43,72 @@ pub struct Compare {
 /// Names and sizes may hold commas too, so every way to split the text is tried.
 fn trial(network: &Network, text: &str, number: usize) -> Result<Demand, Diagnostic> {
     let commas = || text.match_indices(',').map(|(at, _)| at);
-    let splits = commas().flat_map(|first| commas().filter(move |&second| second > first).map(move |it| (first, it)));
-    let mut readings = splits.map(|(first, second)| {
-        let [source, destination, size] =
-            [&text[..first], &text[first + 1..second], &text[second + 1..]].map(String::from);
-        Order { source, destination, size, id: None }.demand(network, &format!("trial-{number}"))
+    let splits = commas().flat_map(|first| {
+        commas()
+            .filter(move |&second| second > first)
+            .map(move |it| (first, it))
     });
-    let first =
-        readings.next().ok_or_else(|| Diagnostic::new("three parts are needed", "write SOURCE,DESTINATION,SIZE"));
-    let reading =
-        first.and_then(|first| first.or_else(|diagnostic| readings.find(Result::is_ok).unwrap_or(Err(diagnostic))));
+    let mut readings = splits.map(|(first, second)| {
+        let [source, destination, size] = [
+            &text[..first],
+            &text[first + 1..second],
+            &text[second + 1..],
+        ]
+        .map(String::from);
+        Order {
+            source,
+            destination,
+            size,
+            id: None,
+        }
+        .demand(network, &format!("trial-{number}"))
+    });
+    let first = readings
+        .next()
+        .ok_or_else(|| Diagnostic::new("three parts are needed", "write SOURCE,DESTINATION,SIZE"));
+    let reading = first.and_then(|first| {
+        first.or_else(|diagnostic| readings.find(Result::is_ok).unwrap_or(Err(diagnostic)))
+    });
     reading.map_err(|diagnostic| diagnostic.in_file(format!("--add {text}")))
 }
 
 fn designs_table(designs: &[Design]) -> Vec<String> {
     let row = |figure: &Figure| {
         let cells = designs.iter().map(|design| figure.text(&design.score()));
-        let changes = designs[1..].iter().map(|other| figure.change(&designs[0].score(), &other.score()));
-        std::iter::once(figure.name.into()).chain(cells).chain(changes).collect()
+        let changes = designs[1..]
+            .iter()
+            .map(|other| figure.change(&designs[0].score(), &other.score()));
+        std::iter::once(figure.name.into())
+            .chain(cells)
+            .chain(changes)
+            .collect()
     };
-    table(&["", ">counter", ">co", ">co-symmetric", ">vs co", ">vs co-symmetric"], FIGURES.iter().map(row))
+    table(
+        &[
+            "",
+            ">counter",
+            ">co",
+            ">co-symmetric",
+            ">vs co",
+            ">vs co-symmetric",
+        ],
+        FIGURES.iter().map(row),
+    )
 }
 
 fn damage_json(network: &Network, damage: &Damage) -> Value {
-    let ids = |fate| damage.affected.iter().filter(move |it| it.fate == fate).map(|it| &*it.id).collect::<Vec<_>>();
-    let fibers =
-        damage.new_fibers.iter().map(|&(link, count)| json!({ "link": network.link(link).name, "fibers": count }));
+    let ids = |fate| {
+        damage
+            .affected
+            .iter()
+            .filter(move |it| it.fate == fate)
+            .map(|it| &*it.id)
+            .collect::<Vec<_>>()
+    };
+    let fibers = damage
+        .new_fibers
+        .iter()
+        .map(|&(link, count)| json!({ "link": network.link(link).name, "fibers": count }));
     json!({
         "survives": ids(Fate::Survives),
         "restorable": ids(Fate::Restorable),
@@ -80,7 +120,9 @@ fn damage_json(network: &Network, damage: &Damage) -> Value {
 
 impl Compare {
     fn scenario(&self, network: &Network) -> Result<Scenario, Diagnostic> {
-        let cut = |name: &String| demands::find_link(network, name).map_err(|diagnostic| diagnostic.in_file("--cut"));
+        let cut = |name: &String| {
+            demands::find_link(network, name).map_err(|diagnostic| diagnostic.in_file("--cut"))
+        };
         Ok(Scenario {
             scale: self.scale,
             asymmetry: self.asymmetry,
@@ -99,10 +141,16 @@ impl Compare {
     pub fn run(self) -> Done {
         let mut workspace = Workspace::dry_run(&self.directory.dir);
         let (live, designs, damage) = work::run("comparing", |progress| {
-            let live = workspace.apply(Consent::default(), progress)?.snapshot.without_errors()?;
+            let live = workspace
+                .apply(Consent::default(), progress)?
+                .snapshot
+                .without_errors()?;
             let scenario = self.scenario(live.network())?;
-            let designs = Comparison::new(&live.routes, &live.demands(), &scenario).designs(progress)?;
-            let damage = (!scenario.cuts.is_empty()).then(|| live.damage(&scenario.cuts, progress)).transpose()?;
+            let designs =
+                Comparison::new(&live.routes, &live.demands(), &scenario).designs(progress)?;
+            let damage = (!scenario.cuts.is_empty())
+                .then(|| live.damage(&scenario.cuts, progress))
+                .transpose()?;
             Ok::<_, Error>((live, designs, damage))
         })?;
         output::diagnostics(&live.diagnostics);
@@ -111,18 +159,29 @@ impl Compare {
             for (mode, design) in Mode::DESIGNS.into_iter().zip(&designs) {
                 let mut totals = json!(TotalsJson::from(design.plan.totals()));
                 totals["blocked"] = json!(design.blocked);
-                totals["worst_crosstalk_db"] = json!(design.worst.crosstalk_db.map(|level| rounded(level, 2)));
-                totals["worst_margin_db"] = json!(design.worst.margin_db.map(|margin| rounded(margin, 2)));
+                totals["worst_crosstalk_db"] =
+                    json!(design.worst.crosstalk_db.map(|level| rounded(level, 2)));
+                totals["worst_margin_db"] =
+                    json!(design.worst.margin_db.map(|margin| rounded(margin, 2)));
                 all["designs"][mode.word()] = totals;
             }
             damage.inspect(|damage| all["cut"] = damage_json(live.network(), damage));
             output::json(&all)?;
         } else {
             let mut lines = designs_table(&designs);
-            lines.extend([String::new(), "Each design is planned from scratch; the stored plan has a history.".into()]);
-            lines.extend(damage.iter().flat_map(|damage| damage.describe(live.network())));
+            lines.extend([
+                String::new(),
+                "Each design is planned from scratch; the stored plan has a history.".into(),
+            ]);
+            lines.extend(
+                damage
+                    .iter()
+                    .flat_map(|damage| damage.describe(live.network())),
+            );
             output::lines(lines)?;
         }
-        Ok(Status::blocked_if(designs.iter().any(|design| design.blocked > 0)))
+        Ok(Status::blocked_if(
+            designs.iter().any(|design| design.blocked > 0),
+        ))
     }
 }

@@ -48,8 +48,13 @@ pub struct Solve {
 fn diagnostic(refusal: Refusal) -> Diagnostic {
     match refusal {
         Refusal::Unmodelled { key, demand } => {
-            let whose = demand.map_or("network.toml sets".into(), |id| format!("the demand {id} has"));
-            Diagnostic::new(format!("the exact model does not know `{key}`, which {whose}"), "`optimize` honours it")
+            let whose = demand.map_or("network.toml sets".into(), |id| {
+                format!("the demand {id} has")
+            });
+            Diagnostic::new(
+                format!("the exact model does not know `{key}`, which {whose}"),
+                "`optimize` honours it",
+            )
         }
         Refusal::TooLarge { variables } => Diagnostic::new(
             format!(
@@ -59,13 +64,18 @@ fn diagnostic(refusal: Refusal) -> Diagnostic {
             ),
             "use `contraflow optimize`, which gives a good plan and a bound at any size",
         ),
-        Refusal::Solver(cause) => Diagnostic::new(cause, "try another --solver, or `contraflow optimize`"),
+        Refusal::Solver(cause) => {
+            Diagnostic::new(cause, "try another --solver, or `contraflow optimize`")
+        }
     }
 }
 
 fn write_model(exact: &Exact, alpha: Option<f64>, path: &Path) -> Result<(), Diagnostic> {
     let (program, fiber_weight) = exact.whole_program();
-    let comment = format!("contraflow: minimize {fiber_weight} x fibers + {} x crosstalk", alpha.unwrap_or(1.0));
+    let comment = format!(
+        "contraflow: minimize {fiber_weight} x fibers + {} x crosstalk",
+        alpha.unwrap_or(1.0)
+    );
     let written = File::create(path).map(BufWriter::new).and_then(|mut file| {
         lp::write(&mut file, &program, &comment)?;
         file.flush()
@@ -76,18 +86,35 @@ fn write_model(exact: &Exact, alpha: Option<f64>, path: &Path) -> Result<(), Dia
 impl Solve {
     pub fn run(self) -> Done {
         let started = Instant::now();
-        let Inputs { network, demands, .. } = warned(Workspace::new(&self.directory.dir).inputs())?;
-        let external =
-            External::find(self.solver).map_err(|cause| Diagnostic::new(cause, "install it, or leave out --solver"))?;
+        let Inputs {
+            network, demands, ..
+        } = warned(Workspace::new(&self.directory.dir).inputs())?;
+        let external = External::find(self.solver)
+            .map_err(|cause| Diagnostic::new(cause, "install it, or leave out --solver"))?;
         let solver: &dyn Solver = external.as_ref().map_or(&Embedded, |it| it);
-        let (mode, routes) = (self.mode.unwrap_or(network.assigner.mode), Routes::new(network));
-        let Solution { plan, optimal, fiber_lower_bound, infeasible } = work::run("solving", |progress| {
+        let (mode, routes) = (
+            self.mode.unwrap_or(network.assigner.mode),
+            Routes::new(network),
+        );
+        let Solution {
+            plan,
+            optimal,
+            fiber_lower_bound,
+            infeasible,
+        } = work::run("solving", |progress| {
             progress.run_until(started + self.seconds);
             let exact = Exact::new(&routes, &demands, mode, self.alpha).map_err(diagnostic)?;
-            self.write_lp.as_ref().map_or(Ok(()), |path| write_model(&exact, self.alpha, path))?;
-            exact.solve(solver, started + self.seconds, progress).map_err(diagnostic)
+            self.write_lp
+                .as_ref()
+                .map_or(Ok(()), |path| write_model(&exact, self.alpha, path))?;
+            exact
+                .solve(solver, started + self.seconds, progress)
+                .map_err(diagnostic)
         })?;
-        let scope = format!("over the candidate routes ({} for each demand)", routes.network().assigner.routes);
+        let scope = format!(
+            "over the candidate routes ({} for each demand)",
+            routes.network().assigner.routes
+        );
         let note = if optimal {
             format!("Proved optimal {scope}.")
         } else if infeasible {
@@ -99,6 +126,11 @@ impl Solve {
             )
         };
         let extra = json!({ "optimal": optimal, "fiber_lower_bound": fiber_lower_bound });
-        report::plan(&Unstored::new(&routes, &demands, plan).listing(), self.output, extra, vec![note])
+        report::plan(
+            &Unstored::new(&routes, &demands, plan).listing(),
+            self.output,
+            extra,
+            vec![note],
+        )
     }
 }

@@ -19,10 +19,15 @@ fn with_stored(directory: &Path, show: impl FnOnce(&Listing) -> Done) -> Done {
         return show(&stored.listing());
     }
     let network = warned(workspace.network())?.network;
-    output::diagnostics([
-        &Diagnostic::new("no plan is stored yet", "`contraflow apply` provisions the demands").warning()
-    ]);
-    show(&Listing { spectrum: &Spectrum::new(network.clone(), network.assigner.mode), entries: Vec::new() })
+    output::diagnostics([&Diagnostic::new(
+        "no plan is stored yet",
+        "`contraflow apply` provisions the demands",
+    )
+    .warning()]);
+    show(&Listing {
+        spectrum: &Spectrum::new(network.clone(), network.assigner.mode),
+        entries: Vec::new(),
+    })
 }
 
 #[derive(Args)]
@@ -35,7 +40,9 @@ pub struct Status {
 
 impl Status {
     pub fn run(self) -> Done {
-        with_stored(&self.directory.dir, |listing| report::plan(listing, self.output, (), Vec::new()))
+        with_stored(&self.directory.dir, |listing| {
+            report::plan(listing, self.output, (), Vec::new())
+        })
     }
 }
 
@@ -66,19 +73,24 @@ pub struct Export {
 impl Export {
     pub fn run(self) -> Done {
         with_stored(&self.directory.dir, |listing| {
-            let undrawable =
-                |cause| Diagnostic::new(format!("cannot draw the plan: {cause}"), "export it in another format");
+            let undrawable = |cause| {
+                Diagnostic::new(
+                    format!("cannot draw the plan: {cause}"),
+                    "export it in another format",
+                )
+            };
             match self.format.unwrap_or(Format::Json) {
                 Format::Csv => output::raw(&hops_csv(listing))?,
                 Format::Json => output::json(&listing.json(()))?,
                 Format::Demands => output::raw(&pinned_demands_csv(listing))?,
                 Format::Svg => output::raw(&drawing::plan(listing.spectrum).map_err(undrawable)?)?,
             }
-            listing
-                .blocked()
-                .take(1)
-                .for_each(|(id, _)| output::remark(&format!("some demands are blocked, first {id}")));
-            Ok(super::Status::blocked_if(listing.blocked().next().is_some()))
+            listing.blocked().take(1).for_each(|(id, _)| {
+                output::remark(&format!("some demands are blocked, first {id}"))
+            });
+            Ok(super::Status::blocked_if(
+                listing.blocked().next().is_some(),
+            ))
         })
     }
 }

@@ -16,10 +16,22 @@ use crate::workspace::{Consent, Error, Workspace};
 
 /// For people, and as JSON.
 fn size_of(network: &Network, demands: usize) -> (String, serde_json::Value) {
-    let (nodes, links, km) = (network.nodes().len(), network.links().len(), network.length_of(network.link_ids()).0);
-    let parts = [counted(nodes, "node"), counted(links, "link"), figure(km, 0) + " km", counted(demands, "demand")];
+    let (nodes, links, km) = (
+        network.nodes().len(),
+        network.links().len(),
+        network.length_of(network.link_ids()).0,
+    );
+    let parts = [
+        counted(nodes, "node"),
+        counted(links, "link"),
+        figure(km, 0) + " km",
+        counted(demands, "demand"),
+    ];
     let text = format!("{}: {}", network.name, parts.join(", "));
-    (text, json!({ "nodes": nodes, "links": links, "km": km, "demands": demands }))
+    (
+        text,
+        json!({ "nodes": nodes, "links": links, "km": km, "demands": demands }),
+    )
 }
 
 #[derive(Args)]
@@ -41,7 +53,10 @@ impl Init {
         let (text, json) = size_of(&inputs.network, inputs.demands.len());
         match self.output.json {
             true => output::json(&json)?,
-            false => output::lines([text, format!("Open it with: contraflow {}", directory.display())])?,
+            false => output::lines([
+                text,
+                format!("Open it with: contraflow {}", directory.display()),
+            ])?,
         }
         Ok(Status::Done)
     }
@@ -67,19 +82,26 @@ pub struct Import {
 
 impl Import {
     pub fn run(self) -> Done {
-        let options = Options { default_km: self.default_km, unit: self.unit };
+        let options = Options {
+            default_km: self.default_km,
+            unit: self.unit,
+        };
         let (imported, formats) = create::import(&self.files, &self.to, options)?;
         let (text, mut json) = size_of(&imported.network, imported.demands.len());
         if self.output.json {
             (json["formats"], json["remarks"]) = (json!(formats), json!(imported.remarks));
             output::json(&json)?;
         } else {
-            let read =
-                self.files.iter().zip(formats).map(|(file, format)| format!("Read {} as {format}", file.display()));
+            let read = self
+                .files
+                .iter()
+                .zip(formats)
+                .map(|(file, format)| format!("Read {} as {format}", file.display()));
             let remarks = imported.remarks.iter().map(|remark| format!("  {remark}"));
-            output::lines(
-                read.chain(remarks).chain([text, format!("Open it with: contraflow {}", self.to.display())]),
-            )?;
+            output::lines(read.chain(remarks).chain([
+                text,
+                format!("Open it with: contraflow {}", self.to.display()),
+            ]))?;
         }
         Ok(Status::Done)
     }
@@ -98,12 +120,20 @@ impl Check {
         let mut workspace = Workspace::dry_run(&self.directory.dir);
         let inputs = warned(workspace.inputs())?;
         let verdict = work::run("checking", |progress| {
-            let Some(stored) = workspace.stored(progress)? else { return Ok("No plan is stored yet.") };
-            let unsound = |cause| Diagnostic::new(cause, "restore the plan from a backup").in_file("plan.db");
+            let Some(stored) = workspace.stored(progress)? else {
+                return Ok("No plan is stored yet.");
+            };
+            let unsound =
+                |cause| Diagnostic::new(cause, "restore the plan from a backup").in_file("plan.db");
             let mut diagnostics: Vec<_> = stored.audit().into_iter().map(unsound).collect();
             if *stored.network() != inputs.network {
                 diagnostics.extend(
-                    workspace.apply(Consent::default(), progress)?.snapshot.refusal.iter().map(|it| it.diagnostic()),
+                    workspace
+                        .apply(Consent::default(), progress)?
+                        .snapshot
+                        .refusal
+                        .iter()
+                        .map(|it| it.diagnostic()),
                 );
             }
             if diagnostics.is_empty() {

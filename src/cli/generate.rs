@@ -34,9 +34,15 @@ pub struct Generate {
 }
 
 pub fn require_two_nodes(network: &Network) -> Result<(), Diagnostic> {
-    let diagnostic =
-        || Diagnostic::new("traffic needs two nodes", "declare them as [[node]]").in_file(network_file::FILE);
-    if network.nodes().len() < 2 { Err(diagnostic()) } else { Ok(()) }
+    let diagnostic = || {
+        Diagnostic::new("traffic needs two nodes", "declare them as [[node]]")
+            .in_file(network_file::FILE)
+    };
+    if network.nodes().len() < 2 {
+        Err(diagnostic())
+    } else {
+        Ok(())
+    }
 }
 
 pub fn traffic(
@@ -47,9 +53,17 @@ pub fn traffic(
 ) -> Result<Traffic, Diagnostic> {
     if min_slots > mean_slots {
         let cause = format!("the mean size, {mean_slots}, is below the smallest, {min_slots}");
-        return Err(Diagnostic::new(cause, "raise --mean-slots, or lower --min-slots"));
+        return Err(Diagnostic::new(
+            cause,
+            "raise --mean-slots, or lower --min-slots",
+        ));
     }
-    Ok(Traffic { count, mean_slots: mean_slots as u32, min_slots: min_slots as u32, asymmetry })
+    Ok(Traffic {
+        count,
+        mean_slots: mean_slots as u32,
+        min_slots: min_slots as u32,
+        asymmetry,
+    })
 }
 
 impl Generate {

@@ -33,38 +33,72 @@ fn keys_section() -> String {
     let mut text = ".SH KEYS\n".to_owned();
     for (topic, bindings) in TOPICS {
         text += &format!(".SS \"{topic}\"\n");
-        text.extend(bindings.iter().map(|it| format!(".TP 12\n{}\n{}\n", escaped(it.keys), escaped(it.help))));
+        text.extend(
+            bindings
+                .iter()
+                .map(|it| format!(".TP 12\n{}\n{}\n", escaped(it.keys), escaped(it.help))),
+        );
     }
     text
 }
 
 /// With the examples as they are typed, where clap_mangen would fill them into a paragraph.
 fn page(command: &clap::Command) -> String {
-    let man = Man::new(command.clone().after_help(None::<&str>).version(None::<&str>).disable_version_flag(true));
+    let man = Man::new(
+        command
+            .clone()
+            .after_help(None::<&str>)
+            .version(None::<&str>)
+            .disable_version_flag(true),
+    );
     let mut bytes = Vec::new();
-    man.source("contraflow").manual("User Commands").date("2026-12-21").render(&mut bytes).unwrap();
+    man.source("contraflow")
+        .manual("User Commands")
+        .date("2026-12-21")
+        .render(&mut bytes)
+        .unwrap();
     let examples = command.get_after_help().unwrap().to_string();
-    let examples = examples.lines().skip(1).map(|line| match line.strip_prefix("Exit status: ") {
-        Some(statuses) => format!(".fi\n.SH \"EXIT STATUS\"\n{statuses}\n.nf\n"),
-        None => escaped(line.trim()) + "\n",
-    });
-    format!("{}.SH EXAMPLES\n.nf\n{}.fi\n", String::from_utf8(bytes).unwrap(), examples.collect::<String>())
+    let examples = examples
+        .lines()
+        .skip(1)
+        .map(|line| match line.strip_prefix("Exit status: ") {
+            Some(statuses) => format!(".fi\n.SH \"EXIT STATUS\"\n{statuses}\n.nf\n"),
+            None => escaped(line.trim()) + "\n",
+        });
+    format!(
+        "{}.SH EXAMPLES\n.nf\n{}.fi\n",
+        String::from_utf8(bytes).unwrap(),
+        examples.collect::<String>()
+    )
 }
 
 /// By path within the repository.
 fn generated() -> Vec<(String, String)> {
     let mut root = definition().disable_help_subcommand(true);
     root.build();
-    let mut files = vec![("man/contraflow.1".into(), page(&root) + &keys_section() + FILES + SEE_ALSO)];
-    files.extend(root.get_subcommands().map(|it| (format!("man/contraflow-{}.1", it.get_name()), page(it) + SEE_ALSO)));
+    let mut files = vec![(
+        "man/contraflow.1".into(),
+        page(&root) + &keys_section() + FILES + SEE_ALSO,
+    )];
+    files.extend(root.get_subcommands().map(|it| {
+        (
+            format!("man/contraflow-{}.1", it.get_name()),
+            page(it) + SEE_ALSO,
+        )
+    }));
     let mut table = "# Keys\n\nMade from the console's table of bindings. The last column names the action in your \
                      [settings](console.md#settings).\n"
         .to_owned();
     for (topic, bindings) in TOPICS {
         table += &format!("\n## {topic}\n\n| Key | Does | Setting |\n|---|---|---|\n");
-        table.extend(
-            bindings.iter().map(|it| format!("| `{}` | {} | `{}` |\n", it.keys.replace(' ', "` `"), it.help, it.name)),
-        );
+        table.extend(bindings.iter().map(|it| {
+            format!(
+                "| `{}` | {} | `{}` |\n",
+                it.keys.replace(' ', "` `"),
+                it.help,
+                it.name
+            )
+        }));
     }
     files.push(("docs/keys.md".into(), table));
     files
@@ -87,8 +121,15 @@ fn the_generated_pages_are_current() {
 #[test]
 #[ignore = "needs groff"]
 fn groff_formats_every_page_without_a_warning() {
-    for page in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/man")).unwrap().map(|it| it.unwrap().path()) {
-        let groff = Command::new("groff").args(["-man", "-ww", "-z", "-Tutf8"]).arg(&page).output().unwrap();
+    for page in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/man"))
+        .unwrap()
+        .map(|it| it.unwrap().path())
+    {
+        let groff = Command::new("groff")
+            .args(["-man", "-ww", "-z", "-Tutf8"])
+            .arg(&page)
+            .output()
+            .unwrap();
         assert!(
             groff.status.success() && groff.stderr.is_empty(),
             "{page:?}: {}",

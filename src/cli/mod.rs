@@ -44,7 +44,11 @@ type Done = Result<Status, Error>;
 
 impl Status {
     fn blocked_if(is_blocked: bool) -> Self {
-        if is_blocked { Self::Blocked } else { Self::Done }
+        if is_blocked {
+            Self::Blocked
+        } else {
+            Self::Done
+        }
     }
 }
 
@@ -55,14 +59,29 @@ fn warned(inputs: Result<Inputs, Error>) -> Result<Inputs, Error> {
 
 fn open_console(cli: Cli) -> Done {
     // A mistyped command looks like a directory.
-    if let Some(name) = cli.dir.as_deref().filter(|it| !it.exists()).and_then(Path::to_str) {
+    if let Some(name) = cli
+        .dir
+        .as_deref()
+        .filter(|it| !it.exists())
+        .and_then(Path::to_str)
+    {
         let definition = args::definition();
-        let commands = definition.get_subcommands().map(|command| command.get_name());
-        let otherwise = "`contraflow init DIR` makes a directory, and `contraflow --help` lists the commands";
+        let commands = definition
+            .get_subcommands()
+            .map(|command| command.get_name());
+        let otherwise =
+            "`contraflow init DIR` makes a directory, and `contraflow --help` lists the commands";
         return Err(Diagnostic::unknown("directory or command", name, commands, otherwise).into());
     }
-    let directory = cli.dir.or_else(|| Workspace::holds_a_network(Path::new(".")).then(|| ".".into()));
-    let options = Options { directory, read_only: cli.read_only, ascii: cli.ascii, poll: cli.poll };
+    let directory = cli
+        .dir
+        .or_else(|| Workspace::holds_a_network(Path::new(".")).then(|| ".".into()));
+    let options = Options {
+        directory,
+        read_only: cli.read_only,
+        ascii: cli.ascii,
+        poll: cli.poll,
+    };
     let console = work::run("opening", |progress| Console::open(options, progress))?;
     // From here on the console hears the signals itself, as it must restore the terminal.
     if !work::should_stop() {
@@ -72,7 +91,9 @@ fn open_console(cli: Cli) -> Done {
 }
 
 fn dispatch(mut cli: Cli) -> Done {
-    let Some(command) = cli.command.take() else { return open_console(cli) };
+    let Some(command) = cli.command.take() else {
+        return open_console(cli);
+    };
     match command {
         Command::Init(command) => command.run(),
         Command::Import(command) => command.run(),
@@ -109,7 +130,8 @@ pub fn run() -> ExitCode {
     }));
     // Past a limit on file size, a write then fails as on a full disk instead of ending the program.
     let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::<AtomicBool>::default());
-    let cli = Cli::from_arg_matches(&args::definition().get_matches()).unwrap_or_else(|error| error.exit());
+    let cli = Cli::from_arg_matches(&args::definition().get_matches())
+        .unwrap_or_else(|error| error.exit());
     let status = dispatch(cli).unwrap_or_else(|error| match &error {
         Error::Diagnostics(diagnostics) => {
             output::diagnostics(diagnostics);

@@ -30,9 +30,27 @@ pub struct ChangeJson<'a> {
 
 impl<'a> From<&'a Change> for ChangeJson<'a> {
     fn from(change: &'a Change) -> Self {
-        let Change { number, time, user, action, summary, undone_by, fibers, crosstalk } = change;
+        let Change {
+            number,
+            time,
+            user,
+            action,
+            summary,
+            undone_by,
+            fibers,
+            crosstalk,
+        } = change;
         let (change, undone_by, fibers, crosstalk) = (*number, *undone_by, *fibers, *crosstalk);
-        Self { change, time: format!("{time:.0}"), user, action: action.word(), summary, undone_by, fibers, crosstalk }
+        Self {
+            change,
+            time: format!("{time:.0}"),
+            user,
+            action: action.word(),
+            summary,
+            undone_by,
+            fibers,
+            crosstalk,
+        }
     }
 }
 
@@ -43,7 +61,12 @@ pub fn change_line(change: &Change) -> String {
 /// Diagnostics in other files do not stop an operator's change, so here they are only warnings.
 pub fn warn_of_files(outcome: &Outcome) {
     output::diagnostics(
-        &outcome.snapshot.diagnostics.iter().map(|diagnostic| diagnostic.clone().warning()).collect::<Vec<_>>(),
+        &outcome
+            .snapshot
+            .diagnostics
+            .iter()
+            .map(|diagnostic| diagnostic.clone().warning())
+            .collect::<Vec<_>>(),
     );
 }
 
@@ -54,7 +77,13 @@ fn tell(outcome: &Outcome, how: Output) -> Done {
         let changes: Vec<_> = outcome.changes.iter().map(ChangeJson::from).collect();
         output::json(&json!({ "changes": changes, "totals": TotalsJson::from(totals) }))?;
     } else {
-        output::lines(outcome.changes.iter().map(|it| it.summary.clone()).chain([report::totals_line(totals)]))?;
+        output::lines(
+            outcome
+                .changes
+                .iter()
+                .map(|it| it.summary.clone())
+                .chain([report::totals_line(totals)]),
+        )?;
     }
     Ok(Status::Done)
 }
@@ -82,23 +111,48 @@ pub struct Add {
 
 impl Add {
     pub fn run(self) -> Done {
-        let mut workspace = if self.dry_run { Workspace::dry_run(&self.dir) } else { Workspace::new(&self.dir) };
-        let order = Order { source: self.source, destination: self.destination, size: self.size, id: self.id };
+        let mut workspace = if self.dry_run {
+            Workspace::dry_run(&self.dir)
+        } else {
+            Workspace::new(&self.dir)
+        };
+        let order = Order {
+            source: self.source,
+            destination: self.destination,
+            size: self.size,
+            id: self.id,
+        };
         let (outcome, ids) = work::run("adding", |progress| workspace.add(&[order], progress))?;
         warn_of_files(&outcome);
         let snapshot = &outcome.snapshot;
-        let entries = ids.iter().filter_map(|id| Some(snapshot.find(id)?.entry())).collect();
-        let listing = Listing { spectrum: &snapshot.spectrum, entries };
+        let entries = ids
+            .iter()
+            .filter_map(|id| Some(snapshot.find(id)?.entry()))
+            .collect();
+        let listing = Listing {
+            spectrum: &snapshot.spectrum,
+            entries,
+        };
         if self.output.json {
-            output::json(&listing.json(json!({ "id": ids.first().map(|id| &**id), "stored": !self.dry_run })))?;
+            output::json(
+                &listing
+                    .json(json!({ "id": ids.first().map(|id| &**id), "stored": !self.dry_run })),
+            )?;
         } else {
-            let mut lines: Vec<_> = outcome.changes.iter().map(|change| change.summary.clone()).collect();
+            let mut lines: Vec<_> = outcome
+                .changes
+                .iter()
+                .map(|change| change.summary.clone())
+                .collect();
             match listing.blocked().next() {
                 Some((id, reason)) => lines.push(format!("blocked {id}: {reason}")),
                 None => lines.extend(report::lightpaths(&listing)),
             }
             lines.push(report::totals_line(snapshot.spectrum.totals()));
-            lines.extend(self.dry_run.then(|| "This was a dry run: nothing was stored.".into()));
+            lines.extend(
+                self.dry_run
+                    .then(|| "This was a dry run: nothing was stored.".into()),
+            );
             output::lines(lines)?;
         }
         Ok(Status::blocked_if(listing.blocked().next().is_some()))
@@ -118,7 +172,12 @@ pub struct Release {
 
 impl Release {
     pub fn run(self) -> Done {
-        tell(&work::run("releasing", |progress| Workspace::new(&self.dir).release(&self.ids, progress))?, self.output)
+        tell(
+            &work::run("releasing", |progress| {
+                Workspace::new(&self.dir).release(&self.ids, progress)
+            })?,
+            self.output,
+        )
     }
 }
 
@@ -136,7 +195,10 @@ pub struct Undo {
 impl Undo {
     pub fn run(self) -> Done {
         let mut workspace = Workspace::new(&self.directory.dir);
-        tell(&work::run("undoing", |progress| workspace.undo(self.change, progress))?, self.output)
+        tell(
+            &work::run("undoing", |progress| workspace.undo(self.change, progress))?,
+            self.output,
+        )
     }
 }
 
@@ -150,9 +212,13 @@ pub struct History {
 
 impl History {
     pub fn run(self) -> Done {
-        let history = work::run("reading", |progress| Workspace::new(&self.directory.dir).history(progress))?;
+        let history = work::run("reading", |progress| {
+            Workspace::new(&self.directory.dir).history(progress)
+        })?;
         let row = |it: &Change| {
-            let undone = it.undone_by.map_or(String::new(), |by| format!(" [undone by change {by}]"));
+            let undone = it
+                .undone_by
+                .map_or(String::new(), |by| format!(" [undone by change {by}]"));
             let (fibers, crosstalk) = (grouped(it.fibers), grouped(it.crosstalk));
             vec![
                 it.number.to_string(),
@@ -165,11 +231,14 @@ impl History {
         };
         let changes = history.iter().rev();
         match self.output.json {
-            true => output::json(&json!({ "changes": changes.map(ChangeJson::from).collect::<Vec<_>>() }))?,
+            true => output::json(
+                &json!({ "changes": changes.map(ChangeJson::from).collect::<Vec<_>>() }),
+            )?,
             false if history.is_empty() => output::lines(["No plan is stored yet."])?,
-            false => {
-                output::lines(table(&[">Change", "When", "Who", ">Fibers", ">Crosstalk", "What"], changes.map(row)))?
-            }
+            false => output::lines(table(
+                &[">Change", "When", "Who", ">Fibers", ">Crosstalk", "What"],
+                changes.map(row),
+            ))?,
         }
         Ok(Status::Done)
     }

@@ -57,16 +57,36 @@ fn moves_table(proposal: &Proposal, moves: &[Move]) -> Vec<String> {
     let row = |(made, number): (&Move, usize)| {
         let place = report::place(proposal.improvement.plan.network(), &made.to);
         let id = proposal.records[made.demand].demand.id.to_string();
-        vec![number.to_string(), id, grouped(made.totals.fibers), grouped(made.totals.crosstalk), place]
+        vec![
+            number.to_string(),
+            id,
+            grouped(made.totals.fibers),
+            grouped(made.totals.crosstalk),
+            place,
+        ]
     };
-    table(&[">Move", "Id", ">Fibers", ">Crosstalk", "New place"], moves.iter().zip(1..).map(row))
+    table(
+        &[">Move", "Id", ">Fibers", ">Crosstalk", "New place"],
+        moves.iter().zip(1..).map(row),
+    )
 }
 
 impl Optimize {
-    fn start(&self, workspace: &mut Workspace, progress: &Progress) -> Result<Arc<Snapshot>, Error> {
-        let live = match if self.apply { None } else { workspace.stored(progress)? } {
+    fn start(
+        &self,
+        workspace: &mut Workspace,
+        progress: &Progress,
+    ) -> Result<Arc<Snapshot>, Error> {
+        let live = match if self.apply {
+            None
+        } else {
+            workspace.stored(progress)?
+        } {
             Some(stored) => Arc::new(stored),
-            None => workspace.apply(Consent::default(), progress)?.snapshot.without_errors()?,
+            None => workspace
+                .apply(Consent::default(), progress)?
+                .snapshot
+                .without_errors()?,
         };
         Ok(match self.mode {
             Some(mode) => Arc::new(live.replanned(mode, progress)?),
@@ -77,37 +97,75 @@ impl Optimize {
     fn notes(&self, proposal: &Proposal) -> Vec<String> {
         let (before, after) = (proposal.before, proposal.improvement.plan.totals());
         let change = |name: &str, from: u64, to: u64| {
-            format!("{name} {} -> {} ({})", grouped(from), grouped(to), percent_change(to as f64, from as f64))
+            format!(
+                "{name} {} -> {} ({})",
+                grouped(from),
+                grouped(to),
+                percent_change(to as f64, from as f64)
+            )
         };
         let moves = proposal.improvement.moves.as_deref();
-        let mut lines = moves.filter(|it| !it.is_empty()).map_or(Vec::new(), |moves| moves_table(proposal, moves));
-        lines.push(format!("{}; {}", change("Fibers", before.fibers, after.fibers), proposal.improvement.gap_text()));
+        let mut lines = moves
+            .filter(|it| !it.is_empty())
+            .map_or(Vec::new(), |moves| moves_table(proposal, moves));
+        lines.push(format!(
+            "{}; {}",
+            change("Fibers", before.fibers, after.fibers),
+            proposal.improvement.gap_text()
+        ));
         lines.push(change("Crosstalk", before.crosstalk, after.crosstalk));
         let moved = counted(proposal.moved().count(), "lightpath");
-        let how = if moves.is_some() { "without a hit" } else { "with an outage (--max-moves needs none)" };
+        let how = if moves.is_some() {
+            "without a hit"
+        } else {
+            "with an outage (--max-moves needs none)"
+        };
         lines.push(match (proposal.moved().next(), self.apply) {
             (None, _) => "No better plan was found.".into(),
             (_, true) => format!("Stored, moving {moved} {how}. `undo` takes it back."),
             _ if self.mode.is_some() => "Planned from scratch; nothing was stored.".into(),
-            (_, false) => format!("This would move {moved} {how}. Nothing was stored; --apply does that."),
+            (_, false) => {
+                format!("This would move {moved} {how}. Nothing was stored; --apply does that.")
+            }
         });
         lines
     }
 
     pub fn run(self) -> Done {
         let directory = &self.directory.dir;
-        let mut workspace = if self.apply { Workspace::new(directory) } else { Workspace::dry_run(directory) };
-        let start = work::run("provisioning", |progress| self.start(&mut workspace, progress))?;
+        let mut workspace = if self.apply {
+            Workspace::new(directory)
+        } else {
+            Workspace::dry_run(directory)
+        };
+        let start = work::run("provisioning", |progress| {
+            self.start(&mut workspace, progress)
+        })?;
         output::diagnostics(&start.diagnostics);
-        let time = self.seconds.or(self.iterations.is_none().then_some(DEFAULT_TIME));
-        let budget = Budget { time, iterations: self.iterations.map(|it| it as u64) };
-        let settings = Settings { budget, seed: self.seed, keep_fibers: self.keep_fibers, max_moves: self.max_moves };
+        let time = self
+            .seconds
+            .or(self.iterations.is_none().then_some(DEFAULT_TIME));
+        let budget = Budget {
+            time,
+            iterations: self.iterations.map(|it| it as u64),
+        };
+        let settings = Settings {
+            budget,
+            seed: self.seed,
+            keep_fibers: self.keep_fibers,
+            max_moves: self.max_moves,
+        };
         let label = Mutex::new("optimizing".to_owned());
         let show = |totals: Totals, bound: u64| {
-            let text = format!("fibers {} (bound {bound}), crosstalk {}", totals.fibers, grouped(totals.crosstalk));
+            let text = format!(
+                "fibers {} (bound {bound}), crosstalk {}",
+                totals.fibers,
+                grouped(totals.crosstalk)
+            );
             *label.lock().unwrap_or_else(PoisonError::into_inner) = text;
         };
-        let mut proposal = work::run_with_label(&label, |progress| start.optimize(settings, progress, &show));
+        let mut proposal =
+            work::run_with_label(&label, |progress| start.optimize(settings, progress, &show));
         let mut stored = None;
         if self.apply {
             // Also after Ctrl-C, which only ends the search.
@@ -115,19 +173,38 @@ impl Optimize {
             (stored, proposal) = (Some(outcome.snapshot), adopted);
         }
         let plan = &proposal.improvement.plan;
-        let entries =
-            proposal.records.iter().zip(&plan.lights).map(|(it, light)| Entry { light: light.as_ref(), ..it.entry() });
+        let entries = proposal
+            .records
+            .iter()
+            .zip(&plan.lights)
+            .map(|(it, light)| Entry {
+                light: light.as_ref(),
+                ..it.entry()
+            });
         let listing = match &stored {
             Some(stored) => stored.listing(),
-            None => Listing { spectrum: &plan.spectrum, entries: entries.collect() },
+            None => Listing {
+                spectrum: &plan.spectrum,
+                entries: entries.collect(),
+            },
         };
-        let placed =
-            |made: &Move| PathJson::new(&plan.spectrum, &proposal.records[made.demand].demand.id, made.leg, &made.to);
+        let placed = |made: &Move| {
+            PathJson::new(
+                &plan.spectrum,
+                &proposal.records[made.demand].demand.id,
+                made.leg,
+                &made.to,
+            )
+        };
         let extra = Extra {
             fiber_lower_bound: proposal.improvement.fiber_lower_bound,
             before: proposal.before.into(),
             moved: proposal.moved().count(),
-            moves: proposal.improvement.moves.as_ref().map(|moves| moves.iter().map(placed).collect()),
+            moves: proposal
+                .improvement
+                .moves
+                .as_ref()
+                .map(|moves| moves.iter().map(placed).collect()),
         };
         report::plan(&listing, self.output, extra, self.notes(&proposal))
     }

@@ -4,8 +4,8 @@ use std::fmt::{self, Display};
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 
 use miette::{
-    GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteError, MietteSpanContents, SourceCode, SourceSpan,
-    SpanContents,
+    GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteError, MietteSpanContents,
+    SourceCode, SourceSpan, SpanContents,
 };
 use serde::Serialize;
 
@@ -17,7 +17,9 @@ use crate::workspace::disk::io_diagnostic;
 pub fn write_with(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Diagnostic> {
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
     match write(&mut out).and_then(|()| out.flush()) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(io_diagnostic("write", "standard output", &error)),
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(io_diagnostic("write", "standard output", &error))
+        }
         _ => Ok(()),
     }
 }
@@ -28,7 +30,11 @@ pub fn raw(text: &str) -> Result<(), Diagnostic> {
 }
 
 pub fn lines<T: AsRef<str>>(lines: impl IntoIterator<Item = T>) -> Result<(), Diagnostic> {
-    write_with(|out| lines.into_iter().try_for_each(|line| writeln!(out, "{}", printable(line.as_ref()))))
+    write_with(|out| {
+        lines
+            .into_iter()
+            .try_for_each(|line| writeln!(out, "{}", printable(line.as_ref())))
+    })
 }
 
 /// Escapes what JSON allows in a string but a terminal would obey.
@@ -37,11 +43,18 @@ struct Escaping<'a>(&'a mut dyn Write);
 impl Write for Escaping<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         // serde_json writes whole characters.
-        match bytes.iter().any(|&byte| byte >= 0x7f).then(|| str::from_utf8(bytes)) {
-            Some(Ok(text)) => text.chars().try_for_each(|letter| match steers_terminal(letter) {
-                true => write!(self.0, "\\u{:04x}", u32::from(letter)),
-                false => write!(self.0, "{letter}"),
-            })?,
+        match bytes
+            .iter()
+            .any(|&byte| byte >= 0x7f)
+            .then(|| str::from_utf8(bytes))
+        {
+            Some(Ok(text)) => {
+                text.chars()
+                    .try_for_each(|letter| match steers_terminal(letter) {
+                        true => write!(self.0, "\\u{:04x}", u32::from(letter)),
+                        false => write!(self.0, "{letter}"),
+                    })?
+            }
             _ => self.0.write_all(bytes)?,
         }
         Ok(bytes.len())
@@ -54,12 +67,18 @@ impl Write for Escaping<'_> {
 
 pub fn json(value: &impl Serialize) -> Result<(), Diagnostic> {
     write_with(|out| {
-        serde_json::to_writer_pretty(Escaping(out), value).map_err(io::Error::from).and_then(|()| writeln!(out))
+        serde_json::to_writer_pretty(Escaping(out), value)
+            .map_err(io::Error::from)
+            .and_then(|()| writeln!(out))
     })
 }
 
 pub fn json_line(value: &impl Serialize) -> Result<(), Diagnostic> {
-    write_with(|out| serde_json::to_writer(Escaping(out), value).map_err(io::Error::from).and_then(|()| writeln!(out)))
+    write_with(|out| {
+        serde_json::to_writer(Escaping(out), value)
+            .map_err(io::Error::from)
+            .and_then(|()| writeln!(out))
+    })
 }
 
 pub fn remark(text: &str) {
@@ -82,7 +101,13 @@ impl SourceCode for Excerpt {
         _: usize,
     ) -> Result<Box<dyn SpanContents<'a> + 'a>, MietteError> {
         let whole = SourceSpan::from(0..self.text.len());
-        Ok(Box::new(MietteSpanContents::new(self.text.as_bytes(), whole, self.line.saturating_sub(1), 0, 1)))
+        Ok(Box::new(MietteSpanContents::new(
+            self.text.as_bytes(),
+            whole,
+            self.line.saturating_sub(1),
+            0,
+            1,
+        )))
     }
 }
 
@@ -95,7 +120,11 @@ struct Report<'a> {
 
 impl miette::Diagnostic for Report<'_> {
     fn severity(&self) -> Option<miette::Severity> {
-        Some(if self.diagnostic.is_error() { miette::Severity::Error } else { miette::Severity::Warning })
+        Some(if self.diagnostic.is_error() {
+            miette::Severity::Error
+        } else {
+            miette::Severity::Warning
+        })
     }
 
     fn help<'a>(&'a self) -> Option<Box<dyn Display + 'a>> {
@@ -107,7 +136,11 @@ impl miette::Diagnostic for Report<'_> {
     }
 
     fn labels(&self) -> Option<Box<dyn Iterator<Item = LabeledSpan> + '_>> {
-        Some(Box::new(self.excerpt.iter().map(|excerpt| LabeledSpan::underline(excerpt.culprit))))
+        Some(Box::new(
+            self.excerpt
+                .iter()
+                .map(|excerpt| LabeledSpan::underline(excerpt.culprit)),
+        ))
     }
 }
 
@@ -116,13 +149,26 @@ fn render(diagnostic: &Diagnostic, handler: &GraphicalReportHandler) -> Result<S
         let [before, culprit, after] = place.excerpt.each_ref().map(|part| printable(part));
         let span = SourceSpan::from((before.len(), culprit.len().max(1)));
         let culprit = if culprit.is_empty() { " " } else { &culprit };
-        Excerpt { text: format!("{before}{culprit}{after}\n"), line: place.line, culprit: span }
+        Excerpt {
+            text: format!("{before}{culprit}{after}\n"),
+            line: place.line,
+            culprit: span,
+        }
     });
     let mut text = String::new();
-    handler.render_report(&mut text, &Report { diagnostic, excerpt })?;
+    handler.render_report(
+        &mut text,
+        &Report {
+            diagnostic,
+            excerpt,
+        },
+    )?;
     // Without the frame: its top would repeat the place, with a column counted from the excerpt's start.
-    let is_frame =
-        |line: &str| [",-[", ",--", "`--", "╭─", "╰─"].iter().any(|start| line.trim_start().starts_with(start));
+    let is_frame = |line: &str| {
+        [",-[", ",--", "`--", "╭─", "╰─"]
+            .iter()
+            .any(|start| line.trim_start().starts_with(start))
+    };
     let lines = text.lines().filter(|line| !is_frame(line));
     Ok(lines.map(|line| format!("{line}\n")).collect())
 }
@@ -130,14 +176,20 @@ fn render(diagnostic: &Diagnostic, handler: &GraphicalReportHandler) -> Result<S
 pub fn diagnostics<'a>(diagnostics: impl IntoIterator<Item = &'a Diagnostic>) {
     let is_fancy = io::stderr().is_terminal() && has_utf8();
     let mut theme = match (is_fancy, has_color()) {
-        (true, true) => GraphicalTheme { styles: miette::ThemeStyles::ansi(), ..GraphicalTheme::unicode() },
+        (true, true) => GraphicalTheme {
+            styles: miette::ThemeStyles::ansi(),
+            ..GraphicalTheme::unicode()
+        },
         (true, false) => GraphicalTheme::unicode_nocolor(),
         (false, _) => GraphicalTheme::none(),
     };
     (theme.characters.error, theme.characters.warning) = ("error:".into(), "warning:".into());
-    let handler = GraphicalReportHandler::new_themed(theme).with_wrap_lines(false).with_context_lines(0);
+    let handler = GraphicalReportHandler::new_themed(theme)
+        .with_wrap_lines(false)
+        .with_context_lines(0);
     for diagnostic in diagnostics {
-        let text = render(diagnostic, &handler).unwrap_or_else(|_| format!("{}\n", printable(&diagnostic.to_string())));
+        let text = render(diagnostic, &handler)
+            .unwrap_or_else(|_| format!("{}\n", printable(&diagnostic.to_string())));
         let _ = io::stderr().write_all(text.trim_start_matches([' ', '\n']).as_bytes());
     }
 }

@@ -39,15 +39,26 @@ pub struct FromScratch {
 
 impl FromScratch {
     pub fn run(self) -> Done {
-        let Inputs { mut network, mut demands, .. } = warned(Workspace::new(&self.directory.dir).inputs())?;
+        let Inputs {
+            mut network,
+            mut demands,
+            ..
+        } = warned(Workspace::new(&self.directory.dir).inputs())?;
         if let Some(routes) = self.routes {
             Arc::make_mut(&mut network).assigner.routes = routes;
         }
-        let (mode, strategy) =
-            (self.mode.unwrap_or(network.assigner.mode), self.strategy.unwrap_or(network.assigner.strategy));
+        let (mode, strategy) = (
+            self.mode.unwrap_or(network.assigner.mode),
+            self.strategy.unwrap_or(network.assigner.strategy),
+        );
         if mode != network.assigner.mode && demands.iter().any(Demand::is_pinned) {
-            let cause = format!("pins describe a plan in {}, so they are set aside", network.assigner.mode.word());
-            output::diagnostics([&Diagnostic::new(cause, "leave out --mode to honour them").warning()]);
+            let cause = format!(
+                "pins describe a plan in {}, so they are set aside",
+                network.assigner.mode.word()
+            );
+            output::diagnostics([
+                &Diagnostic::new(cause, "leave out --mode to honour them").warning()
+            ]);
             demands = demands.iter().map(Demand::unpinned).collect();
         }
         let routes = Routes::new(network);
@@ -59,9 +70,20 @@ impl FromScratch {
             progress.expect(self.shuffles);
             best_of_orders(&batch, self.shuffles, self.seed, progress)
         })?;
-        let orders =
-            if self.shuffles > 1 { format!(", best of {} orders", grouped(self.shuffles)) } else { String::new() };
-        let note = format!("Planned from scratch ({}{orders}); nothing was stored.", strategy.word());
-        report::plan(&Unstored::new(&routes, &demands, plan).listing(), self.output, (), vec![note])
+        let orders = if self.shuffles > 1 {
+            format!(", best of {} orders", grouped(self.shuffles))
+        } else {
+            String::new()
+        };
+        let note = format!(
+            "Planned from scratch ({}{orders}); nothing was stored.",
+            strategy.word()
+        );
+        report::plan(
+            &Unstored::new(&routes, &demands, plan).listing(),
+            self.output,
+            (),
+            vec![note],
+        )
     }
 }

@@ -14,7 +14,9 @@ use crate::model::{Demand, Leg, Lightpath, Network, Plan, Totals, Word};
 const MOST_BLOCKED_SHOWN: usize = 20;
 
 pub fn totals_line(totals: Totals) -> String {
-    let wasted = Some(totals.wasted_slots).filter(|&it| it > 0).map(|it| format!(" and {} wasted", grouped(it)));
+    let wasted = Some(totals.wasted_slots)
+        .filter(|&it| it > 0)
+        .map(|it| format!(" and {} wasted", grouped(it)));
     format!(
         "{}, {} lit, {}{}; crosstalk {}, {} per slot",
         counted(totals.fibers, "fiber"),
@@ -27,7 +29,12 @@ pub fn totals_line(totals: Totals) -> String {
 }
 
 pub fn place(network: &Network, path: &Lightpath) -> String {
-    format!("{}, slots {}, {}", path.route_text(network), path.window, path.cores_text())
+    format!(
+        "{}, slots {}, {}",
+        path.route_text(network),
+        path.window,
+        path.cores_text()
+    )
 }
 
 fn links(listing: &Listing) -> Vec<String> {
@@ -44,7 +51,17 @@ fn links(listing: &Listing) -> Vec<String> {
             grouped(load.totals().crosstalk),
         ]
     };
-    table(&["Link", ">km", ">Fibers", ">Cores out / back", ">Fill", ">Crosstalk"], network.link_ids().map(row))
+    table(
+        &[
+            "Link",
+            ">km",
+            ">Fibers",
+            ">Cores out / back",
+            ">Fill",
+            ">Crosstalk",
+        ],
+        network.link_ids().map(row),
+    )
 }
 
 pub fn lightpaths(listing: &Listing) -> Vec<String> {
@@ -52,45 +69,92 @@ pub fn lightpaths(listing: &Listing) -> Vec<String> {
     let row = |(entry, leg, path): (&Entry, Leg, &Lightpath)| {
         let signal = Signal::of(listing.spectrum, path);
         let level = |level: Option<f64>| level.map_or("-".into(), |level| format!("{level:.1}"));
-        let marks = [(leg == Leg::Backup, " (backup)"), (entry.withdrawn, " (withdrawn)")];
+        let marks = [
+            (leg == Leg::Backup, " (backup)"),
+            (entry.withdrawn, " (withdrawn)"),
+        ];
         vec![
-            entry.demand.id.to_string() + &marks.iter().filter(|it| it.0).map(|it| it.1).collect::<String>(),
+            entry.demand.id.to_string()
+                + &marks
+                    .iter()
+                    .filter(|it| it.0)
+                    .map(|it| it.1)
+                    .collect::<String>(),
             path.window.to_string(),
-            path.modulation.map_or("-".into(), |id| network.physics.modulation(id).name.clone()),
+            path.modulation
+                .map_or("-".into(), |id| network.physics.modulation(id).name.clone()),
             level(signal.crosstalk_db),
             level(signal.margin_db),
             path.route_text(network),
             path.cores_text(),
         ]
     };
-    table(&["Id", ">Window", "Format", ">dB", ">Margin", "Route", "Cores"], listing.paths().map(row))
+    table(
+        &[
+            "Id", ">Window", "Format", ">dB", ">Margin", "Route", "Cores",
+        ],
+        listing.paths().map(row),
+    )
 }
 
 fn summary(listing: &Listing) -> Vec<String> {
     let (spectrum, entries) = (listing.spectrum, &listing.entries);
     let count = |is: fn(&Entry) -> bool| entries.iter().filter(|entry| is(entry)).count();
     let states = [
-        (count(|it| it.light.is_some() && it.reason.is_none() && !it.withdrawn), "lit"),
+        (
+            count(|it| it.light.is_some() && it.reason.is_none() && !it.withdrawn),
+            "lit",
+        ),
         (count(|it| it.reason.is_some()), "blocked"),
         (count(|it| it.withdrawn), "withdrawn"),
         (count(|it| it.released), "released"),
     ];
-    let states = states.iter().filter(|it| it.0 > 0).map(|(count, state)| format!("{} {state}", grouped(*count)));
-    let demands = if entries.is_empty() { "no demands".into() } else { format!("demands {}", listed(states, 4)) };
+    let states = states
+        .iter()
+        .filter(|it| it.0 > 0)
+        .map(|(count, state)| format!("{} {state}", grouped(*count)));
+    let demands = if entries.is_empty() {
+        "no demands".into()
+    } else {
+        format!("demands {}", listed(states, 4))
+    };
     let worst = Signal::worst(spectrum, listing.paths().map(|(.., path)| path));
-    let levels = [("worst", worst.crosstalk_db), ("least margin", worst.margin_db)];
-    let levels: String =
-        levels.iter().filter_map(|(name, level)| Some(format!("; {name} {:.1} dB", (*level)?))).collect();
+    let levels = [
+        ("worst", worst.crosstalk_db),
+        ("least margin", worst.margin_db),
+    ];
+    let levels: String = levels
+        .iter()
+        .filter_map(|(name, level)| Some(format!("; {name} {:.1} dB", (*level)?)))
+        .collect();
     let mut lines = vec![
-        format!("{}, {}: {demands}", spectrum.network().name, spectrum.mode().word()),
+        format!(
+            "{}, {}: {demands}",
+            spectrum.network().name,
+            spectrum.mode().word()
+        ),
         totals_line(spectrum.totals()) + &levels,
     ];
-    lines.extend(listing.blocked().take(MOST_BLOCKED_SHOWN).map(|(id, reason)| format!("blocked {id}: {reason}")));
+    lines.extend(
+        listing
+            .blocked()
+            .take(MOST_BLOCKED_SHOWN)
+            .map(|(id, reason)| format!("blocked {id}: {reason}")),
+    );
     if let more @ 1.. = listing.blocked().count().saturating_sub(MOST_BLOCKED_SHOWN) {
-        lines.push(format!("and {} more blocked, which --json lists", grouped(more)));
+        lines.push(format!(
+            "and {} more blocked, which --json lists",
+            grouped(more)
+        ));
     }
     if entries.iter().any(|entry| entry.withdrawn) {
-        let ids = listed(entries.iter().filter(|entry| entry.withdrawn).map(|entry| &entry.demand.id), 5);
+        let ids = listed(
+            entries
+                .iter()
+                .filter(|entry| entry.withdrawn)
+                .map(|entry| &entry.demand.id),
+            5,
+        );
         lines.push(format!("withdrawn, and lit until `apply --prune`: {ids}"));
     }
     lines
@@ -102,8 +166,14 @@ pub fn plan(listing: &Listing, how: PlanOutput, extra: impl Serialize, notes: Ve
     if how.json {
         output::json(&listing.json(extra))?;
     } else {
-        let paths = if how.lightpaths { lightpaths(listing) } else { Vec::new() };
-        let parts = [links(listing), paths, summary(listing), notes].into_iter().filter(|part| !part.is_empty());
+        let paths = if how.lightpaths {
+            lightpaths(listing)
+        } else {
+            Vec::new()
+        };
+        let parts = [links(listing), paths, summary(listing), notes]
+            .into_iter()
+            .filter(|part| !part.is_empty());
         output::lines(parts.collect::<Vec<_>>().join(&String::new()))?;
     }
     Ok(Status::blocked_if(listing.blocked().next().is_some()))
@@ -119,19 +189,40 @@ pub struct Unstored<'a> {
 impl<'a> Unstored<'a> {
     pub fn new(routes: &Routes, demands: &'a [Demand], mut plan: Plan) -> Self {
         let lights = demands.iter().zip(&plan.lights);
-        let lit = lights
-            .clone()
-            .flat_map(|(demand, light)| light.iter().flat_map(|it| it.paths()).map(|it| (&*demand.id, it)));
+        let lit = lights.clone().flat_map(|(demand, light)| {
+            light
+                .iter()
+                .flat_map(|it| it.paths())
+                .map(|it| (&*demand.id, it))
+        });
         let lit: Vec<_> = lit.collect();
         let mut reason = |demand| explain(routes, &mut plan.spectrum, demand, lit.iter().copied());
-        let reasons = lights.map(|(demand, light)| light.is_none().then(|| reason(demand))).collect();
-        Self { plan, demands, reasons }
+        let reasons = lights
+            .map(|(demand, light)| light.is_none().then(|| reason(demand)))
+            .collect();
+        Self {
+            plan,
+            demands,
+            reasons,
+        }
     }
 
     pub fn listing(&self) -> Listing<'_> {
-        let entries = self.demands.iter().zip(&self.plan.lights).zip(&self.reasons).map(|((demand, light), reason)| {
-            Entry { demand, light: light.as_ref(), reason: reason.as_deref(), withdrawn: false, released: false }
-        });
-        Listing { spectrum: &self.plan.spectrum, entries: entries.collect() }
+        let entries = self
+            .demands
+            .iter()
+            .zip(&self.plan.lights)
+            .zip(&self.reasons)
+            .map(|((demand, light), reason)| Entry {
+                demand,
+                light: light.as_ref(),
+                reason: reason.as_deref(),
+                withdrawn: false,
+                released: false,
+            });
+        Listing {
+            spectrum: &self.plan.spectrum,
+            entries: entries.collect(),
+        }
     }
 }

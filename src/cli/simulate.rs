@@ -43,14 +43,29 @@ pub struct Simulate {
 }
 
 fn require_limits(network: &Network) -> Result<(), Diagnostic> {
-    let unlimited: Vec<_> = network.links().iter().filter(|it| it.max_fibers.is_none()).map(|it| &it.name).collect();
-    let fibers: usize = network.links().iter().filter_map(|link| link.max_fibers).sum();
+    let unlimited: Vec<_> = network
+        .links()
+        .iter()
+        .filter(|it| it.max_fibers.is_none())
+        .map(|it| &it.name)
+        .collect();
+    let fibers: usize = network
+        .links()
+        .iter()
+        .filter_map(|link| link.max_fibers)
+        .sum();
     let diagnostic = if !unlimited.is_empty() {
-        let cause = format!("nothing is blocked where fibers have no limit, as on {}", listed(unlimited, 3));
+        let cause = format!(
+            "nothing is blocked where fibers have no limit, as on {}",
+            listed(unlimited, 3)
+        );
         Diagnostic::new(cause, "give every link `max_fibers`, or pass --fibers N")
     } else if fibers > limits::INSTALLED_FIBERS {
         Diagnostic::new(
-            format!("more fibers in all than the limit of {}", grouped(limits::INSTALLED_FIBERS)),
+            format!(
+                "more fibers in all than the limit of {}",
+                grouped(limits::INSTALLED_FIBERS)
+            ),
             "lower `max_fibers`",
         )
     } else {
@@ -61,19 +76,38 @@ fn require_limits(network: &Network) -> Result<(), Diagnostic> {
 
 impl Simulate {
     pub fn run(self) -> Done {
-        let mut network = Network::clone(&warned(Workspace::new(&self.directory.dir).network())?.network);
+        let mut network =
+            Network::clone(&warned(Workspace::new(&self.directory.dir).network())?.network);
         self.fibers.inspect(|&fibers| network.limit_fibers(fibers));
         generate::require_two_nodes(&network)?;
         require_limits(&network)?;
         if *self.slots.end() as usize > network.fiber.slots {
-            let cause =
-                format!("a request of {} slots is wider than the band of {}", self.slots.end(), network.fiber.slots);
+            let cause = format!(
+                "a request of {} slots is wider than the band of {}",
+                self.slots.end(),
+                network.fiber.slots
+            );
             return Err(Diagnostic::new(cause, "lower --slots").into());
         }
-        let (mode, strategy) =
-            (self.mode.unwrap_or(network.assigner.mode), self.strategy.unwrap_or(network.assigner.strategy));
-        let Self { erlangs, requests, slots, seed, .. } = self;
-        let simulation = Simulation { erlangs, requests, slots, mode, strategy, seed };
+        let (mode, strategy) = (
+            self.mode.unwrap_or(network.assigner.mode),
+            self.strategy.unwrap_or(network.assigner.strategy),
+        );
+        let Self {
+            erlangs,
+            requests,
+            slots,
+            seed,
+            ..
+        } = self;
+        let simulation = Simulation {
+            erlangs,
+            requests,
+            slots,
+            mode,
+            strategy,
+            seed,
+        };
         let result = work::run("simulating", |progress| simulation.run(&network, progress))?;
         let (blocked, [low, high]) = (result.blocked, result.interval.map(|share| 100.0 * share));
         if self.output.json {
@@ -83,14 +117,22 @@ impl Simulate {
             )?;
         } else {
             output::lines([
-                format!("{}, {}, {}, {erlangs} erlangs", network.name, mode.word(), strategy.word()),
+                format!(
+                    "{}, {}, {}, {erlangs} erlangs",
+                    network.name,
+                    mode.word(),
+                    strategy.word()
+                ),
                 format!(
                     "Blocked {} of {} requests, after {} to warm up",
                     grouped(blocked),
                     grouped(requests),
                     grouped(result.warm_up)
                 ),
-                format!("Blocking {:.3}% (95% confidence: {low:.3}% to {high:.3}%)", 100.0 * result.share()),
+                format!(
+                    "Blocking {:.3}% (95% confidence: {low:.3}% to {high:.3}%)",
+                    100.0 * result.share()
+                ),
             ])?;
         }
         Ok(Status::Done)

@@ -17,7 +17,9 @@ use crate::formats::plan_json::rounded;
 use crate::formats::{Diagnostic, demands};
 use crate::model::text::{figure, listed};
 use crate::model::{Layout, Mode, Network, Word, limits};
-use crate::search::study::{Measurement, STRATEGIES, Saving, Study, Sweep, largest_savings, series};
+use crate::search::study::{
+    Measurement, STRATEGIES, Saving, Study, Sweep, largest_savings, series,
+};
 use crate::workspace::Workspace;
 use crate::workspace::disk::io_diagnostic;
 
@@ -68,20 +70,52 @@ fn tables(all: &[Measurement], sweep: Sweep, savings: &[Saving]) -> Vec<String> 
     for strategy in STRATEGIES {
         let designs = Mode::DESIGNS.map(|mode| series(all, mode, strategy).collect::<Vec<_>>());
         let row = |point: usize| {
-            let fibers = designs.iter().map(|design| figure(design[point].fibers.mean, 1));
-            let crosstalk = designs.iter().map(|design| figure(design[point].average_crosstalk.mean, 1));
-            std::iter::once(designs[0][point].x.to_string()).chain(fibers).chain(crosstalk).collect()
+            let fibers = designs
+                .iter()
+                .map(|design| figure(design[point].fibers.mean, 1));
+            let crosstalk = designs
+                .iter()
+                .map(|design| figure(design[point].average_crosstalk.mean, 1));
+            std::iter::once(designs[0][point].x.to_string())
+                .chain(fibers)
+                .chain(crosstalk)
+                .collect()
         };
         let x = if sweep == Sweep::Load { ">X" } else { ">Ratio" };
-        let headings = [x, ">Fibers: counter", ">co", ">co-sym", ">Crosstalk per slot: counter", ">co", ">co-sym"];
+        let headings = [
+            x,
+            ">Fibers: counter",
+            ">co",
+            ">co-sym",
+            ">Crosstalk per slot: counter",
+            ">co",
+            ">co-sym",
+        ];
         lines.push(strategy.word().into());
-        lines.extend(table(&headings, (0..designs[0].len()).map(row)).into_iter().chain([String::new()]));
+        lines.extend(
+            table(&headings, (0..designs[0].len()).map(row))
+                .into_iter()
+                .chain([String::new()]),
+        );
     }
     let percent = |share: f64| format!("{:.0}%", 100.0 * share);
     let row = |it: &Saving| {
-        vec![it.baseline.word().into(), it.strategy.word().into(), percent(it.fibers), percent(it.crosstalk)]
+        vec![
+            it.baseline.word().into(),
+            it.strategy.word().into(),
+            percent(it.fibers),
+            percent(it.crosstalk),
+        ]
     };
-    lines.extend(table(&["Largest saving against", "Strategy", ">Fibers", ">Crosstalk"], savings.iter().map(row)));
+    lines.extend(table(
+        &[
+            "Largest saving against",
+            "Strategy",
+            ">Fibers",
+            ">Crosstalk",
+        ],
+        savings.iter().map(row),
+    ));
     lines
 }
 
@@ -89,7 +123,13 @@ impl RunStudy {
     fn points(&self, network: &Network) -> Result<Vec<Traffic>, Diagnostic> {
         let is_narrow = network.fiber.slots <= NARROW_BAND;
         let count = self.count.unwrap_or(if is_narrow { 200 } else { 1000 });
-        let min_slots = self.min_slots.unwrap_or(if is_narrow && self.sweep == Sweep::Load { 1 } else { 5 });
+        let min_slots = self
+            .min_slots
+            .unwrap_or(if is_narrow && self.sweep == Sweep::Load {
+                1
+            } else {
+                5
+            });
         let point = |mean, ratio| generate::traffic(count, mean, min_slots, ratio);
         let mut means = match (self.sweep, is_narrow) {
             _ if !self.mean_slots.is_empty() => self.mean_slots.clone(),
@@ -102,28 +142,49 @@ impl RunStudy {
         means.dedup();
         match (self.sweep, &means[..]) {
             (Sweep::Load, _) => means.iter().map(|&mean| point(mean, None)).collect(),
-            (Sweep::Asymmetry, &[mean]) => (1..=6).map(|ratio| point(mean, Some(ratio.into()))).collect(),
-            _ => Err(Diagnostic::new("an asymmetry sweep has one mean size", "give --mean-slots one number")),
+            (Sweep::Asymmetry, &[mean]) => (1..=6)
+                .map(|ratio| point(mean, Some(ratio.into())))
+                .collect(),
+            _ => Err(Diagnostic::new(
+                "an asymmetry sweep has one mean size",
+                "give --mean-slots one number",
+            )),
         }
     }
 
     pub fn run(self) -> Done {
         let mut network = warned(Workspace::new(&self.directory.dir).network())?.network;
         generate::require_two_nodes(&network)?;
-        if let Some(layout) = self.cores.and_then(|cores| Layout::built_in(cores, network.fiber.weights)) {
+        if let Some(layout) = self
+            .cores
+            .and_then(|cores| Layout::built_in(cores, network.fiber.weights))
+        {
             Arc::make_mut(&mut network).set_layout_everywhere(layout);
         }
-        let link = self.link.as_ref().map(|name| demands::find_link(&network, name)).transpose()?;
+        let link = self
+            .link
+            .as_ref()
+            .map(|name| demands::find_link(&network, name))
+            .transpose()?;
         let (sweep, points, orders) = (self.sweep, self.points(&network)?, self.shuffles.max(1));
-        let study = Study { points, samples: self.samples, orders, seed: self.seed };
-        fs::create_dir_all(&self.out).map_err(|error| io_diagnostic("create", self.out.display(), &error))?;
-        let all = work::run("sweeping", |progress| study.run(&Routes::new(network), progress))?;
+        let study = Study {
+            points,
+            samples: self.samples,
+            orders,
+            seed: self.seed,
+        };
+        fs::create_dir_all(&self.out)
+            .map_err(|error| io_diagnostic("create", self.out.display(), &error))?;
+        let all = work::run("sweeping", |progress| {
+            study.run(&Routes::new(network), progress)
+        })?;
         let mut names = Vec::new();
-        for (name, text) in
-            study_files(sweep, &all, link).map_err(|cause| Diagnostic::new(cause, "try fewer points"))?
+        for (name, text) in study_files(sweep, &all, link)
+            .map_err(|cause| Diagnostic::new(cause, "try fewer points"))?
         {
             let path = self.out.join(&name);
-            fs::write(&path, text).map_err(|error| io_diagnostic("write", path.display(), &error))?;
+            fs::write(&path, text)
+                .map_err(|error| io_diagnostic("write", path.display(), &error))?;
             names.push(name);
         }
         let savings = largest_savings(&all);
@@ -139,18 +200,26 @@ impl RunStudy {
                 let (fibers, crosstalk) = (rounded(it.fibers, 4), rounded(it.crosstalk, 4));
                 json!({ "baseline": it.baseline.word(), "strategy": it.strategy.word(), "fibers": fibers, "crosstalk": crosstalk })
             };
-            let (points, savings): (Vec<_>, Vec<_>) =
-                (all.iter().map(point).collect(), savings.iter().map(saving).collect());
+            let (points, savings): (Vec<_>, Vec<_>) = (
+                all.iter().map(point).collect(),
+                savings.iter().map(saving).collect(),
+            );
             output::json(
                 &json!({ "sweep": sweep.word(), "points": points, "largest_savings": savings, "files": names }),
             )?;
         } else {
             let wrote = format!("Wrote to {}: {}", self.out.display(), listed(names, 9));
-            output::lines(tables(&all, sweep, &savings).into_iter().chain([String::new(), wrote]))?;
+            output::lines(
+                tables(&all, sweep, &savings)
+                    .into_iter()
+                    .chain([String::new(), wrote]),
+            )?;
         }
         let is_blocked = all.iter().any(|it| it.blocked.max > 0.0);
         if is_blocked {
-            output::remark("some demands were blocked, so the designs do not all carry the same traffic: see the CSV");
+            output::remark(
+                "some demands were blocked, so the designs do not all carry the same traffic: see the CSV",
+            );
         }
         Ok(Status::blocked_if(is_blocked))
     }

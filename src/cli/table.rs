@@ -5,17 +5,37 @@ use unicode_width::UnicodeWidthStr;
 use crate::model::text::printable;
 
 /// A heading that begins with `>` sets its column flush right.
-pub fn table<T: AsRef<str>>(headings: &[T], rows: impl IntoIterator<Item = Vec<String>>) -> Vec<String> {
-    let heading_row = headings.iter().map(|heading| heading.as_ref().trim_start_matches('>').to_owned()).collect();
+pub fn table<T: AsRef<str>>(
+    headings: &[T],
+    rows: impl IntoIterator<Item = Vec<String>>,
+) -> Vec<String> {
+    let heading_row = headings
+        .iter()
+        .map(|heading| heading.as_ref().trim_start_matches('>').to_owned())
+        .collect();
     let rows: Vec<Vec<_>> = std::iter::once(heading_row).chain(rows).collect();
     let width = |cell: &String| printable(cell).width();
-    let widest = |column| rows.iter().filter_map(|row| row.get(column)).map(width).max().unwrap_or(0);
+    let widest = |column| {
+        rows.iter()
+            .filter_map(|row| row.get(column))
+            .map(width)
+            .max()
+            .unwrap_or(0)
+    };
     let widths: Vec<_> = (0..headings.len()).map(widest).collect();
     let line = |row: &Vec<String>| {
-        let cells = row.iter().zip(&widths).zip(headings).map(|((cell, widest), heading)| {
-            let padding = " ".repeat(widest - width(cell));
-            if heading.as_ref().starts_with('>') { padding + cell } else { format!("{cell}{padding}") }
-        });
+        let cells = row
+            .iter()
+            .zip(&widths)
+            .zip(headings)
+            .map(|((cell, widest), heading)| {
+                let padding = " ".repeat(widest - width(cell));
+                if heading.as_ref().starts_with('>') {
+                    padding + cell
+                } else {
+                    format!("{cell}{padding}")
+                }
+            });
         cells.collect::<Vec<_>>().join("  ").trim_end().to_owned()
     };
     rows.iter().map(line).collect()

@@ -9,8 +9,11 @@ use crate::formats::number::{self, Style};
 use crate::model::text::{grouped, listed};
 use crate::model::{BUILT_IN_CORES, Mode, Word, limits};
 
-fn one_of<T: Word + Send + Sync>(words: impl Iterator<Item = &'static str>) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(words).try_map(|word| T::from_word(&word).ok_or("not one of the choices"))
+fn one_of<T: Word + Send + Sync>(
+    words: impl Iterator<Item = &'static str>,
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(words)
+        .try_map(|word| T::from_word(&word).ok_or("not one of the choices"))
 }
 
 pub fn word<T: Word + Send + Sync>() -> impl TypedValueParser<Value = T> {
@@ -25,7 +28,13 @@ pub fn real_mode() -> impl TypedValueParser<Value = Mode> {
 pub fn whole(range: RangeInclusive<usize>) -> impl Fn(&str) -> Result<usize, String> + Clone {
     move |text| {
         let value = number::whole_in(text, &range);
-        value.ok_or_else(|| format!("give a whole number from {} to {}", range.start(), grouped(*range.end())))
+        value.ok_or_else(|| {
+            format!(
+                "give a whole number from {} to {}",
+                range.start(),
+                grouped(*range.end())
+            )
+        })
     }
 }
 
@@ -51,17 +60,33 @@ pub fn slots(text: &str) -> Result<usize, String> {
 pub fn slot_range(text: &str) -> Result<RangeInclusive<u32>, String> {
     let (low, high) = text.split_once('-').unwrap_or((text, text));
     let range = slots(low)? as u32..=slots(high)? as u32;
-    if range.is_empty() { Err("give the lower size first, as 5-35".into()) } else { Ok(range) }
+    if range.is_empty() {
+        Err("give the lower size first, as 5-35".into())
+    } else {
+        Ok(range)
+    }
 }
 
 pub fn cores(text: &str) -> Result<usize, String> {
-    let cores = text.parse().ok().filter(|cores| BUILT_IN_CORES.contains(cores));
-    cores.ok_or_else(|| format!("give one of {}", listed(BUILT_IN_CORES.map(|cores| cores.to_string()), 9)))
+    let cores = text
+        .parse()
+        .ok()
+        .filter(|cores| BUILT_IN_CORES.contains(cores));
+    cores.ok_or_else(|| {
+        format!(
+            "give one of {}",
+            listed(BUILT_IN_CORES.map(|cores| cores.to_string()), 9)
+        )
+    })
 }
 
 /// In Gb/s.
 pub fn unit(text: &str) -> Result<f64, String> {
-    let rate = || number::size(text, number::Unit::Rate(1.0), Style::Point).ok().map(|size| size.amount());
+    let rate = || {
+        number::size(text, number::Unit::Rate(1.0), Style::Point)
+            .ok()
+            .map(|size| size.amount())
+    };
     number::rate_unit(text)
         .or_else(rate)
         .ok_or_else(|| "give a unit such as Mb/s or Gb/s, or a rate such as 2.5G".into())

@@ -37,18 +37,30 @@ pub struct Apply {
 impl Apply {
     pub fn run(self) -> Done {
         let mut workspace = Workspace::new(&self.directory.dir);
-        let consent = Consent { prune: self.prune, reroute: self.reroute };
+        let consent = Consent {
+            prune: self.prune,
+            reroute: self.reroute,
+        };
         if self.watch {
             return self.keep_applying(workspace, consent);
         }
-        let Outcome { snapshot, changes } = work::run("provisioning", |progress| workspace.apply(consent, progress))?;
-        let mut notes: Vec<_> = changes.iter().map(|change| change.summary.clone()).collect();
+        let Outcome { snapshot, changes } = work::run("provisioning", |progress| {
+            workspace.apply(consent, progress)
+        })?;
+        let mut notes: Vec<_> = changes
+            .iter()
+            .map(|change| change.summary.clone())
+            .collect();
         if notes.is_empty() {
             notes.push("Nothing has changed.".into());
         }
         let status = report::plan(&snapshot.listing(), self.output, (), notes)?;
         output::diagnostics(&snapshot.diagnostics);
-        Ok(if snapshot.errors() > 0 { Status::BadInput } else { status })
+        Ok(if snapshot.errors() > 0 {
+            Status::BadInput
+        } else {
+            status
+        })
     }
 
     fn keep_applying(&self, mut workspace: Workspace, consent: Consent) -> Done {
@@ -63,24 +75,37 @@ impl Apply {
                 continue;
             }
             let is_first = consent.is_some();
-            let diagnostics =
-                match work::run("provisioning", |it| workspace.apply(consent.take().unwrap_or_default(), it)) {
-                    Ok(outcome) => {
-                        outcome.changes.iter().try_for_each(|change| match self.output.json {
+            let diagnostics = match work::run("provisioning", |it| {
+                workspace.apply(consent.take().unwrap_or_default(), it)
+            }) {
+                Ok(outcome) => {
+                    outcome
+                        .changes
+                        .iter()
+                        .try_for_each(|change| match self.output.json {
                             true => output::json_line(&ChangeJson::from(change)),
                             false => output::lines([change_line(change)]),
                         })?;
-                        outcome.snapshot.diagnostics.clone()
-                    }
-                    Err(Error::Cancelled) => break,
-                    Err(Error::Diagnostics(diagnostics)) if !is_first => diagnostics,
-                    Err(error) => return Err(error),
-                };
-            output::diagnostics(diagnostics.iter().filter(|diagnostic| !told.contains(diagnostic)));
+                    outcome.snapshot.diagnostics.clone()
+                }
+                Err(Error::Cancelled) => break,
+                Err(Error::Diagnostics(diagnostics)) if !is_first => diagnostics,
+                Err(error) => return Err(error),
+            };
+            output::diagnostics(
+                diagnostics
+                    .iter()
+                    .filter(|diagnostic| !told.contains(diagnostic)),
+            );
             told = diagnostics;
             if manner.replace(watch.polls()) != manner {
-                let how = watch.polls().map_or("watching".into(), |why| format!("polling ({why})"));
-                output::remark(&format!("{how} {}; Ctrl-C stops", self.directory.dir.display()));
+                let how = watch
+                    .polls()
+                    .map_or("watching".into(), |why| format!("polling ({why})"));
+                output::remark(&format!(
+                    "{how} {}; Ctrl-C stops",
+                    self.directory.dir.display()
+                ));
             }
         }
         Ok(Status::Done)

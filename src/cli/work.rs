@@ -20,7 +20,10 @@ struct Signals {
 }
 
 static SIGNALS: LazyLock<Signals> = LazyLock::new(|| {
-    let signals = Signals { came: Arc::default(), is_idle: Arc::default() };
+    let signals = Signals {
+        came: Arc::default(),
+        is_idle: Arc::default(),
+    };
     for signal in [SIGINT, SIGTERM] {
         // Where a handler cannot be set, the signal ends the program at once, which is safe too.
         let _ = signal_hook::flag::register_conditional_default(signal, signals.is_idle.clone());
@@ -51,7 +54,8 @@ pub fn run_with_label<T>(label: &Mutex<String>, work: impl FnOnce(&Progress) -> 
                 if SIGNALS.came.load(SeqCst) {
                     progress.cancel();
                     // Work that does not stop gives way to a second signal.
-                    let has_had_time = stopped_at.get_or_insert_with(Instant::now).elapsed() > QUIET_START;
+                    let has_had_time =
+                        stopped_at.get_or_insert_with(Instant::now).elapsed() > QUIET_START;
                     SIGNALS.is_idle.store(has_had_time, SeqCst);
                 }
                 if started.elapsed() > QUIET_START {
@@ -71,6 +75,7 @@ pub fn run_with_label<T>(label: &Mutex<String>, work: impl FnOnce(&Progress) -> 
 
 /// indicatif draws nothing where standard error is not a terminal.
 fn new_bar() -> ProgressBar {
-    let style = ProgressStyle::with_template("{msg} [{wide_bar}] {percent}%").map(|it| it.progress_chars("=> "));
+    let style = ProgressStyle::with_template("{msg} [{wide_bar}] {percent}%")
+        .map(|it| it.progress_chars("=> "));
     ProgressBar::new(1000).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
 }

@@ -28,11 +28,23 @@ pub struct Column {
 }
 
 const fn text(title: &'static str, width: usize, spare: u8, cell: Cell, sort: Sort) -> Column {
-    Column { title, text_width: Some(width), spare, cell, sort }
+    Column {
+        title,
+        text_width: Some(width),
+        spare,
+        cell,
+        sort,
+    }
 }
 
 const fn figures(title: &'static str, spare: u8, cell: Cell, sort: Sort) -> Column {
-    Column { title, text_width: None, spare, cell, sort }
+    Column {
+        title,
+        text_width: None,
+        spare,
+        cell,
+        sort,
+    }
 }
 
 fn by(number: f64) -> SortKey<'static> {
@@ -42,7 +54,12 @@ fn by(number: f64) -> SortKey<'static> {
 /// So that d2 comes before d10.
 fn by_name(name: &str) -> SortKey<'_> {
     let stem = name.trim_end_matches(|letter: char| letter.is_ascii_digit());
-    SortKey(stem, name[stem.len()..].parse::<u64>().map_or(-1.0, |number| number as f64))
+    SortKey(
+        stem,
+        name[stem.len()..]
+            .parse::<u64>()
+            .map_or(-1.0, |number| number as f64),
+    )
 }
 
 fn load(state: &State, link: usize) -> &LinkLoad {
@@ -68,12 +85,25 @@ fn fill(state: &State, link: usize) -> Line<'static> {
 
 fn cores(state: &State, link: usize) -> Line<'static> {
     let [there, back] = load(state, link).cores_each_way();
-    let [forward, backward] = crate::model::Direction::BOTH.map(|way| state.theme.direction(Some(way)));
-    Line::from(vec![Span::styled(there.to_string(), forward), "/".into(), Span::styled(format!("{back:<2}"), backward)])
+    let [forward, backward] =
+        crate::model::Direction::BOTH.map(|way| state.theme.direction(Some(way)));
+    Line::from(vec![
+        Span::styled(there.to_string(), forward),
+        "/".into(),
+        Span::styled(format!("{back:<2}"), backward),
+    ])
 }
 
 fn baseline_fibers(state: &State, link: usize) -> Option<u64> {
-    Some(state.baseline.as_ref()?.spectrum.link(LinkId::new(link)).totals().fibers)
+    Some(
+        state
+            .baseline
+            .as_ref()?
+            .spectrum
+            .link(LinkId::new(link))
+            .totals()
+            .fibers,
+    )
 }
 
 #[rustfmt::skip]
@@ -100,14 +130,20 @@ fn id(state: &State, index: usize) -> Line<'static> {
 
 fn end(state: &State, index: usize, which: usize) -> &str {
     let demand = &record(state, index).demand;
-    state.network().node_name([demand.source, demand.destination][which])
+    state
+        .network()
+        .node_name([demand.source, demand.destination][which])
 }
 
 fn of_path<T>(state: &State, index: usize, read: impl FnOnce(&Lightpath) -> T) -> Option<T> {
     record(state, index).paths().next().map(read)
 }
 
-fn path_cell(state: &State, index: usize, read: impl FnOnce(&Lightpath) -> String) -> Line<'static> {
+fn path_cell(
+    state: &State,
+    index: usize,
+    read: impl FnOnce(&Lightpath) -> String,
+) -> Line<'static> {
     of_path(state, index, read).unwrap_or_default().into()
 }
 
@@ -116,7 +152,10 @@ fn path_key(state: &State, index: usize, read: impl FnOnce(&Lightpath) -> f64) -
 }
 
 fn signal(state: &State, index: usize) -> Signal {
-    of_path(state, index, |path| Signal::of(&state.snapshot.spectrum, path)).unwrap_or_default()
+    of_path(state, index, |path| {
+        Signal::of(&state.snapshot.spectrum, path)
+    })
+    .unwrap_or_default()
 }
 
 fn format_name(state: &State, index: usize) -> &str {
@@ -127,12 +166,21 @@ fn format_name(state: &State, index: usize) -> &str {
 
 fn margin(state: &State, index: usize) -> Line<'static> {
     let signal = signal(state, index);
-    Line::styled(level(signal.margin_db), if signal.is_past_limit() { state.theme.bad } else { Style::new() })
+    Line::styled(
+        level(signal.margin_db),
+        if signal.is_past_limit() {
+            state.theme.bad
+        } else {
+            Style::new()
+        },
+    )
 }
 
 /// Under a cut, its fate. The number is how much it needs an operator.
 pub fn standing(state: &State, record: &Record) -> (&'static str, u8) {
-    match Some(&state.what_if.fates).filter(|_| state.page.scope == Scope::Cut).and_then(|it| it.get(&record.demand.id))
+    match Some(&state.what_if.fates)
+        .filter(|_| state.page.scope == Scope::Cut)
+        .and_then(|it| it.get(&record.demand.id))
     {
         Some(&fate) => (fate.words(), fate as u8),
         None => (record.state().word(), record.state() as u8),
@@ -141,10 +189,19 @@ pub fn standing(state: &State, record: &Record) -> (&'static str, u8) {
 
 pub fn standing_span(state: &State, record: &Record) -> Span<'static> {
     let (word, urgency) = standing(state, record);
-    let styles = [state.theme.bad, state.theme.warning, state.theme.faint, state.theme.good];
-    let is_protected =
-        record.state() == workspace::State::Lit && record.paths().count() > 1 && state.page.scope != Scope::Cut;
-    Span::styled(if is_protected { "lit 1+1" } else { word }, styles[usize::from(urgency)])
+    let styles = [
+        state.theme.bad,
+        state.theme.warning,
+        state.theme.faint,
+        state.theme.good,
+    ];
+    let is_protected = record.state() == workspace::State::Lit
+        && record.paths().count() > 1
+        && state.page.scope != Scope::Cut;
+    Span::styled(
+        if is_protected { "lit 1+1" } else { word },
+        styles[usize::from(urgency)],
+    )
 }
 
 #[rustfmt::skip]
@@ -184,13 +241,31 @@ pub static NEIGHBOURS: [Column; 7] = [
 ];
 
 fn in_design(state: &State, design: usize, link: usize) -> Totals {
-    state.what_if.designs.get(design).map_or(Totals::default(), |it| it.plan.spectrum.link(LinkId::new(link)).totals())
+    state
+        .what_if
+        .designs
+        .get(design)
+        .map_or(Totals::default(), |it| {
+            it.plan.spectrum.link(LinkId::new(link)).totals()
+        })
 }
 
-fn design_cell(state: &State, design: usize, link: usize, read: fn(Totals) -> u64) -> Line<'static> {
+fn design_cell(
+    state: &State,
+    design: usize,
+    link: usize,
+    read: fn(Totals) -> u64,
+) -> Line<'static> {
     let rank = read(in_design(state, 0, link)).cmp(&read(in_design(state, 1, link)));
     let is_ahead = [rank.is_lt(), rank.is_gt(), false][design];
-    Line::styled(grouped(read(in_design(state, design, link))), if is_ahead { state.theme.good } else { Style::new() })
+    Line::styled(
+        grouped(read(in_design(state, design, link))),
+        if is_ahead {
+            state.theme.good
+        } else {
+            Style::new()
+        },
+    )
 }
 
 fn cut_or_name(state: &State, link: usize) -> Line<'static> {
@@ -207,14 +282,25 @@ fn difference(state: &State, link: usize, read: fn(Totals) -> u64) -> f64 {
 
 /// Cut links first, then by fibers, then by crosstalk.
 fn by_difference(state: &State, link: usize) -> SortKey<'_> {
-    let size = difference(state, link, |it| it.fibers).abs() * 1e12 + difference(state, link, |it| it.crosstalk).abs();
-    by(if state.what_if.scenario.cuts.contains(&LinkId::new(link)) { f64::MAX } else { size })
+    let size = difference(state, link, |it| it.fibers).abs() * 1e12
+        + difference(state, link, |it| it.crosstalk).abs();
+    by(
+        if state.what_if.scenario.cuts.contains(&LinkId::new(link)) {
+            f64::MAX
+        } else {
+            size
+        },
+    )
 }
 
 fn fiber_difference(state: &State, link: usize) -> Line<'static> {
     let fibers = difference(state, link, |it| it.fibers);
     Line::styled(
-        if fibers == 0.0 { "0".into() } else { format!("{fibers:+}") },
+        if fibers == 0.0 {
+            "0".into()
+        } else {
+            format!("{fibers:+}")
+        },
         state.theme.verdict(fibers.total_cmp(&0.0)),
     )
 }
@@ -236,23 +322,37 @@ pub static DIFFERENCES: [Column; 8] = [
 pub fn happening(state: &State, index: usize) -> [Span<'static>; 3] {
     match state.happenings().nth(index) {
         Some(Happening::Diagnostic(diagnostic)) => {
-            let (word, style) =
-                if diagnostic.is_error() { ("error", state.theme.bad) } else { ("warning", state.theme.warning) };
-            [Span::styled("now", state.theme.faint), Span::styled(word, style), diagnostic.to_string().into()]
+            let (word, style) = if diagnostic.is_error() {
+                ("error", state.theme.bad)
+            } else {
+                ("warning", state.theme.warning)
+            };
+            [
+                Span::styled("now", state.theme.faint),
+                Span::styled(word, style),
+                diagnostic.to_string().into(),
+            ]
         }
         Some(Happening::Change(change)) => {
             let what = match change.undone_by {
                 Some(_) => Span::styled(format!("(undone) {}", change.summary), state.theme.faint),
                 None => change.summary.clone().into(),
             };
-            [Span::styled(change.local_time("%b %d %H:%M:%S"), state.theme.faint), change.user.clone().into(), what]
+            [
+                Span::styled(change.local_time("%b %d %H:%M:%S"), state.theme.faint),
+                change.user.clone().into(),
+                what,
+            ]
         }
         None => Default::default(),
     }
 }
 
 fn change(state: &State, index: usize) -> Option<&workspace::Change> {
-    state.snapshot.history.get(index.checked_sub(state.diagnostics().count())?)
+    state
+        .snapshot
+        .history
+        .get(index.checked_sub(state.diagnostics().count())?)
 }
 
 #[rustfmt::skip]

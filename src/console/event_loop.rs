@@ -52,7 +52,9 @@ impl Loop<'_> {
                 Effect::Request(request) => self.worker.request(request),
                 Effect::Start(job) => {
                     let tell = teller(&self.events);
-                    self.lanes.start(job, move |lane, ticket, answer| tell(Message::Answer(lane, ticket, answer)));
+                    self.lanes.start(job, move |lane, ticket, answer| {
+                        tell(Message::Answer(lane, ticket, answer))
+                    });
                 }
                 Effect::Stop(lane) => self.lanes.stop(lane),
                 Effect::Quit => return Ok(Some(AFTER_QUIT)),
@@ -86,10 +88,17 @@ impl Loop<'_> {
                 }
             }
             self.screen.draw(&self.state)?;
-            next = if self.state.optimizer.as_ref().is_some_and(|it| it.is_searching()) {
+            next = if self
+                .state
+                .optimizer
+                .as_ref()
+                .is_some_and(|it| it.is_searching())
+            {
                 timeout_at(tick, events.recv()).await.unwrap_or_else(|_| {
                     tick = Instant::now() + TICK;
-                    Some(Event::Message(Message::Tick(self.lanes.fraction(Lane::Replan))))
+                    Some(Event::Message(Message::Tick(
+                        self.lanes.fraction(Lane::Replan),
+                    )))
                 })
             } else {
                 events.recv().await
@@ -106,17 +115,28 @@ pub fn run(state: State, watched: WatchedWorkspace) -> io::Result<bool> {
         for number in [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGTSTP, SIGCONT] {
             let (mut signals, events) = (signal(SignalKind::from_raw(number))?, events.clone());
             tokio::spawn(async move {
-                while signals.recv().await.is_some() && events.send(Event::Signal(number)).is_ok() {}
+                while signals.recv().await.is_some() && events.send(Event::Signal(number)).is_ok() {
+                }
             });
         }
         let (screen, hang_ups) = (Screen::take(state.settings.mouse)?, events.clone());
-        terminal::listen(teller(&events), move || _ = hang_ups.send(Event::Signal(SIGHUP)));
-        let mut console = Loop { state, screen, lanes: Lanes::default(), worker: &worker, events };
+        terminal::listen(teller(&events), move || {
+            _ = hang_ups.send(Event::Signal(SIGHUP))
+        });
+        let mut console = Loop {
+            state,
+            screen,
+            lanes: Lanes::default(),
+            worker: &worker,
+            events,
+        };
         // A terminal that can no longer be written has hung up.
         let patience = console.run(received).await.unwrap_or(AFTER_SIGNAL);
         io::Result::Ok((patience, console.state.waiting))
     };
-    let (patience, waiting) =
-        tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(on_screen)?;
+    let (patience, waiting) = tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build()?
+        .block_on(on_screen)?;
     Ok(worker.stop(if waiting > 0 { patience } else { AFTER_SIGNAL }) || waiting == 0)
 }

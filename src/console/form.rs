@@ -29,7 +29,9 @@ pub struct Form {
 /// Whether the key changed the text.
 pub fn edit(input: &mut Input, key: KeyEvent) -> bool {
     let request = match (key.code, key.modifiers.contains(KeyModifiers::CONTROL)) {
-        (KeyCode::Char(_), false) if input.value().chars().count() >= 2 * limits::NAME_CHARS => return false,
+        (KeyCode::Char(_), false) if input.value().chars().count() >= 2 * limits::NAME_CHARS => {
+            return false;
+        }
         (KeyCode::Char(letter), false) if !key.modifiers.contains(KeyModifiers::ALT) => {
             InputRequest::InsertChar(letter)
         }
@@ -59,11 +61,18 @@ impl Form {
         if self.focus >= SIZE {
             return Vec::new();
         }
-        let (typed, other) = (fold(self.fields[self.focus].value()), fold(self.fields[1 - self.focus].value()));
+        let (typed, other) = (
+            fold(self.fields[self.focus].value()),
+            fold(self.fields[1 - self.focus].value()),
+        );
         let names = network.nodes().iter().map(|node| &*node.name);
         let rank = |name: &'a str| {
             let folded = fold(name);
-            let likenesses = [folded == typed, folded.starts_with(&typed), folded.contains(&typed)];
+            let likenesses = [
+                folded == typed,
+                folded.starts_with(&typed),
+                folded.contains(&typed),
+            ];
             Some((likenesses.iter().position(|&is| is)?, folded == other, name))
         };
         let mut ranked: Vec<_> = names.clone().filter_map(rank).collect();
@@ -86,17 +95,35 @@ impl Form {
 
     /// The first field that is needed and empty.
     pub fn lacking(&self) -> Option<usize> {
-        self.fields[..=SIZE].iter().position(|field| field.value().trim().is_empty())
+        self.fields[..=SIZE]
+            .iter()
+            .position(|field| field.value().trim().is_empty())
     }
 
     pub fn orders(&self) -> Vec<Order> {
-        let [source, destination, size, size_back] = self.fields.each_ref().map(|field| field.value().trim());
-        let ways = [[source, destination, size], [destination, source, size_back]];
-        let ways = ways.into_iter().take(if size_back.is_empty() { 1 } else { 2 }).map(|way| way.map(String::from));
-        ways.map(|[source, destination, size]| Order { source, destination, size, id: None }).collect()
+        let [source, destination, size, size_back] =
+            self.fields.each_ref().map(|field| field.value().trim());
+        let ways = [
+            [source, destination, size],
+            [destination, source, size_back],
+        ];
+        let ways = ways
+            .into_iter()
+            .take(if size_back.is_empty() { 1 } else { 2 })
+            .map(|way| way.map(String::from));
+        ways.map(|[source, destination, size]| Order {
+            source,
+            destination,
+            size,
+            id: None,
+        })
+        .collect()
     }
 
     pub fn demands(&self, network: &Network) -> Result<Vec<Demand>, Diagnostic> {
-        self.orders().iter().map(|order| order.demand(network, "trial")).collect()
+        self.orders()
+            .iter()
+            .map(|order| order.demand(network, "trial"))
+            .collect()
     }
 }

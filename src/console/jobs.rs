@@ -77,31 +77,60 @@ impl Task {
 }
 
 impl Job {
-    pub fn run(&self, progress: &Progress, tell: &(dyn Fn(Answer) + Sync)) -> Result<(), Cancelled> {
+    pub fn run(
+        &self,
+        progress: &Progress,
+        tell: &(dyn Fn(Answer) + Sync),
+    ) -> Result<(), Cancelled> {
         let (live, routes) = (&self.snapshot, &self.snapshot.routes);
         let optimize = |time, max_moves, report: &(dyn Fn(Totals, u64) + Sync)| {
-            let budget = Budget { time: Some(time), iterations: None };
-            Arc::new(live.optimize(Settings { budget, seed: 1, keep_fibers: false, max_moves }, progress, report))
+            let budget = Budget {
+                time: Some(time),
+                iterations: None,
+            };
+            Arc::new(live.optimize(
+                Settings {
+                    budget,
+                    seed: 1,
+                    keep_fibers: false,
+                    max_moves,
+                },
+                progress,
+                report,
+            ))
         };
         tell(match &self.task {
             Task::Baseline(earlier) => {
                 let baseline = Baseline::of(routes, &live.demands(), earlier.as_deref(), progress)?;
                 Answer::Baseline(
                     Arc::new(baseline),
-                    Signal::worst(&live.spectrum, live.records.iter().flat_map(|it| it.paths())),
+                    Signal::worst(
+                        &live.spectrum,
+                        live.records.iter().flat_map(|it| it.paths()),
+                    ),
                 )
             }
             Task::Preview(demands, baseline) => {
-                let plans = std::iter::once(&live.spectrum).chain(baseline.as_ref().map(|baseline| &baseline.spectrum));
-                Answer::Previews(plans.map(|plan| Preview::of(routes, plan, demands)).collect())
+                let plans = std::iter::once(&live.spectrum)
+                    .chain(baseline.as_ref().map(|baseline| &baseline.spectrum));
+                Answer::Previews(
+                    plans
+                        .map(|plan| Preview::of(routes, plan, demands))
+                        .collect(),
+                )
             }
             Task::WhatIf(scenario) => {
                 let comparison = Comparison::new(routes, &live.demands(), scenario);
-                let damage = (!scenario.cuts.is_empty()).then(|| live.damage(&scenario.cuts, progress)).transpose()?;
+                let damage = (!scenario.cuts.is_empty())
+                    .then(|| live.damage(&scenario.cuts, progress))
+                    .transpose()?;
                 tell(Answer::Designs(comparison.designs(progress)?, damage));
                 Answer::Growth(comparison.growth(progress)?)
             }
-            Task::Hitless(most) => Answer::Proposal(Offer::Hitless, optimize(HITLESS_TIME, Some(*most), &|_, _| {})),
+            Task::Hitless(most) => Answer::Proposal(
+                Offer::Hitless,
+                optimize(HITLESS_TIME, Some(*most), &|_, _| {}),
+            ),
             Task::Replan => {
                 progress.run_until(Instant::now() + DEFAULT_TIME);
                 let report = |totals, bound| tell(Answer::BestSoFar(totals, bound));
@@ -123,10 +152,19 @@ impl Lanes {
         let (pool, current) = &mut self.0[lane as usize];
         *current = Arc::default();
         let progress = current.clone();
-        let work =
-            move || _ = progress.go_on().and_then(|()| job.run(&progress, &|answer| tell(lane, job.ticket, answer)));
-        let threads = if matches!(lane, Lane::WhatIf | Lane::Replan) { 0 } else { 1 };
-        *pool = pool.take().or_else(|| ThreadPoolBuilder::new().num_threads(threads).build().ok());
+        let work = move || {
+            _ = progress
+                .go_on()
+                .and_then(|()| job.run(&progress, &|answer| tell(lane, job.ticket, answer)))
+        };
+        let threads = if matches!(lane, Lane::WhatIf | Lane::Replan) {
+            0
+        } else {
+            1
+        };
+        *pool = pool
+            .take()
+            .or_else(|| ThreadPoolBuilder::new().num_threads(threads).build().ok());
         match pool {
             Some(pool) => pool.spawn(work),
             None => rayon::spawn(work),

@@ -44,13 +44,31 @@ pub struct Binding {
     pub help: &'static str,
 }
 
-const fn bind(action: Action, name: &'static str, keys: &'static str, places: Places, help: &'static str) -> Binding {
-    Binding { action, name, keys, places, hinted: 0, hint: "", help }
+const fn bind(
+    action: Action,
+    name: &'static str,
+    keys: &'static str,
+    places: Places,
+    help: &'static str,
+) -> Binding {
+    Binding {
+        action,
+        name,
+        keys,
+        places,
+        hinted: 0,
+        hint: "",
+        help,
+    }
 }
 
 impl Binding {
     const fn hint(self, hint: &'static str, hinted: Places) -> Self {
-        Self { hint, hinted, ..self }
+        Self {
+            hint,
+            hinted,
+            ..self
+        }
     }
 }
 
@@ -149,13 +167,31 @@ const NAMED_KEYS: [(&str, KeyCode); 16] = [
 /// From `a`, `Ctrl-A`, `F5` or a name such as `PgDn`.
 pub fn parse_key(text: &str) -> Option<KeyEvent> {
     let lower = text.to_lowercase();
-    let only_letter = |text: &str| text.parse::<char>().ok().filter(|letter| !letter.is_control());
+    let only_letter = |text: &str| {
+        text.parse::<char>()
+            .ok()
+            .filter(|letter| !letter.is_control())
+    };
     if let Some(letter) = lower.strip_prefix("ctrl-") {
-        return only_letter(letter).map(|letter| KeyEvent::new(KeyCode::Char(letter), KeyModifiers::CONTROL));
+        return only_letter(letter)
+            .map(|letter| KeyEvent::new(KeyCode::Char(letter), KeyModifiers::CONTROL));
     }
-    let named = NAMED_KEYS.iter().find(|(name, _)| name.eq_ignore_ascii_case(text)).map(|it| it.1);
-    let function = || lower.strip_prefix('f')?.parse().ok().filter(|number| (1..=12).contains(number)).map(KeyCode::F);
-    named.or_else(|| only_letter(text).map(KeyCode::Char)).or_else(function).map(KeyEvent::from)
+    let named = NAMED_KEYS
+        .iter()
+        .find(|(name, _)| name.eq_ignore_ascii_case(text))
+        .map(|it| it.1);
+    let function = || {
+        lower
+            .strip_prefix('f')?
+            .parse()
+            .ok()
+            .filter(|number| (1..=12).contains(number))
+            .map(KeyCode::F)
+    };
+    named
+        .or_else(|| only_letter(text).map(KeyCode::Char))
+        .or_else(function)
+        .map(KeyEvent::from)
 }
 
 fn is_same_key(bound: KeyEvent, pressed: KeyEvent) -> bool {
@@ -168,13 +204,20 @@ pub struct Keys(Vec<Vec<String>>);
 
 impl Default for Keys {
     fn default() -> Self {
-        Self(bindings().map(|binding| binding.keys.split(' ').map(String::from).collect()).collect())
+        Self(
+            bindings()
+                .map(|binding| binding.keys.split(' ').map(String::from).collect())
+                .collect(),
+        )
     }
 }
 
 impl Keys {
     pub fn of(&self, action: Action) -> &[String] {
-        bindings().zip(&self.0).find(|(binding, _)| binding.action == action).map_or(&[], |(_, keys)| keys)
+        bindings()
+            .zip(&self.0)
+            .find(|(binding, _)| binding.action == action)
+            .map_or(&[], |(_, keys)| keys)
     }
 
     pub fn first(&self, action: Action) -> &str {
@@ -189,16 +232,30 @@ impl Keys {
     }
 
     /// The bindings that a key has in any of these places.
-    pub fn lookup(&self, places: Places, pressed: KeyEvent) -> impl Iterator<Item = &'static Binding> {
-        let has =
-            move |keys: &[String]| keys.iter().filter_map(|key| parse_key(key)).any(|it| is_same_key(it, pressed));
-        bindings().zip(&self.0).filter(move |(binding, keys)| binding.places & places != 0 && has(keys)).map(|it| it.0)
+    pub fn lookup(
+        &self,
+        places: Places,
+        pressed: KeyEvent,
+    ) -> impl Iterator<Item = &'static Binding> {
+        let has = move |keys: &[String]| {
+            keys.iter()
+                .filter_map(|key| parse_key(key))
+                .any(|it| is_same_key(it, pressed))
+        };
+        bindings()
+            .zip(&self.0)
+            .filter(move |(binding, keys)| binding.places & places != 0 && has(keys))
+            .map(|it| it.0)
     }
 
     /// Another binding that has one of this one's keys in the same place, with that key.
     pub fn clash(&self, binding: &Binding) -> Option<(&'static Binding, &str)> {
         self.of(binding.action).iter().find_map(|key| {
-            Some((self.lookup(binding.places, parse_key(key)?).find(|other| other.action != binding.action)?, &**key))
+            Some((
+                self.lookup(binding.places, parse_key(key)?)
+                    .find(|other| other.action != binding.action)?,
+                &**key,
+            ))
         })
     }
 }
@@ -211,8 +268,17 @@ mod tests {
     fn every_key_can_be_read_and_means_one_thing_in_each_place() {
         let keys = Keys::default();
         for binding in bindings() {
-            assert!(binding.keys.split(' ').all(|key| parse_key(key).is_some()), "{}", binding.name);
-            assert_eq!(keys.clash(binding).map(|(other, _)| other.name), None, "{}", binding.name);
+            assert!(
+                binding.keys.split(' ').all(|key| parse_key(key).is_some()),
+                "{}",
+                binding.name
+            );
+            assert_eq!(
+                keys.clash(binding).map(|(other, _)| other.name),
+                None,
+                "{}",
+                binding.name
+            );
             assert_eq!(binding.hinted & !binding.places, 0, "{}", binding.name);
         }
     }

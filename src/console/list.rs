@@ -43,11 +43,16 @@ pub struct List {
 
 impl List {
     pub fn sorted_by(sort: usize) -> Self {
-        Self { sort, ..Self::default() }
+        Self {
+            sort,
+            ..Self::default()
+        }
     }
 
     pub fn set_rows(&mut self, rows: Vec<usize>) {
-        let at = self.selected.and_then(|selected| rows.iter().position(|&row| row == selected));
+        let at = self
+            .selected
+            .and_then(|selected| rows.iter().position(|&row| row == selected));
         (self.rows, self.is_current) = (rows, true);
         self.go_to(at.unwrap_or(self.at));
     }
@@ -68,7 +73,11 @@ impl List {
     }
 
     pub fn travel(&mut self, action: Action) {
-        self.go_to(travelled(self.at, action, self.viewport.get().1.height.into()));
+        self.go_to(travelled(
+            self.at,
+            action,
+            self.viewport.get().1.height.into(),
+        ));
     }
 }
 

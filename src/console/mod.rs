@@ -46,8 +46,7 @@ impl Console {
     pub fn open(options: Options, progress: &Progress) -> Result<Self, Error> {
         let is_dumb = std::env::var_os("TERM").is_some_and(|kind| kind == "dumb");
         if !io::stdin().is_terminal() || !io::stdout().is_terminal() || is_dumb {
-            let remedy =
-                "`contraflow status` shows the plan and `contraflow apply --watch` keeps it; over SSH, use ssh -t";
+            let remedy = "`contraflow status` shows the plan and `contraflow apply --watch` keeps it; over SSH, use ssh -t";
             return Err(Diagnostic::new("the console needs a terminal", remedy).into());
         }
         let mut settings = Settings::load().map_err(Error::Diagnostics)?;
@@ -55,14 +54,34 @@ impl Console {
         let is_demo = options.directory.is_none();
         let directory = options.directory.map_or_else(create::demo, Ok)?;
         let workspace = Workspace::new(&directory);
-        let unwritable = workspace.unwritable().map(|what| format!("you may not write {what}"));
-        let read_only = options.read_only.then(|| "opened with --read-only".to_owned()).or(unwritable);
+        let unwritable = workspace
+            .unwritable()
+            .map(|what| format!("you may not write {what}"));
+        let read_only = options
+            .read_only
+            .then(|| "opened with --read-only".to_owned())
+            .or(unwritable);
         let mut watched = WatchedWorkspace::new(workspace, read_only.is_some(), options.poll);
         let snapshot = watched.look(progress)?.snapshot;
-        let directory = directory.canonicalize().unwrap_or(directory).display().to_string();
-        let mut state = State::new(settings, Setup { directory, read_only, polls: watched.polls() }, snapshot);
+        let directory = directory
+            .canonicalize()
+            .unwrap_or(directory)
+            .display()
+            .to_string();
+        let mut state = State::new(
+            settings,
+            Setup {
+                directory,
+                read_only,
+                polls: watched.polls(),
+            },
+            snapshot,
+        );
         if is_demo {
-            state.say(format!("A demo in {}: drop a CSV into its demands/", state.setup.directory));
+            state.say(format!(
+                "A demo in {}: drop a CSV into its demands/",
+                state.setup.directory
+            ));
         } else if let Some(why) = &state.setup.read_only {
             state.say(format!("Read-only: {why}. You can look, and ask what-if."));
         }
@@ -72,9 +91,10 @@ impl Console {
     pub fn run(self) -> Result<(), Diagnostic> {
         match event_loop::run(self.state, self.watched) {
             Ok(true) => Ok(()),
-            Ok(false) => {
-                Err(Diagnostic::new("your last change may not have been stored", "`contraflow history` tells"))
-            }
+            Ok(false) => Err(Diagnostic::new(
+                "your last change may not have been stored",
+                "`contraflow history` tells",
+            )),
             Err(error) => Err(Diagnostic::new(
                 format!("cannot use this terminal: {error}"),
                 "try another, or `contraflow status`",

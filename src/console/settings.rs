@@ -25,7 +25,9 @@ fn variable(name: &str) -> Option<String> {
 }
 
 pub fn has_utf8() -> bool {
-    let locale = ["LC_ALL", "LC_CTYPE", "LANG"].into_iter().find_map(variable);
+    let locale = ["LC_ALL", "LC_CTYPE", "LANG"]
+        .into_iter()
+        .find_map(variable);
     locale.is_some_and(|locale| locale.to_lowercase().replace('-', "").contains("utf8"))
 }
 
@@ -34,14 +36,20 @@ pub fn has_color() -> bool {
 }
 
 fn read_keys(table: &Table, keys: &mut Keys) {
-    table.allow_only(&keys::bindings().map(|binding| binding.name).collect::<Vec<_>>());
+    table.allow_only(
+        &keys::bindings()
+            .map(|binding| binding.name)
+            .collect::<Vec<_>>(),
+    );
     let key = |value: Value| {
         let key = value.text()?;
         keys::parse_key(&key)
             .map(|_| key)
             .or_else(|| value.expected("a key such as \"x\", \"Ctrl-X\", \"F5\" or \"PgDn\""))
     };
-    let own: Vec<_> = keys::bindings().filter_map(|binding| Some((binding, table.get(binding.name)?))).collect();
+    let own: Vec<_> = keys::bindings()
+        .filter_map(|binding| Some((binding, table.get(binding.name)?)))
+        .collect();
     for (binding, value) in &own {
         keys.rebind(binding.action, value.items().filter_map(key).collect());
     }
@@ -63,20 +71,31 @@ impl Settings {
             root.update("theme", &mut settings.palette, Value::word);
             root.update("ascii", &mut settings.ascii, Value::flag);
             root.update("mouse", &mut settings.mouse, Value::flag);
-            root.get("keys").and_then(|keys| keys.table()).inspect(|table| read_keys(table, &mut settings.keys));
+            root.get("keys")
+                .and_then(|keys| keys.table())
+                .inspect(|table| read_keys(table, &mut settings.keys));
             Some(settings)
         });
         settings.ok_or(diagnostics)
     }
 
     pub fn load() -> Result<Self, Vec<Diagnostic>> {
-        let folder = variable("XDG_CONFIG_HOME").map(PathBuf::from).or_else(|| Some(env::home_dir()?.join(".config")));
-        let mut settings = match folder.map(|it| it.join("contraflow/settings.toml")).filter(|path| path.exists()) {
+        let folder = variable("XDG_CONFIG_HOME")
+            .map(PathBuf::from)
+            .or_else(|| Some(env::home_dir()?.join(".config")));
+        let mut settings = match folder
+            .map(|it| it.join("contraflow/settings.toml"))
+            .filter(|path| path.exists())
+        {
             None => Self::default(),
             Some(path) => {
                 let name = path.display().to_string();
-                let text = disk::read(&path, &name, MOST_BYTES).and_then(|bytes| Text::decode(&bytes));
-                Self::read(&name, &text.map_err(|diagnostic| vec![diagnostic.in_file(&name)])?)?
+                let text =
+                    disk::read(&path, &name, MOST_BYTES).and_then(|bytes| Text::decode(&bytes));
+                Self::read(
+                    &name,
+                    &text.map_err(|diagnostic| vec![diagnostic.in_file(&name)])?,
+                )?
             }
         };
         settings.ascii |= !has_utf8();
@@ -93,7 +112,8 @@ mod tests {
     use super::*;
 
     fn read(text: &str) -> Result<Settings, String> {
-        Settings::read("settings.toml", &Text::new(text.into())).map_err(|diagnostics| diagnostics[0].to_string())
+        Settings::read("settings.toml", &Text::new(text.into()))
+            .map_err(|diagnostics| diagnostics[0].to_string())
     }
 
     #[test]
@@ -105,9 +125,24 @@ mod tests {
 
     #[test]
     fn own_keys_replace_the_defaults_unless_they_clash() {
-        assert_eq!(read("[keys]\nadd = ['n', 'F2']").unwrap().keys.of(Action::Add), ["n", "F2"]);
-        assert_eq!(read("[keys]\nadd = 'q'").unwrap_err(), "settings.toml:2:7: q is the key of `quit` too");
-        assert_eq!(read("[keys]\nadd = 'Hyper'").unwrap_err(), "settings.toml:2:7: `add` cannot be 'Hyper'");
-        assert_eq!(read("them = 'light'").unwrap_err(), "settings.toml:1:1: unknown key \"them\"");
+        assert_eq!(
+            read("[keys]\nadd = ['n', 'F2']")
+                .unwrap()
+                .keys
+                .of(Action::Add),
+            ["n", "F2"]
+        );
+        assert_eq!(
+            read("[keys]\nadd = 'q'").unwrap_err(),
+            "settings.toml:2:7: q is the key of `quit` too"
+        );
+        assert_eq!(
+            read("[keys]\nadd = 'Hyper'").unwrap_err(),
+            "settings.toml:2:7: `add` cannot be 'Hyper'"
+        );
+        assert_eq!(
+            read("them = 'light'").unwrap_err(),
+            "settings.toml:1:1: unknown key \"them\""
+        );
     }
 }

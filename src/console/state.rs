@@ -35,7 +35,13 @@ pub enum View {
 }
 
 impl View {
-    pub const ALL: [Self; 5] = [Self::Links, Self::Lightpaths, Self::Map, Self::WhatIf, Self::Activity];
+    pub const ALL: [Self; 5] = [
+        Self::Links,
+        Self::Lightpaths,
+        Self::Map,
+        Self::WhatIf,
+        Self::Activity,
+    ];
 }
 
 /// Which lightpaths are listed.
@@ -59,7 +65,11 @@ pub struct Page {
 
 impl From<View> for Page {
     fn from(view: View) -> Self {
-        Self { view, scope: Scope::All, opened: None }
+        Self {
+            view,
+            scope: Scope::All,
+            opened: None,
+        }
     }
 }
 
@@ -117,9 +127,14 @@ pub struct Optimizer {
 impl Optimizer {
     /// Until the operator picks one: hitless moves, unless there are none.
     pub fn offer(&self) -> Offer {
-        let has_no_moves =
-            self.proposals[Offer::Hitless as usize].as_ref().is_some_and(|it| it.moved().next().is_none());
-        self.chosen.unwrap_or(if has_no_moves { Offer::Replan } else { Offer::Hitless })
+        let has_no_moves = self.proposals[Offer::Hitless as usize]
+            .as_ref()
+            .is_some_and(|it| it.moved().next().is_none());
+        self.chosen.unwrap_or(if has_no_moves {
+            Offer::Replan
+        } else {
+            Offer::Hitless
+        })
     }
 
     pub fn is_searching(&self) -> bool {
@@ -240,7 +255,13 @@ impl State {
             Some(Dialog::Filter) => keys::FILTER,
             Some(Dialog::Optimizer) => keys::OPTIMIZER,
             Some(Dialog::Help) => keys::HELP,
-            None => [keys::LINKS, keys::PATHS, keys::MAP, keys::WHAT_IF, keys::ACTIVITY][self.page.view as usize],
+            None => [
+                keys::LINKS,
+                keys::PATHS,
+                keys::MAP,
+                keys::WHAT_IF,
+                keys::ACTIVITY,
+            ][self.page.view as usize],
         }
     }
 
@@ -280,7 +301,9 @@ impl State {
 
     /// Diagnostics first, then the history from its newest change.
     pub fn happenings(&self) -> impl Iterator<Item = Happening<'_>> {
-        self.diagnostics().map(Happening::Diagnostic).chain(self.snapshot.history.iter().map(Happening::Change))
+        self.diagnostics()
+            .map(Happening::Diagnostic)
+            .chain(self.snapshot.history.iter().map(Happening::Change))
     }
 
     pub fn say(&mut self, text: impl Into<String>) {

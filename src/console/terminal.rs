@@ -23,7 +23,11 @@ pub struct Screen {
 }
 
 fn canvas() -> io::Result<Canvas> {
-    Terminal::new(CrosstermBackend::new(BufWriter::with_capacity(1 << 16, io::stdout()))).map(ManuallyDrop::new)
+    Terminal::new(CrosstermBackend::new(BufWriter::with_capacity(
+        1 << 16,
+        io::stdout(),
+    )))
+    .map(ManuallyDrop::new)
 }
 
 /// Errors are passed over: a terminal that cannot be written needs no restoring.
@@ -50,7 +54,10 @@ impl Screen {
                 std::process::exit(101);
             }
         }));
-        let mut screen = Self { canvas: canvas()?, mouse };
+        let mut screen = Self {
+            canvas: canvas()?,
+            mouse,
+        };
         screen.take_again()?;
         Ok(screen)
     }
@@ -60,7 +67,13 @@ impl Screen {
         terminal::disable_raw_mode()?;
         terminal::enable_raw_mode()?;
         let blank = terminal::Clear(terminal::ClearType::All);
-        execute!(io::stdout(), terminal::EnterAlternateScreen, event::EnableBracketedPaste, cursor::Hide, blank)?;
+        execute!(
+            io::stdout(),
+            terminal::EnterAlternateScreen,
+            event::EnableBracketedPaste,
+            cursor::Hide,
+            blank
+        )?;
         if self.mouse {
             execute!(io::stdout(), event::EnableMouseCapture)?;
         }
@@ -71,7 +84,9 @@ impl Screen {
     }
 
     pub fn draw(&mut self, state: &State) -> io::Result<()> {
-        self.canvas.draw(|frame| view::draw(state, frame.buffer_mut())).map(drop)
+        self.canvas
+            .draw(|frame| view::draw(state, frame.buffer_mut()))
+            .map(drop)
     }
 }
 
@@ -83,7 +98,10 @@ impl Drop for Screen {
 
 /// `hung_up` is called when the connection is gone. Neither thread is ever waited for: after a
 /// hang-up crossterm's reader spins instead of returning.
-pub fn listen(tell: impl Fn(Message) + Send + 'static, hung_up: impl Fn() + Clone + Send + 'static) {
+pub fn listen(
+    tell: impl Fn(Message) + Send + 'static,
+    hung_up: impl Fn() + Clone + Send + 'static,
+) {
     let reader_failed = hung_up.clone();
     std::thread::spawn(move || {
         while let Ok(event) = event::read() {
@@ -102,7 +120,10 @@ pub fn listen(tell: impl Fn(Message) + Send + 'static, hung_up: impl Fn() + Clon
         // Asked for nothing, poll still reports a hang-up.
         let mut watched = [PollFd::new(&input, PollFlags::empty())];
         while rustix::event::poll(&mut watched, None) == Err(rustix::io::Errno::INTR) {}
-        if watched[0].revents().intersects(PollFlags::HUP | PollFlags::ERR) {
+        if watched[0]
+            .revents()
+            .intersects(PollFlags::HUP | PollFlags::ERR)
+        {
             hung_up();
         }
     });

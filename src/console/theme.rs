@@ -42,15 +42,42 @@ pub struct Theme {
 impl Theme {
     pub fn new(palette: Palette) -> Self {
         let colors = match palette {
-            Palette::Dark | Palette::None => [38, 245, 241, 35, 172, 203, 33, 170, 35, 142, 172, 203],
+            Palette::Dark | Palette::None => {
+                [38, 245, 241, 35, 172, 203, 33, 170, 35, 142, 172, 203]
+            }
             Palette::Light => [25, 241, 247, 28, 130, 160, 26, 127, 28, 100, 166, 160],
             Palette::ColorBlind => [32, 245, 241, 32, 178, 202, 32, 172, 32, 109, 178, 202],
         };
-        let style =
-            |index| if palette == Palette::None { Style::new() } else { Style::new().fg(Color::Indexed(index)) };
-        let [accent, faint, frame, good, warning, bad, forward, backward, heat @ ..] = colors.map(style);
+        let style = |index| {
+            if palette == Palette::None {
+                Style::new()
+            } else {
+                Style::new().fg(Color::Indexed(index))
+            }
+        };
+        let [
+            accent,
+            faint,
+            frame,
+            good,
+            warning,
+            bad,
+            forward,
+            backward,
+            heat @ ..,
+        ] = colors.map(style);
         let designs = [accent, warning, faint];
-        Self { accent, faint, frame, good, warning, bad: bad.bold(), directions: [forward, backward], heat, designs }
+        Self {
+            accent,
+            faint,
+            frame,
+            good,
+            warning,
+            bad: bad.bold(),
+            directions: [forward, backward],
+            heat,
+            designs,
+        }
     }
 
     pub fn direction(&self, direction: Option<Direction>) -> Style {
@@ -59,7 +86,10 @@ impl Theme {
 
     /// For a share from 0 to 1.
     pub fn heat_of(&self, share: f64) -> Style {
-        self.heat[[0.5, 0.7, 0.85].iter().filter(|&&step| share >= step).count()]
+        self.heat[[0.5, 0.7, 0.85]
+            .iter()
+            .filter(|&&step| share >= step)
+            .count()]
     }
 
     /// `Less` is better.

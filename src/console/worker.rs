@@ -27,7 +27,13 @@ impl Request {
             Self::Add(orders) => Ok(workspace.add(&orders, progress)?.0),
             Self::Release(id) => workspace.release(&[id], progress),
             Self::Prune(ids) => workspace.prune(&ids, progress),
-            Self::Reroute => workspace.apply(Consent { reroute: true, prune: false }, progress),
+            Self::Reroute => workspace.apply(
+                Consent {
+                    reroute: true,
+                    prune: false,
+                },
+                progress,
+            ),
             Self::Undo(number) => workspace.undo(Some(number), progress),
             Self::Adopt(proposal) => Ok(workspace.adopt(&proposal, progress)?.0),
         }
@@ -59,7 +65,12 @@ impl WatchedWorkspace {
     pub fn new(workspace: Workspace, read_only: bool, poll: bool) -> Self {
         let calls = mpsc::channel();
         let wake = calls.0.clone();
-        Self { watch: Watch::new(&workspace, poll, move || _ = wake.send(Call::Wake)), workspace, read_only, calls }
+        Self {
+            watch: Watch::new(&workspace, poll, move || _ = wake.send(Call::Wake)),
+            workspace,
+            read_only,
+            calls,
+        }
     }
 
     pub fn polls(&self) -> Option<&'static str> {
@@ -67,13 +78,24 @@ impl WatchedWorkspace {
     }
 
     pub fn look(&mut self, progress: &Progress) -> Result<Outcome, Error> {
-        if self.read_only { self.workspace.look(progress) } else { self.workspace.apply(Consent::default(), progress) }
+        if self.read_only {
+            self.workspace.look(progress)
+        } else {
+            self.workspace.apply(Consent::default(), progress)
+        }
     }
 
     fn serve(&mut self, looks: &Progress, turn: &Mutex<()>, tell: impl Fn(Message)) {
         loop {
-            let call = self.calls.1.recv_timeout(self.watch.patience()).unwrap_or(Call::Wake);
-            let (_turn, polled) = (turn.lock().unwrap_or_else(PoisonError::into_inner), self.polls());
+            let call = self
+                .calls
+                .1
+                .recv_timeout(self.watch.patience())
+                .unwrap_or(Call::Wake);
+            let (_turn, polled) = (
+                turn.lock().unwrap_or_else(PoisonError::into_inner),
+                self.polls(),
+            );
             match call {
                 Call::Stop => return,
                 Call::Request(request) => {
@@ -94,7 +116,12 @@ impl WatchedWorkspace {
 
     pub fn start(mut self, tell: impl Fn(Message) + Send + 'static) -> Worker {
         let (running, ended) = mpsc::channel();
-        let worker = Worker { calls: self.calls.0.clone(), looks: Arc::default(), turn: Arc::default(), ended };
+        let worker = Worker {
+            calls: self.calls.0.clone(),
+            looks: Arc::default(),
+            turn: Arc::default(),
+            ended,
+        };
         let (looks, turn) = (worker.looks.clone(), worker.turn.clone());
         std::thread::spawn(move || {
             self.serve(&looks, &turn, tell);

@@ -18,7 +18,13 @@ pub struct Text {
 /// UTF-16 without a mark shows itself by a zero in every other byte.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let head = &bytes[..bytes.len().min(512)];
-    let zeros = |first| head.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
+    let zeros = |first| {
+        head.iter()
+            .skip(first)
+            .step_by(2)
+            .filter(|&&byte| byte == 0)
+            .count()
+    };
     [(1, UTF_16LE), (0, UTF_16BE)]
         .into_iter()
         .find(|&(at, _)| zeros(at) > 2 * zeros(1 - at) + head.len() / 4)
@@ -27,32 +33,60 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
 
 impl Text {
     pub fn new(content: String) -> Self {
-        Self { content, is_guessed: false, line_starts: OnceCell::new() }
+        Self {
+            content,
+            is_guessed: false,
+            line_starts: OnceCell::new(),
+        }
     }
 
     pub fn decode(bytes: &[u8]) -> Result<Self, Diagnostic> {
         let marked = Encoding::for_bom(bytes).or_else(|| Some((unmarked_utf16(bytes)?, 0)));
-        let (encoding, skip) = marked.unwrap_or((if str::from_utf8(bytes).is_ok() { UTF_8 } else { WINDOWS_1252 }, 0));
+        let (encoding, skip) = marked.unwrap_or((
+            if str::from_utf8(bytes).is_ok() {
+                UTF_8
+            } else {
+                WINDOWS_1252
+            },
+            0,
+        ));
         let (content, broken) = encoding.decode_without_bom_handling(&bytes[skip..]);
-        let content = content.trim_start_matches('\u{feff}').trim_end_matches('\x1a');
+        let content = content
+            .trim_start_matches('\u{feff}')
+            .trim_end_matches('\x1a');
         let content = match content.contains('\r') {
-            true => content.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"),
+            true => content
+                .replace("\r\r\n", "\n")
+                .replace("\r\n", "\n")
+                .replace('\r', "\n"),
             false => content.to_owned(),
         };
-        let text = Self { is_guessed: encoding == WINDOWS_1252, ..Self::new(content) };
+        let text = Self {
+            is_guessed: encoding == WINDOWS_1252,
+            ..Self::new(content)
+        };
         let remedy = "save it again as UTF-8 text";
         if let Some(at) = text.content.find('\0') {
-            Err(Diagnostic::new("this is not text: it holds a zero byte", remedy).at(text.place(at..at + 1)))
+            Err(
+                Diagnostic::new("this is not text: it holds a zero byte", remedy)
+                    .at(text.place(at..at + 1)),
+            )
         } else if let Some(at) = text.content.find('\u{fffd}').filter(|_| broken) {
-            Err(Diagnostic::new(format!("this is not valid {}", encoding.name()), remedy).at(text.place(at..at)))
+            Err(
+                Diagnostic::new(format!("this is not valid {}", encoding.name()), remedy)
+                    .at(text.place(at..at)),
+            )
         } else {
             Ok(text)
         }
     }
 
     fn line_starts(&self) -> &[usize] {
-        self.line_starts
-            .get_or_init(|| std::iter::once(0).chain(self.content.match_indices('\n').map(|(at, _)| at + 1)).collect())
+        self.line_starts.get_or_init(|| {
+            std::iter::once(0)
+                .chain(self.content.match_indices('\n').map(|(at, _)| at + 1))
+                .collect()
+        })
     }
 
     pub fn line_of(&self, offset: usize) -> usize {
@@ -62,17 +96,31 @@ impl Text {
     pub fn place(&self, span: Range<usize>) -> Location {
         let start = self.content.floor_char_boundary(span.start);
         let line = self.line_of(start);
-        let line_end = self.line_starts().get(line).map_or(self.content.len(), |next| next - 1);
-        let end = self.content.floor_char_boundary(span.end).clamp(start, line_end);
+        let line_end = self
+            .line_starts()
+            .get(line)
+            .map_or(self.content.len(), |next| next - 1);
+        let end = self
+            .content
+            .floor_char_boundary(span.end)
+            .clamp(start, line_end);
         Location::new(
             line,
-            [self.line_starts()[line - 1]..start, start..end, end..line_end].map(|part| &self.content[part]),
+            [
+                self.line_starts()[line - 1]..start,
+                start..end,
+                end..line_end,
+            ]
+            .map(|part| &self.content[part]),
         )
     }
 
     /// For parsers that count lines and columns from 1.
     pub fn place_at(&self, line: usize, column: usize) -> Location {
-        let start = self.line_starts().get(line.saturating_sub(1)).map_or(self.content.len(), |start| *start);
+        let start = self
+            .line_starts()
+            .get(line.saturating_sub(1))
+            .map_or(self.content.len(), |start| *start);
         let at = start + column.saturating_sub(1);
         self.place(at..at + 1)
     }

@@ -28,12 +28,23 @@ impl Location {
     pub fn new(line: usize, [before, culprit, after]: [&str; 3]) -> Self {
         let column = before.chars().count() + 1;
         let head = |text: &str| text.chars().take(CONTEXT_CHARS).collect();
-        let before = before.chars().skip(column.saturating_sub(CONTEXT_CHARS)).collect();
-        Self { line, column, excerpt: [before, head(culprit), head(after)] }
+        let before = before
+            .chars()
+            .skip(column.saturating_sub(CONTEXT_CHARS))
+            .collect();
+        Self {
+            line,
+            column,
+            excerpt: [before, head(culprit), head(after)],
+        }
     }
 
     pub fn of_line(line: usize) -> Self {
-        Self { line, column: 1, ..Self::default() }
+        Self {
+            line,
+            column: 1,
+            ..Self::default()
+        }
     }
 }
 
@@ -53,25 +64,46 @@ impl Diagnostic {
         if let Some((end, _)) = cause.char_indices().nth(1000) {
             cause.replace_range(end.., "...");
         }
-        Self { severity: Severity::Error, file: None, place: None, cause, remedy: remedy.into() }
+        Self {
+            severity: Severity::Error,
+            file: None,
+            place: None,
+            cause,
+            remedy: remedy.into(),
+        }
     }
 
     /// A name that is not among the `known`, with the nearest one if there is one.
-    pub fn unknown<'a>(kind: &str, name: &str, known: impl IntoIterator<Item = &'a str>, otherwise: &str) -> Self {
-        let remedy = nearest(name, known).map_or(otherwise.into(), |near| format!("did you mean \"{near}\"?"));
+    pub fn unknown<'a>(
+        kind: &str,
+        name: &str,
+        known: impl IntoIterator<Item = &'a str>,
+        otherwise: &str,
+    ) -> Self {
+        let remedy = nearest(name, known)
+            .map_or(otherwise.into(), |near| format!("did you mean \"{near}\"?"));
         Self::new(format!("unknown {kind} \"{name}\""), remedy)
     }
 
     pub fn warning(self) -> Self {
-        Self { severity: Severity::Warning, ..self }
+        Self {
+            severity: Severity::Warning,
+            ..self
+        }
     }
 
     pub fn in_file(self, file: impl fmt::Display) -> Self {
-        Self { file: Some(file.to_string()), ..self }
+        Self {
+            file: Some(file.to_string()),
+            ..self
+        }
     }
 
     pub fn at(self, place: Location) -> Self {
-        Self { place: Some(Box::new(place)), ..self }
+        Self {
+            place: Some(Box::new(place)),
+            ..self
+        }
     }
 
     pub fn is_error(&self) -> bool {
@@ -80,7 +112,9 @@ impl Diagnostic {
 
     /// The place, if it has text to show.
     pub fn quoted_location(&self) -> Option<&Location> {
-        self.place.as_deref().filter(|place| place.excerpt.iter().any(|part| !part.is_empty()))
+        self.place
+            .as_deref()
+            .filter(|place| place.excerpt.iter().any(|part| !part.is_empty()))
     }
 }
 
@@ -107,7 +141,12 @@ pub struct Diagnostics {
 
 impl Diagnostics {
     pub fn of(file: &str) -> Self {
-        Self { file: file.into(), kept: Vec::new(), errors: 0, dropped: 0 }
+        Self {
+            file: file.into(),
+            kept: Vec::new(),
+            errors: 0,
+            dropped: 0,
+        }
     }
 
     pub fn add(&mut self, diagnostic: Diagnostic) {
@@ -129,13 +168,25 @@ impl Diagnostics {
     }
 
     pub fn finish(mut self) -> Vec<Diagnostic> {
-        self.kept.sort_by_key(|diagnostic| diagnostic.place.as_ref().map(|place| (place.line, place.column)));
+        self.kept.sort_by_key(|diagnostic| {
+            diagnostic
+                .place
+                .as_ref()
+                .map(|place| (place.line, place.column))
+        });
         if self.dropped > 0 {
             let more = Diagnostic::new(
                 format!("at least {}", counted(self.dropped, "more problem")),
                 "mend those above first",
             );
-            self.kept.push(if self.errors > 0 { more } else { more.warning() }.in_file(&self.file));
+            self.kept.push(
+                if self.errors > 0 {
+                    more
+                } else {
+                    more.warning()
+                }
+                .in_file(&self.file),
+            );
         }
         self.kept
     }

@@ -19,15 +19,30 @@ pub enum SolverName {
 }
 
 impl Word for SolverName {
-    const ALL: &'static [(&'static str, Self)] =
-        &[("embedded", Self::Embedded), ("cbc", Self::Cbc), ("highs", Self::Highs), ("gurobi", Self::Gurobi)];
+    const ALL: &'static [(&'static str, Self)] = &[
+        ("embedded", Self::Embedded),
+        ("cbc", Self::Cbc),
+        ("highs", Self::Highs),
+        ("gurobi", Self::Gurobi),
+    ];
 }
 
-fn write_sum(out: &mut impl Write, program: &Program, terms: impl Iterator<Item = (Variable, f64)>) -> io::Result<()> {
+fn write_sum(
+    out: &mut impl Write,
+    program: &Program,
+    terms: impl Iterator<Item = (Variable, f64)>,
+) -> io::Result<()> {
     let mut written = 0;
     for (variable, factor) in terms {
-        let gap = if written > 0 && written % TERMS_PER_LINE == 0 { "\n  " } else { " " };
-        let (sign, name) = (if factor < 0.0 { '-' } else { '+' }, &program.columns[variable.0 as usize].name);
+        let gap = if written > 0 && written % TERMS_PER_LINE == 0 {
+            "\n  "
+        } else {
+            " "
+        };
+        let (sign, name) = (
+            if factor < 0.0 { '-' } else { '+' },
+            &program.columns[variable.0 as usize].name,
+        );
         match factor.abs() {
             1.0 => write!(out, "{gap}{sign} {name}")?,
             factor => write!(out, "{gap}{sign} {factor} {name}")?,
@@ -35,14 +50,32 @@ fn write_sum(out: &mut impl Write, program: &Program, terms: impl Iterator<Item 
         written += 1;
     }
     // The format has no empty sum.
-    if written == 0 { write!(out, " 0 {}", program.columns.first().map_or("nothing", |it| &it.name)) } else { Ok(()) }
+    if written == 0 {
+        write!(
+            out,
+            " 0 {}",
+            program.columns.first().map_or("nothing", |it| &it.name)
+        )
+    } else {
+        Ok(())
+    }
 }
 
 pub fn write(out: &mut impl Write, program: &Program, comment: &str) -> io::Result<()> {
-    comment.lines().try_for_each(|line| writeln!(out, "\\ {line}"))?;
+    comment
+        .lines()
+        .try_for_each(|line| writeln!(out, "\\ {line}"))?;
     write!(out, "Minimize\n goal:")?;
-    let costs = program.columns.iter().enumerate().filter(|(_, column)| column.cost != 0.0);
-    write_sum(out, program, costs.map(|(index, column)| (Variable(index as u32), column.cost)))?;
+    let costs = program
+        .columns
+        .iter()
+        .enumerate()
+        .filter(|(_, column)| column.cost != 0.0);
+    write_sum(
+        out,
+        program,
+        costs.map(|(index, column)| (Variable(index as u32), column.cost)),
+    )?;
     writeln!(out, "\nSubject To")?;
     for (index, row) in program.rows.iter().enumerate() {
         write!(out, " r{index}:")?;
@@ -56,19 +89,31 @@ pub fn write(out: &mut impl Write, program: &Program, comment: &str) -> io::Resu
     }
     let integers = || program.columns.iter().filter(|column| column.integer);
     writeln!(out, "Bounds")?;
-    integers().filter(|it| it.upper != 1.0).try_for_each(|it| writeln!(out, " 0 <= {} <= {}", it.name, it.upper))?;
+    integers()
+        .filter(|it| it.upper != 1.0)
+        .try_for_each(|it| writeln!(out, " 0 <= {} <= {}", it.name, it.upper))?;
     for (section, binary) in [("Generals", false), ("Binaries", true)] {
         writeln!(out, "{section}")?;
-        integers().filter(|it| (it.upper == 1.0) == binary).try_for_each(|it| writeln!(out, " {}", it.name))?;
+        integers()
+            .filter(|it| (it.upper == 1.0) == binary)
+            .try_for_each(|it| writeln!(out, " {}", it.name))?;
     }
     writeln!(out, "End")
 }
 
 /// Each of the three writes a variable's name with its value after it.
 fn values(program: &Program, solution: &str) -> Vec<f64> {
-    let index: FxHashMap<_, _> = program.columns.iter().enumerate().map(|(at, it)| (&*it.name, at)).collect();
+    let index: FxHashMap<_, _> = program
+        .columns
+        .iter()
+        .enumerate()
+        .map(|(at, it)| (&*it.name, at))
+        .collect();
     let mut values = vec![0.0; program.columns.len()];
-    for line in solution.lines().take_while(|line| !line.starts_with("# Rows")) {
+    for line in solution
+        .lines()
+        .take_while(|line| !line.starts_with("# Rows"))
+    {
         let mut words = line.split_whitespace();
         if let Some((&at, value)) = words.find_map(|word| index.get(word)).zip(words.next()) {
             values[at] = value.parse().unwrap_or(0.0);
@@ -79,11 +124,19 @@ fn values(program: &Program, solution: &str) -> Vec<f64> {
 
 fn number_after(log: &str, label: &str) -> Option<f64> {
     let word = log.rsplit_once(label)?.1.split_whitespace().next()?;
-    word.trim_end_matches(',').parse().ok().filter(|value: &f64| value.is_finite())
+    word.trim_end_matches(',')
+        .parse()
+        .ok()
+        .filter(|value: &f64| value.is_finite())
 }
 
 /// None if neither the solution file nor the log says how the run ended.
-pub fn read_answer(solver: SolverName, program: &Program, solution: &str, log: &str) -> Option<Answer> {
+pub fn read_answer(
+    solver: SolverName,
+    program: &Program,
+    solution: &str,
+    log: &str,
+) -> Option<Answer> {
     let status = |line| solution.lines().nth(line).unwrap_or_default().trim();
     let (optimal, infeasible, stopped, has_values, bound) = match solver {
         SolverName::Embedded => return None,
@@ -111,5 +164,9 @@ pub fn read_answer(solver: SolverName, program: &Program, solution: &str, log: &
     };
     let values = (!infeasible && has_values).then(|| values(program, solution));
     let is_whole = optimal && has_values || infeasible || stopped;
-    is_whole.then_some(Answer { values, proved: optimal || infeasible, bound })
+    is_whole.then_some(Answer {
+        values,
+        proved: optimal || infeasible,
+        bound,
+    })
 }

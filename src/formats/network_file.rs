@@ -14,24 +14,55 @@ pub const FILE: &str = "network.toml";
 /// No network comes with errors, but one may come with warnings.
 pub fn read(file: &str, text: &Text) -> (Option<Network>, Vec<Diagnostic>) {
     toml_table::read(file, text, |root| {
-        root.allow_only(&["name", "fiber", "assigner", "physics", "modulation", "node", "link"]);
-        if let Some((at, _)) = text.content.char_indices().find(|(_, letter)| text.is_guessed && !letter.is_ascii()) {
-            let cause = format!("this is not UTF-8, so it is read as Windows-1252, first in line {}", text.line_of(at));
+        root.allow_only(&[
+            "name",
+            "fiber",
+            "assigner",
+            "physics",
+            "modulation",
+            "node",
+            "link",
+        ]);
+        if let Some((at, _)) = text
+            .content
+            .char_indices()
+            .find(|(_, letter)| text.is_guessed && !letter.is_ascii())
+        {
+            let cause = format!(
+                "this is not UTF-8, so it is read as Windows-1252, first in line {}",
+                text.line_of(at)
+            );
             root.report(Diagnostic::new(cause, "if names look wrong, save it as UTF-8").warning());
         }
         let section = |key| root.get(key)?.table();
-        let fiber = section("fiber").map(|it| settings_file::fiber(&it)).unwrap_or_default();
-        let (nodes, links) = (within(&root, "node", limits::NODES)?, within(&root, "link", limits::LINKS)?);
+        let fiber = section("fiber")
+            .map(|it| settings_file::fiber(&it))
+            .unwrap_or_default();
+        let (nodes, links) = (
+            within(&root, "node", limits::NODES)?,
+            within(&root, "link", limits::LINKS)?,
+        );
         if root.entries().next().is_none() {
-            root.report(Diagnostic::new("the file is empty", "declare nodes as [[node]] and links as [[link]]"));
+            root.report(Diagnostic::new(
+                "the file is empty",
+                "declare nodes as [[node]] and links as [[link]]",
+            ));
         }
-        let title = root.get("name").as_ref().and_then(name).unwrap_or("network".into());
+        let title = root
+            .get("name")
+            .as_ref()
+            .and_then(name)
+            .unwrap_or("network".into());
         let nodes = Network::new(title, read_nodes(&nodes), Vec::new());
         let links = read_links(&links, &nodes, &fiber);
         let mut network = Network::new(nodes.name.clone(), nodes.nodes().into(), links);
         network.fiber = fiber;
-        network.assigner = section("assigner").map(|it| settings_file::assigner(&it)).unwrap_or_default();
-        network.physics = section("physics").map(|it| settings_file::physics(&it)).unwrap_or_default();
+        network.assigner = section("assigner")
+            .map(|it| settings_file::assigner(&it))
+            .unwrap_or_default();
+        network.physics = section("physics")
+            .map(|it| settings_file::physics(&it))
+            .unwrap_or_default();
         let formats = settings_file::modulations(&root.tables("modulation"));
         if !formats.is_empty() {
             network.physics.modulations = formats;
@@ -42,8 +73,13 @@ pub fn read(file: &str, text: &Text) -> (Option<Network>, Vec<Diagnostic>) {
 
 fn within<'a>(root: &Table<'a>, key: &str, limit: usize) -> Option<Vec<Table<'a>>> {
     let tables = root.tables(key);
-    let Some(extra) = tables.get(limit) else { return Some(tables) };
-    extra.report(Diagnostic::new(format!("more {key}s than the limit of {}", grouped(limit)), "split the network"));
+    let Some(extra) = tables.get(limit) else {
+        return Some(tables);
+    };
+    extra.report(Diagnostic::new(
+        format!("more {key}s than the limit of {}", grouped(limit)),
+        "split the network",
+    ));
     None
 }
 
@@ -53,9 +89,14 @@ struct Declared(FxHashMap<String, usize>);
 
 impl Declared {
     fn is_new(&mut self, kind: &str, name: &str, table: &Table) -> bool {
-        let Some(first) = self.0.insert(fold(name), table.line()) else { return true };
+        let Some(first) = self.0.insert(fold(name), table.line()) else {
+            return true;
+        };
         let cause = format!("the {kind} \"{name}\" is declared twice, here and in line {first}");
-        table.report(Diagnostic::new(cause, "give each its own `name`; case and spacing do not tell names apart"));
+        table.report(Diagnostic::new(
+            cause,
+            "give each its own `name`; case and spacing do not tell names apart",
+        ));
         false
     }
 }
@@ -65,12 +106,20 @@ fn read_nodes(tables: &[Table]) -> Vec<Node> {
     let node = |table: &Table| {
         table.allow_only(&["name", "lon", "lat"]);
         let position = (table.get("lon").is_some() || table.get("lat").is_some()).then(|| {
-            let degrees =
-                |key, most: f64| table.require(key, "this node, which has one coordinate,")?.number(-most..=most);
-            degrees("lon", 360.0).zip(degrees("lat", 90.0)).map(<[f64; 2]>::from)
+            let degrees = |key, most: f64| {
+                table
+                    .require(key, "this node, which has one coordinate,")?
+                    .number(-most..=most)
+            };
+            degrees("lon", 360.0)
+                .zip(degrees("lat", 90.0))
+                .map(<[f64; 2]>::from)
         });
         let name = name(&table.require("name", "this node")?)?;
-        declared.is_new("node", &name, table).then_some(Node { name, position: position.flatten() })
+        declared.is_new("node", &name, table).then_some(Node {
+            name,
+            position: position.flatten(),
+        })
     };
     tables.iter().filter_map(node).collect()
 }
@@ -83,23 +132,48 @@ impl LinkNames {
     pub fn next(&mut self, nodes: &[Node], a: NodeId, b: NodeId) -> String {
         let count = self.0.entry((a.min(b), a.max(b))).or_default();
         *count += 1;
-        let suffix = if *count > 1 { format!("#{count}") } else { String::new() };
-        format!("{}-{}{suffix}", nodes[a.index()].name, nodes[b.index()].name)
+        let suffix = if *count > 1 {
+            format!("#{count}")
+        } else {
+            String::new()
+        };
+        format!(
+            "{}-{}{suffix}",
+            nodes[a.index()].name,
+            nodes[b.index()].name
+        )
     }
 }
 
 fn read_links(tables: &[Table], nodes: &Network, fiber: &FiberSettings) -> Vec<Link> {
     let (mut declared, mut names, mut installed) = (Declared::default(), LinkNames::default(), 0);
     let link = |table: &Table| {
-        table.allow_only(&["a", "b", "km", "name", "installed", "max_fibers", "cores", "reserved"]);
-        let ends = ["a", "b"].map(|key| table.require(key, "this link").and_then(|value| Some((value.text()?, value))));
-        let label = ends.each_ref().map(|end| end.as_ref().map_or("?", |it| &it.0)).join("-");
+        table.allow_only(&[
+            "a",
+            "b",
+            "km",
+            "name",
+            "installed",
+            "max_fibers",
+            "cores",
+            "reserved",
+        ]);
+        let ends = ["a", "b"].map(|key| {
+            table
+                .require(key, "this link")
+                .and_then(|value| Some((value.text()?, value)))
+        });
+        let label = ends
+            .each_ref()
+            .map(|end| end.as_ref().map_or("?", |it| &it.0))
+            .join("-");
         let [a, b] = ends.map(|end| {
             end.filter(|_| !table.has_too_many_diagnostics())
                 .and_then(|(name, value)| end_node(nodes, &name, &value, &label))
         });
-        let length =
-            table.require("km", &format!("the link {label}")).and_then(|it| it.number(0.001..=limits::LINK_KM));
+        let length = table
+            .require("km", &format!("the link {label}"))
+            .and_then(|it| it.number(0.001..=limits::LINK_KM));
         let mut link = Link {
             name: String::new(),
             a: a.unwrap_or_default(),
@@ -113,11 +187,17 @@ fn read_links(tables: &[Table], nodes: &Network, fiber: &FiberSettings) -> Vec<L
         read_fibers(table, &mut link, fiber);
         installed += link.installed;
         if installed > limits::INSTALLED_FIBERS && link.installed > 0 {
-            let cause = format!("more installed fibers in all than the limit of {}", grouped(limits::INSTALLED_FIBERS));
+            let cause = format!(
+                "more installed fibers in all than the limit of {}",
+                grouped(limits::INSTALLED_FIBERS)
+            );
             table.report(Diagnostic::new(cause, "lower `installed`"));
         }
         if a? == b? {
-            table.report(Diagnostic::new(format!("the link {label} joins a node to itself"), "change `a` or `b`"));
+            table.report(Diagnostic::new(
+                format!("the link {label} joins a node to itself"),
+                "change `a` or `b`",
+            ));
         }
         link.name = names.next(nodes.nodes(), link.a, link.b);
         table.update("name", &mut link.name, name);
@@ -129,8 +209,12 @@ fn read_links(tables: &[Table], nodes: &Network, fiber: &FiberSettings) -> Vec<L
 fn end_node(nodes: &Network, name: &str, value: &Value, link: &str) -> Option<NodeId> {
     let node = nodes.find_node(name);
     if node.is_none() {
-        let diagnostic =
-            Diagnostic::unknown("node", name, nodes.nodes().iter().map(|it| &*it.name), "declare it as a [[node]]");
+        let diagnostic = Diagnostic::unknown(
+            "node",
+            name,
+            nodes.nodes().iter().map(|it| &*it.name),
+            "declare it as a [[node]]",
+        );
         value.report(Diagnostic::new(
             format!("the link {link} leads to an undeclared node, \"{name}\""),
             diagnostic.remedy,
@@ -140,9 +224,15 @@ fn end_node(nodes: &Network, name: &str, value: &Value, link: &str) -> Option<No
 }
 
 fn read_fibers(table: &Table, link: &mut Link, fiber: &FiberSettings) {
-    table.update("installed", &mut link.installed, |it| it.whole(0..=limits::FIBERS_PER_LINK));
-    table.update("max_fibers", &mut link.max_fibers, |it| it.whole(0..=limits::FIBERS_PER_LINK).map(Some));
-    table.update("cores", &mut link.layout, |it| built_in_layout(it, fiber.weights));
+    table.update("installed", &mut link.installed, |it| {
+        it.whole(0..=limits::FIBERS_PER_LINK)
+    });
+    table.update("max_fibers", &mut link.max_fibers, |it| {
+        it.whole(0..=limits::FIBERS_PER_LINK).map(Some)
+    });
+    table.update("cores", &mut link.layout, |it| {
+        built_in_layout(it, fiber.weights)
+    });
     if link.max_fibers.is_some_and(|most| most < link.installed) {
         table.report(Diagnostic::new(
             "`installed` is more than `max_fibers`",
@@ -150,10 +240,14 @@ fn read_fibers(table: &Table, link: &mut Link, fiber: &FiberSettings) {
         ));
     }
     let window = |range: Value| {
-        let [first, last] = range.array("[1, 8], inside another: [[1, 8]]", |it| it.whole(1..=fiber.slots))?;
+        let [first, last] = range.array("[1, 8], inside another: [[1, 8]]", |it| {
+            it.whole(1..=fiber.slots)
+        })?;
         (first <= last)
             .then(|| Window::new(first - 1, last + 1 - first))
             .or_else(|| range.expected("the lower slot first"))
     };
-    table.update("reserved", &mut link.reserved, |it| it.items().map(window).collect());
+    table.update("reserved", &mut link.reserved, |it| {
+        it.items().map(window).collect()
+    });
 }

@@ -26,22 +26,39 @@ pub enum Unit {
 fn is_grouped(digits: &str, mark: char) -> bool {
     let mut groups = digits.trim_start_matches(['-', '+']).split(mark);
     let first = groups.next().unwrap_or_default();
-    (1..=3).contains(&first.len()) && !first.starts_with('0') && groups.all(|group| group.len() == 3)
+    (1..=3).contains(&first.len())
+        && !first.starts_with('0')
+        && groups.all(|group| group.len() == 3)
 }
 
 pub fn number(text: &str, style: Style) -> Result<f64, Diagnostic> {
-    let unreadable = || Diagnostic::new(format!("\"{text}\" is not a number"), "write it in digits, such as 8 or 12.5");
-    let mut digits = text.trim().replace('−', "-").replace(['\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'], " ");
-    if digits.contains(' ') && is_grouped(digits.split(['.', ',']).next().unwrap_or_default(), ' ') {
+    let unreadable = || {
+        Diagnostic::new(
+            format!("\"{text}\" is not a number"),
+            "write it in digits, such as 8 or 12.5",
+        )
+    };
+    let mut digits = text
+        .trim()
+        .replace('−', "-")
+        .replace(['\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'], " ");
+    if digits.contains(' ') && is_grouped(digits.split(['.', ',']).next().unwrap_or_default(), ' ')
+    {
         digits = digits.replace(' ', "");
     }
     if let Some(last) = digits.rfind(['.', ',']) {
-        let (mark, other) = if digits[last..].starts_with('.') { ('.', ',') } else { (',', '.') };
-        let could_group = !digits.contains(other) && is_grouped(&digits, mark) && !digits.contains(['e', 'E']);
+        let (mark, other) = if digits[last..].starts_with('.') {
+            ('.', ',')
+        } else {
+            (',', '.')
+        };
+        let could_group =
+            !digits.contains(other) && is_grouped(&digits, mark) && !digits.contains(['e', 'E']);
         let repeats = digits.matches(mark).count() > 1;
         if could_group && !repeats && style == Style::Unsure {
             let whole = digits.replace(mark, "");
-            let cause = format!("\"{text}\" is ambiguous: the {mark} may be decimal, or set off thousands");
+            let cause =
+                format!("\"{text}\" is ambiguous: the {mark} may be decimal, or set off thousands");
             return Err(Diagnostic::new(
                 cause,
                 format!("write {whole} for the thousands, or leave out a decimal place"),
@@ -54,16 +71,26 @@ pub fn number(text: &str, style: Style) -> Result<f64, Diagnostic> {
             digits = digits.replace(other, "").replace(',', ".");
         }
     }
-    digits.parse().ok().filter(|value: &f64| value.is_finite()).ok_or_else(unreadable)
+    digits
+        .parse()
+        .ok()
+        .filter(|value: &f64| value.is_finite())
+        .ok_or_else(unreadable)
 }
 
 pub fn real_in(text: &str, range: &RangeInclusive<f64>) -> Option<f64> {
-    number(text, Style::Point).ok().filter(|value| range.contains(value))
+    number(text, Style::Point)
+        .ok()
+        .filter(|value| range.contains(value))
 }
 
 pub fn whole_in(text: &str, range: &RangeInclusive<usize>) -> Option<usize> {
-    let value = number(text, Style::Point).ok().filter(|value| value.fract() == 0.0 && *value >= 0.0);
-    value.map(|value| value as usize).filter(|value| range.contains(value))
+    let value = number(text, Style::Point)
+        .ok()
+        .filter(|value| value.fract() == 0.0 && *value >= 0.0);
+    value
+        .map(|value| value as usize)
+        .filter(|value| range.contains(value))
 }
 
 /// `G`, `Gb/s`, `Tbps` and the like, as so many Gb/s.
@@ -71,9 +98,16 @@ pub fn rate_unit(word: &str) -> Option<f64> {
     if word.contains("B/s") {
         return None;
     }
-    let word: String = word.chars().filter(|it| it.is_alphanumeric()).flat_map(char::to_lowercase).collect();
+    let word: String = word
+        .chars()
+        .filter(|it| it.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect();
     let (prefix, rest) = word.split_at_checked(1)?;
-    let factor = [("k", 1e-6), ("m", 1e-3), ("g", 1.0), ("t", 1e3)].into_iter().find(|it| it.0 == prefix)?.1;
+    let factor = [("k", 1e-6), ("m", 1e-3), ("g", 1.0), ("t", 1e3)]
+        .into_iter()
+        .find(|it| it.0 == prefix)?
+        .1;
     let is_rate = ["b", "bs", "bps", "bit", "bits", "bitps", "bitss", "e", "be"].contains(&rest);
     (is_rate || rest.is_empty() && prefix != "k").then_some(factor)
 }
@@ -84,11 +118,14 @@ pub fn size(text: &str, plain: Unit, style: Style) -> Result<Size, Diagnostic> {
         return Ok(Size::Slots(slots));
     }
     let how = "write slots as a whole number, such as 8, or a rate with its unit, such as 400G";
-    let digits = text.trim_end_matches(|it: char| it.is_alphabetic() || it == '/' || it.is_whitespace());
+    let digits =
+        text.trim_end_matches(|it: char| it.is_alphabetic() || it == '/' || it.is_whitespace());
     let unit = match text[digits.len()..].trim() {
         _ if digits.is_empty() => None,
         "" => Some(plain),
-        word if ["slot", "slots", "fs", "fss"].contains(&&*word.to_lowercase()) => Some(Unit::Slots),
+        word if ["slot", "slots", "fs", "fss"].contains(&&*word.to_lowercase()) => {
+            Some(Unit::Slots)
+        }
         word => rate_unit(word).map(Unit::Rate),
     };
     let unit = unit.ok_or_else(|| Diagnostic::new(format!("\"{text}\" is not a size"), how))?;
@@ -110,7 +147,13 @@ pub fn size(text: &str, plain: Unit, style: Style) -> Result<Size, Diagnostic> {
 
 /// Without the binary dust that would make 1.1T differ from 1100G.
 pub fn rescaled(amount: f64, factor: f64) -> f64 {
-    if factor == 1.0 { amount } else { format!("{:.12e}", amount * factor).parse().unwrap_or(amount * factor) }
+    if factor == 1.0 {
+        amount
+    } else {
+        format!("{:.12e}", amount * factor)
+            .parse()
+            .unwrap_or(amount * factor)
+    }
 }
 
 #[cfg(test)]
@@ -119,8 +162,21 @@ mod tests {
 
     #[test]
     fn numbers_are_read_as_their_writers_meant() {
-        let cases = [("8.0", 8.0), ("1,000", 1e3), ("1.000", 1.0), ("12,5", 12.5), ("1 000", 1e3), ("0,125", 0.125)];
-        let more = [("1.000,5", 1000.5), ("1,000.5", 1000.5), ("1.000.000", 1e6), ("4E+02", 400.0), ("+3", 3.0)];
+        let cases = [
+            ("8.0", 8.0),
+            ("1,000", 1e3),
+            ("1.000", 1.0),
+            ("12,5", 12.5),
+            ("1 000", 1e3),
+            ("0,125", 0.125),
+        ];
+        let more = [
+            ("1.000,5", 1000.5),
+            ("1,000.5", 1000.5),
+            ("1.000.000", 1e6),
+            ("4E+02", 400.0),
+            ("+3", 3.0),
+        ];
         for (text, value) in cases.into_iter().chain(more) {
             assert_eq!(number(text, Style::Point), Ok(value), "{text}");
         }
@@ -132,21 +188,34 @@ mod tests {
     #[test]
     fn a_semicolon_file_leaves_three_digits_in_doubt() {
         for text in ["1,000", "1.000"] {
-            assert!(number(text, Style::Unsure).unwrap_err().cause.contains("ambiguous"));
+            assert!(
+                number(text, Style::Unsure)
+                    .unwrap_err()
+                    .cause
+                    .contains("ambiguous")
+            );
         }
         assert_eq!(number("8,0", Style::Unsure), Ok(8.0));
     }
 
     #[test]
     fn sizes_carry_their_unit() {
-        let read = |text| size(text, Unit::Slots, Style::Point).map_err(|diagnostic| diagnostic.cause);
+        let read =
+            |text| size(text, Unit::Slots, Style::Point).map_err(|diagnostic| diagnostic.cause);
         assert_eq!(read("400G"), Ok(Size::Gbps(400.0)));
         assert_eq!(read("1.1 Tb/s"), Ok(Size::Gbps(1100.0)));
-        assert_eq!([read("100GE"), read("100 GbE")], [Ok(Size::Gbps(100.0)), Ok(Size::Gbps(100.0))]);
+        assert_eq!(
+            [read("100GE"), read("100 GbE")],
+            [Ok(Size::Gbps(100.0)), Ok(Size::Gbps(100.0))]
+        );
         assert_eq!(read("8 FS"), Ok(Size::Slots(8)));
-        for (text, why) in
-            [("0", "zero"), ("-2", "below"), ("2.5", "whole"), ("50 GHz", "not a size"), ("G", "not a size")]
-        {
+        for (text, why) in [
+            ("0", "zero"),
+            ("-2", "below"),
+            ("2.5", "whole"),
+            ("50 GHz", "not a size"),
+            ("G", "not a size"),
+        ] {
             assert!(read(text).unwrap_err().contains(why), "{text}");
         }
     }

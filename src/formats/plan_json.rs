@@ -40,7 +40,13 @@ pub struct TotalsJson {
 
 impl From<Totals> for TotalsJson {
     fn from(totals: Totals) -> Self {
-        let Totals { fibers, cores, slots, wasted_slots, crosstalk } = totals;
+        let Totals {
+            fibers,
+            cores,
+            slots,
+            wasted_slots,
+            crosstalk,
+        } = totals;
         Self {
             fibers,
             cores,
@@ -102,7 +108,10 @@ impl<'a> PathJson<'a> {
             core: hop.core.number(),
         };
         let hops: Vec<_> = path.hops.iter().map(hop).collect();
-        let (signal, channel) = (Signal::of(spectrum, path), Channel::of(network, path.window));
+        let (signal, channel) = (
+            Signal::of(spectrum, path),
+            Channel::of(network, path.window),
+        );
         Self {
             id,
             source: hops.first().map_or("", |hop| hop.from),
@@ -113,7 +122,9 @@ impl<'a> PathJson<'a> {
             withdrawn: false,
             backup: leg == Leg::Backup,
             wasted_slots: Some(path.wasted).filter(|&wasted| wasted > 0),
-            modulation: path.modulation.map(|id| &*network.physics.modulation(id).name),
+            modulation: path
+                .modulation
+                .map(|id| &*network.physics.modulation(id).name),
             crosstalk_db: signal.crosstalk_db.map(|level| rounded(level, 2)),
             margin_db: signal.margin_db.map(|margin| rounded(margin, 2)),
             itu: ItuJson {
@@ -158,13 +169,19 @@ pub struct PlanJson<'a, Extra> {
 
 impl<'a> Listing<'a> {
     pub fn paths(&self) -> impl Iterator<Item = (&Entry<'a>, Leg, &'a Lightpath)> {
-        self.entries
-            .iter()
-            .flat_map(|entry| entry.light.into_iter().flat_map(Light::legs).map(move |(leg, path)| (entry, leg, path)))
+        self.entries.iter().flat_map(|entry| {
+            entry
+                .light
+                .into_iter()
+                .flat_map(Light::legs)
+                .map(move |(leg, path)| (entry, leg, path))
+        })
     }
 
     pub fn blocked(&self) -> impl Iterator<Item = (&'a str, &'a str)> {
-        self.entries.iter().filter_map(|entry| Some((&*entry.demand.id, entry.reason?)))
+        self.entries
+            .iter()
+            .filter_map(|entry| Some((&*entry.demand.id, entry.reason?)))
     }
 
     /// `extra` is a struct of a command's own keys, or `()`.
@@ -175,8 +192,16 @@ impl<'a> Listing<'a> {
             totals: self.spectrum.totals().into(),
             extra,
             lightpaths: Paths(self),
-            blocked: self.blocked().map(|(id, reason)| BlockedJson { id, reason }).collect(),
-            released: self.entries.iter().filter(|entry| entry.released).map(|entry| &*entry.demand.id).collect(),
+            blocked: self
+                .blocked()
+                .map(|(id, reason)| BlockedJson { id, reason })
+                .collect(),
+            released: self
+                .entries
+                .iter()
+                .filter(|entry| entry.released)
+                .map(|entry| &*entry.demand.id)
+                .collect(),
         }
     }
 }

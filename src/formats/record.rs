@@ -7,8 +7,8 @@ use std::borrow::Cow;
 use serde::{Deserialize, Serialize};
 
 use crate::model::{
-    CoreId, Demand, FiberId, Hop, Light, Lightpath, ModulationId, Network, NodeId, Pin, Protection, Rules, Size, Step,
-    Window, Word, limits,
+    CoreId, Demand, FiberId, Hop, Light, Lightpath, ModulationId, Network, NodeId, Pin, Protection,
+    Rules, Size, Step, Window, Word, limits,
 };
 
 /// Borrowed where JSON allows, which halves the time to open a large plan.
@@ -78,7 +78,9 @@ fn format_name(network: &Network, id: Option<ModulationId>) -> Option<Name<'_>> 
 
 /// The outer None is for a name that the network does not have.
 fn format_id(network: &Network, name: &Option<Name>) -> Option<Option<ModulationId>> {
-    name.as_ref().map_or(Some(None), |name| network.physics.find_modulation(&name.0).map(Some))
+    name.as_ref().map_or(Some(None), |name| {
+        network.physics.find_modulation(&name.0).map(Some)
+    })
 }
 
 fn steps<'a>(
@@ -86,7 +88,11 @@ fn steps<'a>(
     mut at: NodeId,
     links: impl Iterator<Item = &'a str>,
 ) -> impl Iterator<Item = Option<Step>> {
-    links.map(move |link| network.step_from(at, network.find_link(link)?).inspect(|&step| at = network.head(step)))
+    links.map(move |link| {
+        network
+            .step_from(at, network.find_link(link)?)
+            .inspect(|&step| at = network.head(step))
+    })
 }
 
 fn index(number: usize, most: usize) -> Option<usize> {
@@ -94,19 +100,33 @@ fn index(number: usize, most: usize) -> Option<usize> {
 }
 
 fn seat((fiber, core): (usize, usize)) -> Option<(FiberId, CoreId)> {
-    Some((FiberId::new(index(fiber, limits::FIBERS_PER_LINK)?), CoreId::new(index(core, limits::CORES)?)))
+    Some((
+        FiberId::new(index(fiber, limits::FIBERS_PER_LINK)?),
+        CoreId::new(index(core, limits::CORES)?),
+    ))
 }
 
 impl<'a> StoredDemand<'a> {
     pub fn new(network: &'a Network, demand: &'a Demand) -> Self {
-        let nodes = |nodes: &[NodeId]| nodes.iter().map(|&node| name(network.node_name(node))).collect();
+        let nodes = |nodes: &[NodeId]| {
+            nodes
+                .iter()
+                .map(|&node| name(network.node_name(node)))
+                .collect()
+        };
         let pin = |pin: &Pin| StoredPin {
-            links: pin.route.iter().map(|step| name(&network.link(step.link).name)).collect(),
+            links: pin
+                .route
+                .iter()
+                .map(|step| name(&network.link(step.link).name))
+                .collect(),
             first_slot: pin.start.map(|start| start + 1),
-            cores: pin
-                .cores
-                .as_ref()
-                .map(|cores| cores.iter().map(|(fiber, core)| (fiber.number(), core.number())).collect()),
+            cores: pin.cores.as_ref().map(|cores| {
+                cores
+                    .iter()
+                    .map(|(fiber, core)| (fiber.number(), core.number()))
+                    .collect()
+            }),
             modulation: format_name(network, pin.modulation),
         };
         Self {
@@ -122,7 +142,11 @@ impl<'a> StoredDemand<'a> {
                 protect: rules.protect.map(|by| name(by.word())),
                 via: nodes(&rules.via),
                 avoid_nodes: nodes(&rules.avoid_nodes),
-                avoid_links: rules.avoid_links.iter().map(|&link| name(&network.link(link).name)).collect(),
+                avoid_links: rules
+                    .avoid_links
+                    .iter()
+                    .map(|&link| name(&network.link(link).name))
+                    .collect(),
                 modulation: format_name(network, rules.modulation),
                 pins: rules.pins.each_ref().map(|it| it.as_ref().map(pin)),
             }),
@@ -131,7 +155,10 @@ impl<'a> StoredDemand<'a> {
 
     /// None if it names what the network does not have.
     pub fn resolve(&self, network: &Network) -> Option<Demand> {
-        let (source, destination) = (network.find_node(&self.source.0)?, network.find_node(&self.destination.0)?);
+        let (source, destination) = (
+            network.find_node(&self.source.0)?,
+            network.find_node(&self.destination.0)?,
+        );
         Some(Demand {
             id: (*self.id.0).into(),
             source,
@@ -141,31 +168,54 @@ impl<'a> StoredDemand<'a> {
                 StoredSize::Gbps(gbps) => Size::Gbps(gbps),
             },
             note: self.note.as_ref().map(|note| (*note.0).into()),
-            rules: self.rules.as_ref().map_or(Some(None), |rules| rules.resolve(network, source).map(Rules::shared))?,
+            rules: self.rules.as_ref().map_or(Some(None), |rules| {
+                rules.resolve(network, source).map(Rules::shared)
+            })?,
         })
     }
 }
 
 impl StoredRules<'_> {
     fn resolve(&self, network: &Network, source: NodeId) -> Option<Rules> {
-        let nodes = |names: &[Name]| names.iter().map(|name| network.find_node(&name.0)).collect::<Option<_>>();
+        let nodes = |names: &[Name]| {
+            names
+                .iter()
+                .map(|name| network.find_node(&name.0))
+                .collect::<Option<_>>()
+        };
         let pin = |pin: &StoredPin| {
             Some(Pin {
-                route: steps(network, source, pin.links.iter().map(|link| &*link.0)).collect::<Option<_>>()?,
-                start: pin.first_slot.map_or(Some(None), |slot| index(slot, limits::SLOTS).map(Some))?,
-                cores: pin
-                    .cores
-                    .as_ref()
-                    .map_or(Some(None), |it| it.iter().copied().map(seat).collect::<Option<_>>().map(Some))?,
+                route: steps(network, source, pin.links.iter().map(|link| &*link.0))
+                    .collect::<Option<_>>()?,
+                start: pin
+                    .first_slot
+                    .map_or(Some(None), |slot| index(slot, limits::SLOTS).map(Some))?,
+                cores: pin.cores.as_ref().map_or(Some(None), |it| {
+                    it.iter()
+                        .copied()
+                        .map(seat)
+                        .collect::<Option<_>>()
+                        .map(Some)
+                })?,
                 modulation: format_id(network, &pin.modulation)?,
             })
         };
-        let [working, backup] = self.pins.each_ref().map(|it| it.as_ref().map_or(Some(None), |it| pin(it).map(Some)));
+        let [working, backup] = self
+            .pins
+            .each_ref()
+            .map(|it| it.as_ref().map_or(Some(None), |it| pin(it).map(Some)));
         Some(Rules {
-            protect: self.protect.as_ref().map_or(Some(None), |word| Protection::from_word(&word.0).map(Some))?,
+            protect: self
+                .protect
+                .as_ref()
+                .map_or(Some(None), |word| Protection::from_word(&word.0).map(Some))?,
             via: nodes(&self.via)?,
             avoid_nodes: nodes(&self.avoid_nodes)?,
-            avoid_links: self.avoid_links.iter().map(|name| network.find_link(&name.0)).collect::<Option<_>>()?,
+            avoid_links: self
+                .avoid_links
+                .iter()
+                .map(|name| network.find_link(&name.0))
+                .collect::<Option<_>>()?,
             modulation: format_id(network, &self.modulation)?,
             pins: [working?, backup?],
         })
@@ -174,9 +224,19 @@ impl StoredRules<'_> {
 
 impl<'a> StoredPath<'a> {
     pub fn new(network: &'a Network, path: &Lightpath) -> Self {
-        let hop = |hop: &Hop| (name(&network.link(hop.link).name), hop.fiber.number(), hop.core.number());
+        let hop = |hop: &Hop| {
+            (
+                name(&network.link(hop.link).name),
+                hop.fiber.number(),
+                hop.core.number(),
+            )
+        };
         Self {
-            from: name(path.nodes(network).next().map_or("", |node| network.node_name(node))),
+            from: name(
+                path.nodes(network)
+                    .next()
+                    .map_or("", |node| network.node_name(node)),
+            ),
             first_slot: path.window.first_slot(),
             slots: path.window.width(),
             hops: path.hops.iter().map(hop).collect(),
@@ -185,12 +245,23 @@ impl<'a> StoredPath<'a> {
     }
 
     fn resolve(&self, network: &Network) -> Option<Lightpath> {
-        let window = Window::new(index(self.first_slot, limits::SLOTS)?, index(self.slots, limits::SLOTS)? + 1);
+        let window = Window::new(
+            index(self.first_slot, limits::SLOTS)?,
+            index(self.slots, limits::SLOTS)? + 1,
+        );
         let mut path = Lightpath::new(window, format_id(network, &self.modulation)?, []);
-        let route = steps(network, network.find_node(&self.from.0)?, self.hops.iter().map(|hop| &*hop.0.0));
+        let route = steps(
+            network,
+            network.find_node(&self.from.0)?,
+            self.hops.iter().map(|hop| &*hop.0.0),
+        );
         for (step, &(_, fiber, core)) in route.zip(&self.hops) {
             let (fiber, core) = seat((fiber, core))?;
-            path.hops.push(Hop::new(step.filter(|step| !path.crosses(step.link))?, fiber, core));
+            path.hops.push(Hop::new(
+                step.filter(|step| !path.crosses(step.link))?,
+                fiber,
+                core,
+            ));
         }
         (!path.hops.is_empty()).then_some(path)
     }
@@ -202,7 +273,9 @@ impl<'a> StoredPath<'a> {
             [working, backup] => (working.resolve(network)?, Some(backup.resolve(network)?)),
             _ => return None,
         };
-        let is_apart = backup.as_ref().is_none_or(|it| it.is_disjoint_from(&working, network, Protection::Link));
+        let is_apart = backup
+            .as_ref()
+            .is_none_or(|it| it.is_disjoint_from(&working, network, Protection::Link));
         is_apart.then(|| Light::new(working, backup))
     }
 }

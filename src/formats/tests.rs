@@ -23,19 +23,25 @@ fn demands_in(file: &str, bytes: impl AsRef<[u8]>) -> Vec<Demand> {
 }
 
 fn told(diagnostics: &[Diagnostic]) -> Vec<String> {
-    diagnostics.iter().map(|diagnostic| format!("{diagnostic} | {}", diagnostic.remedy)).collect()
+    diagnostics
+        .iter()
+        .map(|diagnostic| format!("{diagnostic} | {}", diagnostic.remedy))
+        .collect()
 }
 
 /// A workbook of inline text, by sheet: rows parted by line ends, and cells by commas.
 pub fn workbook_of(sheets: &[(&str, &str)]) -> Vec<u8> {
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
     let mut put = |name: &str, text: String| {
-        archive.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        archive
+            .start_file(name, zip::write::SimpleFileOptions::default())
+            .unwrap();
         archive.write_all(text.as_bytes()).unwrap();
     };
     let kinds = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
-    let relation =
-        |id, kind, target: &str| format!(r#"<Relationship Id="s{id}" Type="{kinds}/{kind}" Target="{target}"/>"#);
+    let relation = |id, kind, target: &str| {
+        format!(r#"<Relationship Id="s{id}" Type="{kinds}/{kind}" Target="{target}"/>"#)
+    };
     let (mut names, mut relations) = (String::new(), String::new());
     for (id, (name, table)) in sheets.iter().enumerate() {
         names += &format!(r#"<sheet name="{name}" sheetId="{id}" r:id="s{id}"/>"#);
@@ -44,20 +50,46 @@ pub fn workbook_of(sheets: &[(&str, &str)]) -> Vec<u8> {
             Ok(_) => format!("<c><v>{text}</v></c>"),
             Err(_) => format!(r#"<c t="inlineStr"><is><t>{text}</t></is></c>"#),
         };
-        let rows: String =
-            table.lines().map(|row| format!("<row>{}</row>", row.split(',').map(cell).collect::<String>())).collect();
-        put(&format!("xl/worksheets/{id}.xml"), format!("<worksheet><sheetData>{rows}</sheetData></worksheet>"));
+        let rows: String = table
+            .lines()
+            .map(|row| {
+                format!(
+                    "<row>{}</row>",
+                    row.split(',').map(cell).collect::<String>()
+                )
+            })
+            .collect();
+        put(
+            &format!("xl/worksheets/{id}.xml"),
+            format!("<worksheet><sheetData>{rows}</sheetData></worksheet>"),
+        );
     }
-    put("xl/workbook.xml", format!(r#"<workbook xmlns:r="{kinds}"><sheets>{names}</sheets></workbook>"#));
-    put("xl/_rels/workbook.xml.rels", format!("<Relationships>{relations}</Relationships>"));
-    put("_rels/.rels", format!("<Relationships>{}</Relationships>", relation(0, "officeDocument", "xl/workbook.xml")));
+    put(
+        "xl/workbook.xml",
+        format!(r#"<workbook xmlns:r="{kinds}"><sheets>{names}</sheets></workbook>"#),
+    );
+    put(
+        "xl/_rels/workbook.xml.rels",
+        format!("<Relationships>{relations}</Relationships>"),
+    );
+    put(
+        "_rels/.rels",
+        format!(
+            "<Relationships>{}</Relationships>",
+            relation(0, "officeDocument", "xl/workbook.xml")
+        ),
+    );
     archive.finish().unwrap().into_inner()
 }
 
 #[test]
 fn tables_as_people_save_them_give_the_same_demands_and_ids() {
     let utf16 = |mark: &[u8], bytes: fn(u16) -> [u8; 2]| {
-        [mark, &CLEAN.encode_utf16().flat_map(bytes).collect::<Vec<_>>()].concat()
+        [
+            mark,
+            &CLEAN.encode_utf16().flat_map(bytes).collect::<Vec<_>>(),
+        ]
+        .concat()
     };
     let saved: [Vec<u8>; 15] = [
         format!("\u{feff}{CLEAN}").into(),
@@ -79,7 +111,12 @@ fn tables_as_people_save_them_give_the_same_demands_and_ids() {
     let clean = demands_in("clean.csv", CLEAN);
     assert_eq!(clean.len(), 2);
     for bytes in saved {
-        assert_eq!(demands_in("saved.csv", &bytes), clean, "{}", String::from_utf8_lossy(&bytes));
+        assert_eq!(
+            demands_in("saved.csv", &bytes),
+            clean,
+            "{}",
+            String::from_utf8_lossy(&bytes)
+        );
     }
     let toml = "[[demand]]\nsource='Zürich'\ndestination='Bern'\nslots=8\n[[demand]]\nsource='Bern'\ndestination=7\nslots=1_000";
     assert_eq!(demands_in("saved.toml", toml), clean);
@@ -88,7 +125,11 @@ fn tables_as_people_save_them_give_the_same_demands_and_ids() {
 #[test]
 fn rates_are_read_under_any_of_their_headings() {
     let clean = demands_in("a.csv", "source,destination,gbps\nBern,7,400");
-    for text in ["from,to,Gb/s\nBern,7,400", "from,to,slots\nBern,7,400G", "from,to,Traffic (Tb/s)\nBern,7,0.4"] {
+    for text in [
+        "from,to,Gb/s\nBern,7,400",
+        "from,to,slots\nBern,7,400G",
+        "from,to,Traffic (Tb/s)\nBern,7,0.4",
+    ] {
         assert_eq!(demands_in("a.csv", text), clean, "{text}");
     }
 }
@@ -112,7 +153,12 @@ fn all_faults_of_a_table_are_told_with_place_cause_and_remedy() {
         "x.csv:8:10: this demand has no size",
         "x.csv:9:1: duplicate id \"f\": it also stands at x.csv:7",
     ];
-    assert_eq!((file.rows.len(), file.diagnostics.len()), (0, expected.len()), "{:#?}", told(&file.diagnostics));
+    assert_eq!(
+        (file.rows.len(), file.diagnostics.len()),
+        (0, expected.len()),
+        "{:#?}",
+        told(&file.diagnostics)
+    );
     for (diagnostic, start) in told(&file.diagnostics).iter().zip(expected) {
         assert!(diagnostic.starts_with(start), "{diagnostic}");
     }
@@ -129,7 +175,12 @@ fn all_faults_of_a_network_are_told() {
         "n.toml:10:5: the link Bern-Basle leads to an undeclared node, \"Basle\" | did you mean \"Basel\"?",
         "n.toml:12:1: the link Bern-Basel has no `km`",
     ];
-    assert_eq!((network, diagnostics.len()), (None, expected.len()), "{:#?}", told(&diagnostics));
+    assert_eq!(
+        (network, diagnostics.len()),
+        (None, expected.len()),
+        "{:#?}",
+        told(&diagnostics)
+    );
     for (diagnostic, start) in told(&diagnostics).iter().zip(expected) {
         assert!(diagnostic.starts_with(start), "{diagnostic}");
     }
@@ -137,25 +188,46 @@ fn all_faults_of_a_network_are_told() {
 
 #[test]
 fn causes_that_cannot_be_seen_are_named() {
-    let last_told = |file, bytes: &[u8]| told(&demands::read(file, bytes, &swiss()).diagnostics).pop().unwrap();
-    assert!(last_told("x.toml", "[[demand]]\nslots =\u{a0}'8'".as_bytes()).contains("no-break space"));
-    assert!(last_told("x.csv", b"from,to,slots\nZ\xa8\xb9rich,Bern,1").contains("read as Windows-1252"));
+    let last_told = |file, bytes: &[u8]| {
+        told(&demands::read(file, bytes, &swiss()).diagnostics)
+            .pop()
+            .unwrap()
+    };
+    assert!(
+        last_told("x.toml", "[[demand]]\nslots =\u{a0}'8'".as_bytes()).contains("no-break space")
+    );
+    assert!(
+        last_told("x.csv", b"from,to,slots\nZ\xa8\xb9rich,Bern,1").contains("read as Windows-1252")
+    );
 }
 
 #[test]
 fn input_past_the_limits_is_refused() {
-    let nodes: String = (0..=limits::NODES).map(|node| format!("[[node]]\nname = {node}\n")).collect();
+    let nodes: String = (0..=limits::NODES)
+        .map(|node| format!("[[node]]\nname = {node}\n"))
+        .collect();
     for text in [&nodes, "[fiber]\nslots = 5000", "[assigner]\nroutes = 1e9"] {
-        assert_eq!(network_file::read("n.toml", &Text::new(text.into())).0, None);
+        assert_eq!(
+            network_file::read("n.toml", &Text::new(text.into())).0,
+            None
+        );
     }
-    let rows = "source,destination,slots\n".to_owned() + &"7,Bern,1\n".repeat(limits::DEMANDS + 2000);
-    assert!(demands::read("x.csv", rows.as_bytes(), &swiss()).diagnostics[0].cause.contains("limit of 2,000,000"));
+    let rows =
+        "source,destination,slots\n".to_owned() + &"7,Bern,1\n".repeat(limits::DEMANDS + 2000);
+    assert!(
+        demands::read("x.csv", rows.as_bytes(), &swiss()).diagnostics[0]
+            .cause
+            .contains("limit of 2,000,000")
+    );
 }
 
 #[test]
 fn the_annotated_sample_holds_the_defaults() {
     let (sample, bare) = (parsed(include_str!("../../config/network.toml")), swiss());
-    assert_eq!((&sample.fiber, sample.assigner, &sample.physics), (&bare.fiber, bare.assigner, &bare.physics));
+    assert_eq!(
+        (&sample.fiber, sample.assigner, &sample.physics),
+        (&bare.fiber, bare.assigner, &bare.physics)
+    );
 }
 
 #[test]
@@ -164,9 +236,18 @@ fn the_own_file_keeps_what_people_wrote_in_it() {
     let text = "# ours\n[[demand]]\nid = 'a' # first\nsource = 'Bern'\ndestination = 7\nslots = 1\n\n# keep me\n[[demand]]\n\
                 id = 'b'\nsource = 'Bern'\ndestination = 7\nslots = 2\n";
     let added = demand(&network, "7 Zürich 400G id=c\"d via=Bern");
-    let edited = demands::own_file::edited(text, &network, &[1], std::slice::from_ref(&added)).unwrap();
-    assert!(["# ours", "# first", "# keep me"].iter().all(|comment| edited.contains(comment)), "{edited}");
-    assert_eq!(demands_in("console.toml", &edited), [demands_in("console.toml", text)[0].clone(), added]);
+    let edited =
+        demands::own_file::edited(text, &network, &[1], std::slice::from_ref(&added)).unwrap();
+    assert!(
+        ["# ours", "# first", "# keep me"]
+            .iter()
+            .all(|comment| edited.contains(comment)),
+        "{edited}"
+    );
+    assert_eq!(
+        demands_in("console.toml", &edited),
+        [demands_in("console.toml", text)[0].clone(), added]
+    );
 }
 
 #[test]
@@ -174,15 +255,34 @@ fn names_stay_text_in_spreadsheets_and_drawings() {
     let network = parsed(
         "[[node]]\nname = '=SUM(1)'\n[[node]]\nname = \"<b>&\\u001b\"\n[[link]]\na = '=SUM(1)'\nb = \"<b>&\\u001b\"\nkm = 1",
     );
-    let demands = [Demand::new("@id", network.links()[0].a, network.links()[0].b, Size::Slots(1))];
+    let demands = [Demand::new(
+        "@id",
+        network.links()[0].a,
+        network.links()[0].b,
+        Size::Slots(1),
+    )];
     let plan = planned(&network, &demands, Mode::Counter);
-    let entry =
-        Entry { demand: &demands[0], light: plan.lights[0].as_ref(), reason: None, withdrawn: false, released: false };
-    let table = hops_csv(&Listing { spectrum: &plan.spectrum, entries: vec![entry] });
-    assert!(table.contains("\n'@id,working,lit,'=SUM(1),<b>&\u{fffd},"), "{table}");
+    let entry = Entry {
+        demand: &demands[0],
+        light: plan.lights[0].as_ref(),
+        reason: None,
+        withdrawn: false,
+        released: false,
+    };
+    let table = hops_csv(&Listing {
+        spectrum: &plan.spectrum,
+        entries: vec![entry],
+    });
+    assert!(
+        table.contains("\n'@id,working,lit,'=SUM(1),<b>&\u{fffd},"),
+        "{table}"
+    );
     let svg = drawing::plan(&plan.spectrum).unwrap();
     let document = roxmltree::Document::parse(&svg).unwrap();
-    assert!(document.descendants().any(|node| node.text().is_some_and(|text| text.trim() == "<b>&\u{fffd}")));
+    assert!(document.descendants().any(|node| {
+        node.text()
+            .is_some_and(|text| text.trim() == "<b>&\u{fffd}")
+    }));
 }
 
 fn samples() -> Vec<Vec<u8>> {
@@ -192,8 +292,13 @@ fn samples() -> Vec<Vec<u8>> {
         "[[demand]]\nsource = 'Bern'\ndestination = 7\nslots = 2\nroute = ['Bern', 7]\nfirst_slot = 1\ncores = [[1, 2]]\n",
         ",Bern,7\nBern,0,3\n7,2,0\n",
     ];
-    let texts = own.into_iter().chain(import::tests::SAMPLES.iter().map(|sample| sample.1));
-    texts.map(|text| text.as_bytes().to_vec()).chain([workbook_of(&[("Orders", CLEAN)])]).collect()
+    let texts = own
+        .into_iter()
+        .chain(import::tests::SAMPLES.iter().map(|sample| sample.1));
+    texts
+        .map(|text| text.as_bytes().to_vec())
+        .chain([workbook_of(&[("Orders", CLEAN)])])
+        .collect()
 }
 
 proptest! {

@@ -36,8 +36,15 @@ fn is_key(written: &str, key: &str) -> bool {
 }
 
 /// Hands the top table to `read`. Its result is dropped if the file has errors.
-pub fn read<T>(file: &str, text: &Text, read: impl FnOnce(Table) -> Option<T>) -> (Option<T>, Vec<Diagnostic>) {
-    let document = Document { text, diagnostics: RefCell::new(Diagnostics::of(file)) };
+pub fn read<T>(
+    file: &str,
+    text: &Text,
+    read: impl FnOnce(Table) -> Option<T>,
+) -> (Option<T>, Vec<Diagnostic>) {
+    let document = Document {
+        text,
+        diagnostics: RefCell::new(Diagnostics::of(file)),
+    };
     let (root, errors) = DeTable::parse_recoverable(&text.content);
     let mut last_line = 0;
     for error in &errors {
@@ -46,7 +53,11 @@ pub fn read<T>(file: &str, text: &Text, read: impl FnOnce(Table) -> Option<T>) -
         if std::mem::replace(&mut last_line, place.line) != place.line {
             let remedy = if place.excerpt.concat().contains(['“', '”', '‘', '’']) {
                 "use straight quotes (\") around text"
-            } else if place.excerpt.concat().contains(|letter: char| letter.is_whitespace() && !letter.is_ascii()) {
+            } else if place
+                .excerpt
+                .concat()
+                .contains(|letter: char| letter.is_whitespace() && !letter.is_ascii())
+            {
                 "this line holds a no-break space: type a plain one in its place"
             } else {
                 "write one `key = value` a line, each key once, with text in straight quotes and a point in decimals"
@@ -57,14 +68,25 @@ pub fn read<T>(file: &str, text: &Text, read: impl FnOnce(Table) -> Option<T>) -
                 .add(Diagnostic::new(format!("not TOML: {}", error.message()), remedy).at(place));
         }
     }
-    let result = errors.is_empty().then(|| read(Table { document: &document, entries: root.get_ref(), span: 0..0 }));
+    let result = errors.is_empty().then(|| {
+        read(Table {
+            document: &document,
+            entries: root.get_ref(),
+            span: 0..0,
+        })
+    });
     let diagnostics = document.diagnostics.into_inner();
-    (result.flatten().filter(|_| !diagnostics.has_errors()), diagnostics.finish())
+    (
+        result.flatten().filter(|_| !diagnostics.has_errors()),
+        diagnostics.finish(),
+    )
 }
 
 impl Document<'_> {
     fn report(&self, span: Range<usize>, diagnostic: Diagnostic) {
-        self.diagnostics.borrow_mut().add(diagnostic.at(self.text.place(span)));
+        self.diagnostics
+            .borrow_mut()
+            .add(diagnostic.at(self.text.place(span)));
     }
 }
 
@@ -83,7 +105,16 @@ impl<'a> Table<'a> {
 
     pub fn entries(&self) -> impl Iterator<Item = (&'a str, Value<'a>)> + use<'a> {
         let document = self.document;
-        self.entries.iter().map(move |(key, value)| (&**key.get_ref(), Value { document, key: key.get_ref(), value }))
+        self.entries.iter().map(move |(key, value)| {
+            (
+                &**key.get_ref(),
+                Value {
+                    document,
+                    key: key.get_ref(),
+                    value,
+                },
+            )
+        })
     }
 
     pub fn allow_only(&self, keys: &[&str]) {
@@ -91,7 +122,9 @@ impl<'a> Table<'a> {
         for key in self.entries.keys() {
             let diagnostic = match keys.iter().position(|known| is_key(key.get_ref(), known)) {
                 Some(at) if !std::mem::replace(&mut seen[at], true) => continue,
-                Some(at) => Diagnostic::new(format!("`{}` is given twice", keys[at]), "keep one of them"),
+                Some(at) => {
+                    Diagnostic::new(format!("`{}` is given twice", keys[at]), "keep one of them")
+                }
                 None => Diagnostic::unknown(
                     "key",
                     key.get_ref(),
@@ -105,20 +138,37 @@ impl<'a> Table<'a> {
 
     pub fn get(&self, key: &str) -> Option<Value<'a>> {
         let exact = self.entries().find(|(written, _)| *written == key);
-        let is_plain = |written: &str| written.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'_');
-        exact.or_else(|| self.entries().find(|(written, _)| !is_plain(written) && is_key(written, key))).map(|it| it.1)
+        let is_plain = |written: &str| {
+            written
+                .bytes()
+                .all(|byte| byte.is_ascii_lowercase() || byte == b'_')
+        };
+        exact
+            .or_else(|| {
+                self.entries()
+                    .find(|(written, _)| !is_plain(written) && is_key(written, key))
+            })
+            .map(|it| it.1)
     }
 
     pub fn require(&self, key: &str, whose: &str) -> Option<Value<'a>> {
         let value = self.get(key);
         if value.is_none() {
-            self.report(Diagnostic::new(format!("{whose} has no `{key}`"), format!("add a line `{key} = ...`")));
+            self.report(Diagnostic::new(
+                format!("{whose} has no `{key}`"),
+                format!("add a line `{key} = ...`"),
+            ));
         }
         value
     }
 
     /// Overwrites `setting` if the key is there and good.
-    pub fn update<T>(&self, key: &str, setting: &mut T, read: impl FnOnce(&Value<'a>) -> Option<T>) {
+    pub fn update<T>(
+        &self,
+        key: &str,
+        setting: &mut T,
+        read: impl FnOnce(&Value<'a>) -> Option<T>,
+    ) {
         if let Some(value) = self.get(key).as_ref().and_then(read) {
             *setting = value;
         }
@@ -126,7 +176,9 @@ impl<'a> Table<'a> {
 
     /// The `[[key]]` tables.
     pub fn tables(&self, key: &str) -> Vec<Self> {
-        self.get(key).map_or_else(Vec::new, |value| value.items().filter_map(|item| item.table()).collect())
+        self.get(key).map_or_else(Vec::new, |value| {
+            value.items().filter_map(|item| item.table()).collect()
+        })
     }
 }
 
@@ -136,7 +188,12 @@ impl<'a> Value<'a> {
     }
 
     pub fn expected<T>(&self, what: &str) -> Option<T> {
-        let written = self.document.text.content.get(self.value.span()).and_then(|it| it.lines().next());
+        let written = self
+            .document
+            .text
+            .content
+            .get(self.value.span())
+            .and_then(|it| it.lines().next());
         self.report(Diagnostic::new(
             format!("`{}` cannot be {}", self.key, written.unwrap_or("this")),
             format!("give {what}"),
@@ -150,16 +207,34 @@ impl<'a> Value<'a> {
 
     /// A list's items. Anything else is a list of one.
     pub fn items(&self) -> impl Iterator<Item = Self> + use<'a> {
-        let Self { document, key, value } = *self;
-        let items = value.get_ref().as_array().map_or(std::slice::from_ref(value), |items| items);
-        items.iter().map(move |value| Self { document, key, value })
+        let Self {
+            document,
+            key,
+            value,
+        } = *self;
+        let items = value
+            .get_ref()
+            .as_array()
+            .map_or(std::slice::from_ref(value), |items| items);
+        items.iter().map(move |value| Self {
+            document,
+            key,
+            value,
+        })
     }
 
     pub fn table(&self) -> Option<Table<'a>> {
         let Some(entries) = self.value.get_ref().as_table() else {
-            return self.expected(&format!("a table, under a heading such as [{0}] or [[{0}]]", self.key));
+            return self.expected(&format!(
+                "a table, under a heading such as [{0}] or [[{0}]]",
+                self.key
+            ));
         };
-        Some(Table { document: self.document, entries, span: self.value.span() })
+        Some(Table {
+            document: self.document,
+            entries,
+            span: self.value.span(),
+        })
     }
 
     /// Text, or a number or truth value as it would be written in a cell.
@@ -170,9 +245,12 @@ impl<'a> Value<'a> {
                 Ok(whole) => Some(whole.to_string()),
                 Err(_) => self.expected("a smaller number"),
             },
-            DeValue::Float(float) => {
-                Some(float.as_str().parse::<f64>().map_or(float.as_str().into(), |it| it.to_string()))
-            }
+            DeValue::Float(float) => Some(
+                float
+                    .as_str()
+                    .parse::<f64>()
+                    .map_or(float.as_str().into(), |it| it.to_string()),
+            ),
             DeValue::Boolean(truth) => Some(truth.to_string()),
             _ => self.expected("one value, such as text in quotes or a number"),
         }
@@ -180,16 +258,31 @@ impl<'a> Value<'a> {
 
     pub fn number(&self, range: RangeInclusive<f64>) -> Option<f64> {
         let value = real_in(&self.text()?, &range);
-        value.or_else(|| self.expected(&format!("a number from {} to {}", range.start(), range.end())))
+        value.or_else(|| {
+            self.expected(&format!(
+                "a number from {} to {}",
+                range.start(),
+                range.end()
+            ))
+        })
     }
 
     pub fn whole(&self, range: RangeInclusive<usize>) -> Option<usize> {
         let value = whole_in(&self.text()?, &range);
-        value.or_else(|| self.expected(&format!("a whole number from {} to {}", range.start(), range.end())))
+        value.or_else(|| {
+            self.expected(&format!(
+                "a whole number from {} to {}",
+                range.start(),
+                range.end()
+            ))
+        })
     }
 
     pub fn flag(&self) -> Option<bool> {
-        fold(&self.text()?).parse().ok().or_else(|| self.expected("true or false"))
+        fold(&self.text()?)
+            .parse()
+            .ok()
+            .or_else(|| self.expected("true or false"))
     }
 
     pub fn word<T: Word>(&self) -> Option<T> {
@@ -198,10 +291,18 @@ impl<'a> Value<'a> {
     }
 
     /// Exactly `N` items, each read by `read`.
-    pub fn array<T, const N: usize>(&self, example: &str, read: impl Fn(&Self) -> Option<T>) -> Option<[T; N]> {
+    pub fn array<T, const N: usize>(
+        &self,
+        example: &str,
+        read: impl Fn(&Self) -> Option<T>,
+    ) -> Option<[T; N]> {
         if !self.is_list() || self.items().count() != N {
             return self.expected(&format!("a list such as {example}"));
         }
-        self.items().map(|item| read(&item)).collect::<Option<Vec<_>>>()?.try_into().ok()
+        self.items()
+            .map(|item| read(&item))
+            .collect::<Option<Vec<_>>>()?
+            .try_into()
+            .ok()
     }
 }

@@ -34,9 +34,20 @@ pub fn is_workbook(bytes: &[u8]) -> bool {
 }
 
 pub fn place(line: usize, cells: &[&str], cell: usize) -> Location {
-    let before: String = cells.iter().take(cell).map(|it| format!("{it} | ")).collect();
-    let after: String = cells.iter().skip(cell + 1).map(|it| format!(" | {it}")).collect();
-    Location { column: cell + 1, ..Location::new(line, [&before, cells.get(cell).unwrap_or(&""), &after]) }
+    let before: String = cells
+        .iter()
+        .take(cell)
+        .map(|it| format!("{it} | "))
+        .collect();
+    let after: String = cells
+        .iter()
+        .skip(cell + 1)
+        .map(|it| format!(" | {it}"))
+        .collect();
+    Location {
+        column: cell + 1,
+        ..Location::new(line, [&before, cells.get(cell).unwrap_or(&""), &after])
+    }
 }
 
 fn unreadable(cause: impl std::fmt::Display) -> Diagnostic {
@@ -47,12 +58,17 @@ fn unreadable(cause: impl std::fmt::Display) -> Diagnostic {
 }
 
 fn too_large() -> Diagnostic {
-    Diagnostic::new("this workbook is past the limit on size once unpacked", "split it, or save it as CSV")
+    Diagnostic::new(
+        "this workbook is past the limit on size once unpacked",
+        "split it, or save it as CSV",
+    )
 }
 
 pub fn read(bytes: &[u8]) -> Result<Vec<Sheet>, Diagnostic> {
     if let Ok(archive) = zip::ZipArchive::new(Cursor::new(bytes))
-        && archive.decompressed_size().is_some_and(|size| size > UNPACKED_BYTES.into())
+        && archive
+            .decompressed_size()
+            .is_some_and(|size| size > UNPACKED_BYTES.into())
     {
         return Err(too_large());
     }
@@ -66,7 +82,10 @@ pub fn read(bytes: &[u8]) -> Result<Vec<Sheet>, Diagnostic> {
 fn read_sheets(bytes: &[u8]) -> Result<Vec<Sheet>, Diagnostic> {
     let mut book = open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(unreadable)?;
     let (mut sheets, mut cells) = (Vec::new(), 0);
-    let worksheets = book.sheets_metadata().iter().filter(|it| it.typ == calamine::SheetType::WorkSheet);
+    let worksheets = book
+        .sheets_metadata()
+        .iter()
+        .filter(|it| it.typ == calamine::SheetType::WorkSheet);
     for name in worksheets.map(|it| it.name.clone()).collect::<Vec<_>>() {
         let mut rows: BTreeMap<usize, Vec<String>> = BTreeMap::new();
         let mut put = |row: usize, column: usize, value: &Data| {
@@ -90,12 +109,18 @@ fn read_sheets(bytes: &[u8]) -> Result<Vec<Sheet>, Diagnostic> {
             let mut reader = book.worksheet_cells_reader(&name).map_err(unreadable)?;
             while let Some(cell) = reader.next_cell().map_err(unreadable)? {
                 let (row, column) = cell.get_position();
-                put(row as usize, column as usize, &cell.get_value().clone().into())?;
+                put(
+                    row as usize,
+                    column as usize,
+                    &cell.get_value().clone().into(),
+                )?;
             }
         } else {
             let range = book.worksheet_range(&name).map_err(unreadable)?;
             let (top, left) = range.start().unwrap_or_default();
-            range.used_cells().try_for_each(|(row, column, it)| put(top as usize + row, left as usize + column, it))?;
+            range.used_cells().try_for_each(|(row, column, it)| {
+                put(top as usize + row, left as usize + column, it)
+            })?;
         }
         sheets.push(Sheet { name, rows });
     }

@@ -30,7 +30,9 @@ pub fn remove(set: &mut [u64], window: Window) {
 #[inline(always)]
 pub fn count_in(set: &[u64], window: Window) -> usize {
     let mut count = 0;
-    for_words(window, |word, mask| count += (set[word] & mask).count_ones());
+    for_words(window, |word, mask| {
+        count += (set[word] & mask).count_ones()
+    });
     count as usize
 }
 
@@ -52,16 +54,23 @@ pub fn first(set: &[u64]) -> Option<usize> {
 
 #[inline(always)]
 pub fn intersect(set: &mut [u64], other: &[u64]) {
-    set.iter_mut().zip(other).for_each(|(word, other)| *word &= other);
+    set.iter_mut()
+        .zip(other)
+        .for_each(|(word, other)| *word &= other);
 }
 
 #[inline(always)]
 pub fn unite(set: &mut [u64], other: &[u64]) {
-    set.iter_mut().zip(other).for_each(|(word, other)| *word |= other);
+    set.iter_mut()
+        .zip(other)
+        .for_each(|(word, other)| *word |= other);
 }
 
 pub fn shared(set: &[u64], other: &[u64]) -> usize {
-    set.iter().zip(other).map(|(a, b)| (a & b).count_ones() as usize).sum()
+    set.iter()
+        .zip(other)
+        .map(|(a, b)| (a & b).count_ones() as usize)
+        .sum()
 }
 
 pub fn members(set: &[u64]) -> impl Iterator<Item = usize> + '_ {
@@ -122,7 +131,9 @@ mod tests {
                 insert(&mut set, Window::new(3, 10));
                 insert(&mut set, Window::new(60, 260 - 1));
                 let free = |slot| (3..13).contains(&slot) || (60..319).contains(&slot);
-                let expected: Vec<_> = (0..320).filter(|&start| (start..start + width).all(free)).collect();
+                let expected: Vec<_> = (0..320)
+                    .filter(|&start| (start..start + width).all(free))
+                    .collect();
                 keep_window_starts(&mut set, width);
                 assert_eq!(members(&set).collect::<Vec<_>>(), expected, "width {width}");
             }
@@ -133,6 +144,9 @@ mod tests {
     fn spreading_crosses_words_both_ways() {
         let mut set = [1 << 63, 0, 1];
         spread(&mut set, 2);
-        assert_eq!(members(&set).collect::<Vec<_>>(), [61, 62, 63, 64, 65, 126, 127, 128, 129, 130]);
+        assert_eq!(
+            members(&set).collect::<Vec<_>>(),
+            [61, 62, 63, 64, 65, 126, 127, 128, 129, 130]
+        );
     }
 }

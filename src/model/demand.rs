@@ -98,9 +98,14 @@ impl Rules {
     /// Whether `via`, `avoid` and a pinned route let this leg take `steps`.
     pub fn allow(&self, network: &Network, leg: Leg, steps: &[Step]) -> bool {
         let mut nodes = steps.iter().map(|&step| network.head(step));
-        !steps.iter().any(|step| self.avoid_links.contains(&step.link))
+        !steps
+            .iter()
+            .any(|step| self.avoid_links.contains(&step.link))
             && !nodes.clone().any(|node| self.avoid_nodes.contains(&node))
-            && self.via_for(leg).iter().all(|&via| nodes.any(|node| node == via))
+            && self
+                .via_for(leg)
+                .iter()
+                .all(|&via| nodes.any(|node| node == via))
             && self.pin(leg).is_none_or(|pin| pin.route == steps)
     }
 }
@@ -117,7 +122,14 @@ pub struct Demand {
 
 impl Demand {
     pub fn new(id: impl Into<DemandId>, source: NodeId, destination: NodeId, size: Size) -> Self {
-        Self { id: id.into(), source, destination, size, rules: None, note: None }
+        Self {
+            id: id.into(),
+            source,
+            destination,
+            size,
+            rules: None,
+            note: None,
+        }
     }
 
     pub fn rules(&self) -> &Rules {
@@ -126,19 +138,29 @@ impl Demand {
 
     /// Such as "d1 (Seattle > Boulder, 8 slots)".
     pub fn describe(&self, network: &Network) -> String {
-        let [source, destination] = [self.source, self.destination].map(|node| network.node_name(node));
+        let [source, destination] =
+            [self.source, self.destination].map(|node| network.node_name(node));
         format!("{} ({source} > {destination}, {})", self.id, self.size)
     }
 
     pub fn is_pinned(&self) -> bool {
-        self.rules.as_ref().is_some_and(|rules| rules.pins.iter().any(Option::is_some))
+        self.rules
+            .as_ref()
+            .is_some_and(|rules| rules.pins.iter().any(Option::is_some))
     }
 
     pub fn unpinned(&self) -> Self {
         if !self.is_pinned() {
             return self.clone();
         }
-        Self { rules: Rules { pins: [None, None], ..self.rules().clone() }.shared(), ..self.clone() }
+        Self {
+            rules: Rules {
+                pins: [None, None],
+                ..self.rules().clone()
+            }
+            .shared(),
+            ..self.clone()
+        }
     }
 
     /// Whether both ask the same of the network, whatever their ids and notes.
@@ -155,19 +177,23 @@ impl Demand {
         length: Km,
     ) -> impl Iterator<Item = (usize, Option<ModulationId>)> + 'a {
         let rules = self.rules();
-        let named = rules.pin(leg).and_then(|pin| pin.modulation).or(rules.modulation);
+        let named = rules
+            .pin(leg)
+            .and_then(|pin| pin.modulation)
+            .or(rules.modulation);
         let (bare, formats) = match (self.size, named) {
             (_, Some(id)) => (None, id.index()..id.index() + 1),
             (Size::Slots(slots), None) => (Some((slots, None)), 0..0),
             (Size::Gbps(_), None) => (None, 0..network.physics.modulations.len()),
         };
-        bare.into_iter().chain(formats.map(ModulationId::new).filter_map(move |id| {
-            let format = network.physics.modulation(id);
-            let width = match self.size {
-                Size::Slots(slots) => slots,
-                Size::Gbps(gbps) => format.slots_for(gbps),
-            };
-            format.reaches(length).then_some((width, Some(id)))
-        }))
+        bare.into_iter()
+            .chain(formats.map(ModulationId::new).filter_map(move |id| {
+                let format = network.physics.modulation(id);
+                let width = match self.size {
+                    Size::Slots(slots) => slots,
+                    Size::Gbps(gbps) => format.slots_for(gbps),
+                };
+                format.reaches(length).then_some((width, Some(id)))
+            }))
     }
 }

@@ -30,7 +30,9 @@ impl Exposure {
 
     #[inline(always)]
     pub fn row(&self, core: usize, direction: Direction) -> &[u32] {
-        self.rows.get(2 * core + direction.index()).map_or(&[], Vec::as_slice)
+        self.rows
+            .get(2 * core + direction.index())
+            .map_or(&[], Vec::as_slice)
     }
 
     pub fn forget(&mut self, core: usize, direction: Direction) {
@@ -70,13 +72,27 @@ impl Exposure {
     /// Follows a window that was lit in a core of the fiber whose first core is `base`, or, with
     /// `sign` -1, darkened.
     #[inline(always)]
-    pub fn follow(&mut self, base: usize, weights: &[u32], direction: Direction, window: Window, sign: i32) {
-        let rows = self.rows.iter_mut().skip(2 * base + direction.index()).step_by(2);
+    pub fn follow(
+        &mut self,
+        base: usize,
+        weights: &[u32],
+        direction: Direction,
+        window: Window,
+        sign: i32,
+    ) {
+        let rows = self
+            .rows
+            .iter_mut()
+            .skip(2 * base + direction.index())
+            .step_by(2);
         for (row, &weight) in rows.zip(weights) {
             if row.is_empty() || weight == 0 {
                 continue;
             }
-            let rise = (weight * COST_SCALE).cast_signed().wrapping_mul(sign).cast_unsigned();
+            let rise = (weight * COST_SCALE)
+                .cast_signed()
+                .wrapping_mul(sign)
+                .cast_unsigned();
             let width = window.width() as u32;
             // Whole blocks only, into the padding if need be: a loop's ragged end costs more than it.
             let (blocks, _) = row[window.start() + 1..].as_chunks_mut::<16>();

@@ -21,7 +21,13 @@ macro_rules! id {
     )*};
 }
 
-id!(NodeId(u16), LinkId(u16), FiberId(u16), CoreId(u8), ModulationId(u8));
+id!(
+    NodeId(u16),
+    LinkId(u16),
+    FiberId(u16),
+    CoreId(u8),
+    ModulationId(u8)
+);
 
 impl FiberId {
     pub const fn number(self) -> usize {
@@ -76,11 +82,17 @@ impl Step {
     }
 
     pub const fn at(index: usize) -> Self {
-        Self { link: LinkId::new(index / 2), direction: Direction::BOTH[index % 2] }
+        Self {
+            link: LinkId::new(index / 2),
+            direction: Direction::BOTH[index % 2],
+        }
     }
 
     pub const fn reversed(self) -> Self {
-        Self { link: self.link, direction: self.direction.opposite() }
+        Self {
+            link: self.link,
+            direction: self.direction.opposite(),
+        }
     }
 }
 
@@ -93,7 +105,10 @@ pub struct Window {
 
 impl Window {
     pub const fn new(start: usize, width: usize) -> Self {
-        Self { start: start as u16, width: width as u16 }
+        Self {
+            start: start as u16,
+            width: width as u16,
+        }
     }
 
     pub const fn start(self) -> usize {
@@ -117,7 +132,9 @@ impl Window {
     }
 
     pub fn overlap(self, other: Self) -> usize {
-        self.end().min(other.end()).saturating_sub(self.start().max(other.start()))
+        self.end()
+            .min(other.end())
+            .saturating_sub(self.start().max(other.start()))
     }
 
     /// With `guard` more slots on each side, cut at the band's edges.

@@ -28,7 +28,9 @@ impl Layout {
         let outer_radius = |index: usize| if index % 2 == 1 { 2.0 } else { 3f64.sqrt() };
         let positions = match cores {
             1 => vec![[0.0, 0.0]],
-            2 | 4 | 12 => ring(cores, 0.0, &|_| 0.5 / (std::f64::consts::PI / cores as f64).sin()),
+            2 | 4 | 12 => ring(cores, 0.0, &|_| {
+                0.5 / (std::f64::consts::PI / cores as f64).sin()
+            }),
             7 => seven(),
             19 => [seven(), ring(12, 90.0, &outer_radius)].concat(),
             _ => return None,
@@ -54,7 +56,11 @@ impl Layout {
                 });
             }
         }
-        Self { positions, weights, neighbours }
+        Self {
+            positions,
+            weights,
+            neighbours,
+        }
     }
 
     #[inline(always)]
@@ -74,12 +80,27 @@ impl Layout {
     /// For drawing: the positions around their middle, and the least distance between two.
     pub fn centred(&self) -> (Vec<[f64; 2]>, f64) {
         let along = |axis: usize| self.positions.iter().map(move |position| position[axis]);
-        let middle =
-            [0, 1].map(|axis| along(axis).fold(f64::MAX, f64::min).midpoint(along(axis).fold(f64::MIN, f64::max)));
-        let pairs =
-            self.positions.iter().enumerate().flat_map(|(core, a)| self.positions[..core].iter().map(move |b| (a, b)));
-        let pitch = pairs.map(|(a, b)| (a[0] - b[0]).hypot(a[1] - b[1])).reduce(f64::min).unwrap_or(1.0);
-        (self.positions.iter().map(|[x, y]| [x - middle[0], y - middle[1]]).collect(), pitch.max(1e-3))
+        let middle = [0, 1].map(|axis| {
+            along(axis)
+                .fold(f64::MAX, f64::min)
+                .midpoint(along(axis).fold(f64::MIN, f64::max))
+        });
+        let pairs = self
+            .positions
+            .iter()
+            .enumerate()
+            .flat_map(|(core, a)| self.positions[..core].iter().map(move |b| (a, b)));
+        let pitch = pairs
+            .map(|(a, b)| (a[0] - b[0]).hypot(a[1] - b[1]))
+            .reduce(f64::min)
+            .unwrap_or(1.0);
+        (
+            self.positions
+                .iter()
+                .map(|[x, y]| [x - middle[0], y - middle[1]])
+                .collect(),
+            pitch.max(1e-3),
+        )
     }
 
     #[inline(always)]
@@ -97,7 +118,12 @@ impl Layout {
 
     /// The largest crosstalk factor that one slot can have.
     pub fn worst_exposure(&self) -> u64 {
-        let around = |core| self.weights_from(core).iter().map(|&weight| u64::from(weight)).sum();
+        let around = |core| {
+            self.weights_from(core)
+                .iter()
+                .map(|&weight| u64::from(weight))
+                .sum()
+        };
         self.core_ids().map(around).max().unwrap_or(0)
     }
 }
@@ -119,7 +145,13 @@ mod tests {
 
     #[test]
     fn rings_have_neighbours_one_pitch_apart() {
-        assert_eq!([2, 3, 4, 12].map(|other| weight(12, 1, other)), [100, 10, 1, 100]);
-        assert_eq!([weight(4, 1, 2), weight(4, 1, 3), weight(2, 1, 2)], [100, 10, 100]);
+        assert_eq!(
+            [2, 3, 4, 12].map(|other| weight(12, 1, other)),
+            [100, 10, 1, 100]
+        );
+        assert_eq!(
+            [weight(4, 1, 2), weight(4, 1, 3), weight(2, 1, 2)],
+            [100, 10, 100]
+        );
     }
 }

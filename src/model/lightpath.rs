@@ -2,7 +2,9 @@
 
 use smallvec::SmallVec;
 
-use super::{CoreId, Direction, FiberId, Km, LinkId, ModulationId, Network, NodeId, Protection, Step, Window};
+use super::{
+    CoreId, Direction, FiberId, Km, LinkId, ModulationId, Network, NodeId, Protection, Step, Window,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Hop {
@@ -14,11 +16,19 @@ pub struct Hop {
 
 impl Hop {
     pub fn new(step: Step, fiber: FiberId, core: CoreId) -> Self {
-        Self { link: step.link, direction: step.direction, fiber, core }
+        Self {
+            link: step.link,
+            direction: step.direction,
+            fiber,
+            core,
+        }
     }
 
     pub fn step(self) -> Step {
-        Step { link: self.link, direction: self.direction }
+        Step {
+            link: self.link,
+            direction: self.direction,
+        }
     }
 
     pub fn shares_fiber(self, other: Self) -> bool {
@@ -36,8 +46,17 @@ pub struct Lightpath {
 }
 
 impl Lightpath {
-    pub fn new(window: Window, modulation: Option<ModulationId>, hops: impl IntoIterator<Item = Hop>) -> Self {
-        Self { window, hops: hops.into_iter().collect(), modulation, wasted: 0 }
+    pub fn new(
+        window: Window,
+        modulation: Option<ModulationId>,
+        hops: impl IntoIterator<Item = Hop>,
+    ) -> Self {
+        Self {
+            window,
+            hops: hops.into_iter().collect(),
+            modulation,
+            wasted: 0,
+        }
     }
 
     pub fn used_slots(&self) -> usize {
@@ -59,11 +78,16 @@ impl Lightpath {
     /// From the source to the destination.
     pub fn nodes<'a>(&'a self, network: &'a Network) -> impl Iterator<Item = NodeId> + Clone + 'a {
         let source = self.hops.first().map(|hop| network.tail(hop.step()));
-        source.into_iter().chain(self.hops.iter().map(|hop| network.head(hop.step())))
+        source
+            .into_iter()
+            .chain(self.hops.iter().map(|hop| network.head(hop.step())))
     }
 
     pub fn route_text(&self, network: &Network) -> String {
-        self.nodes(network).map(|node| network.node_name(node)).collect::<Vec<_>>().join(" > ")
+        self.nodes(network)
+            .map(|node| network.node_name(node))
+            .collect::<Vec<_>>()
+            .join(" > ")
     }
 
     /// Fiber and core, hop by hop, as "f1c3 f2c7".
@@ -76,15 +100,23 @@ impl Lightpath {
     }
 
     pub fn is_disjoint_from(&self, other: &Self, network: &Network, by: Protection) -> bool {
-        let mut inner = self.nodes(network).skip(1).take(self.hops.len().saturating_sub(1));
+        let mut inner = self
+            .nodes(network)
+            .skip(1)
+            .take(self.hops.len().saturating_sub(1));
         !self.hops.iter().any(|hop| other.crosses(hop.link))
-            && (by == Protection::Link || !inner.any(|node| other.nodes(network).any(|theirs| theirs == node)))
+            && (by == Protection::Link
+                || !inner.any(|node| other.nodes(network).any(|theirs| theirs == node)))
     }
 
     /// The way back, on the same cores of the partner fibers.
     pub fn mirrored(&self) -> Self {
         let back = |hop: &Hop| Hop::new(hop.step().reversed(), hop.fiber.partner(), hop.core);
-        Self::new(self.window, self.modulation, self.hops.iter().rev().map(back))
+        Self::new(
+            self.window,
+            self.modulation,
+            self.hops.iter().rev().map(back),
+        )
     }
 }
 
@@ -103,7 +135,10 @@ pub struct Light {
 
 impl Light {
     pub fn new(working: Lightpath, backup: Option<Lightpath>) -> Self {
-        Self { working, backup: backup.map(Box::new) }
+        Self {
+            working,
+            backup: backup.map(Box::new),
+        }
     }
 
     pub fn paths(&self) -> impl Iterator<Item = &Lightpath> {

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use super::exposure::{COST_SCALE, Exposure};
-use super::{Conflict, CoreId, Direction, FiberId, Hop, Layout, Link, Network, Totals, Window, bits, limits};
+use super::{
+    Conflict, CoreId, Direction, FiberId, Hop, Layout, Link, Network, Totals, Window, bits, limits,
+};
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Fiber {
@@ -45,7 +47,9 @@ impl LinkLoad {
         let slots = network.fiber.slots;
         let mut usable = vec![0; bits::words_for(slots)];
         bits::insert(&mut usable, Window::new(0, slots));
-        link.reserved.iter().for_each(|&window| bits::remove(&mut usable, window));
+        link.reserved
+            .iter()
+            .for_each(|&window| bits::remove(&mut usable, window));
         let whole_pairs = |fibers: usize| if paired { fibers & !1 } else { fibers };
         let mut load = Self {
             layout: link.layout.clone(),
@@ -93,7 +97,10 @@ impl LinkLoad {
     #[inline(always)]
     pub fn core_at(&self, place: usize) -> (FiberId, CoreId) {
         let (place, cores) = (place as u32, self.layout.cores() as u32);
-        (FiberId::new((place / cores) as usize), CoreId::new((place % cores) as usize))
+        (
+            FiberId::new((place / cores) as usize),
+            CoreId::new((place % cores) as usize),
+        )
     }
 
     /// None while the core is dark.
@@ -108,17 +115,28 @@ impl LinkLoad {
     }
 
     pub fn lit_count(&self, place: usize) -> usize {
-        self.cores.get(place).map_or(0, |core| core.lit_slots.into())
+        self.cores
+            .get(place)
+            .map_or(0, |core| core.lit_slots.into())
     }
 
     /// Lit cores, by direction.
     pub fn cores_each_way(&self) -> [usize; 2] {
-        let count = |way| self.cores.iter().filter(|core| core.direction == Some(way)).count();
+        let count = |way| {
+            self.cores
+                .iter()
+                .filter(|core| core.direction == Some(way))
+                .count()
+        };
         Direction::BOTH.map(count)
     }
 
     pub fn slots_each_way(&self) -> [usize; 2] {
-        let running = |way| self.cores.iter().filter(move |core| core.direction == Some(way));
+        let running = |way| {
+            self.cores
+                .iter()
+                .filter(move |core| core.direction == Some(way))
+        };
         Direction::BOTH.map(|way| running(way).map(|core| usize::from(core.lit_slots)).sum())
     }
 
@@ -134,7 +152,11 @@ impl LinkLoad {
     /// A fiber, and its partner where they are laid in pairs.
     #[inline(always)]
     fn laid_together(&self, fiber: FiberId) -> std::ops::Range<usize> {
-        let first = if self.paired { fiber.index() & !1 } else { fiber.index() };
+        let first = if self.paired {
+            fiber.index() & !1
+        } else {
+            fiber.index()
+        };
         first..first + 1 + usize::from(self.paired)
     }
 
@@ -145,15 +167,23 @@ impl LinkLoad {
     }
 
     pub fn exists(&self, fiber: FiberId) -> bool {
-        self.fibers.get(fiber.index()).is_some_and(|state| state.installed || self.is_lit(fiber))
+        self.fibers
+            .get(fiber.index())
+            .is_some_and(|state| state.installed || self.is_lit(fiber))
     }
 
     pub fn fibers(&self) -> impl Iterator<Item = FiberId> + '_ {
-        (0..self.fibers.len()).map(FiberId::new).filter(|&fiber| self.exists(fiber))
+        (0..self.fibers.len())
+            .map(FiberId::new)
+            .filter(|&fiber| self.exists(fiber))
     }
 
     pub(super) fn lowest_free_fiber(&self, direction: Direction) -> Option<FiberId> {
-        let (first, stride) = if self.paired { (direction.index(), 2) } else { (0, 1) };
+        let (first, stride) = if self.paired {
+            (direction.index(), 2)
+        } else {
+            (0, 1)
+        };
         let mut numbers = (first..self.max_fibers).step_by(stride).map(FiberId::new);
         numbers.find(|&fiber| !self.exists(fiber))
     }
@@ -168,23 +198,36 @@ impl LinkLoad {
     pub fn free_windows(&mut self, place: usize, width: usize, starts: &mut [u64]) -> bool {
         if self.guard == 0 {
             let slots = self.lit_slots(place).iter().zip(&self.usable);
-            starts.iter_mut().zip(slots).for_each(|(word, (lit, usable))| *word = !lit & usable);
+            starts
+                .iter_mut()
+                .zip(slots)
+                .for_each(|(word, (lit, usable))| *word = !lit & usable);
         } else {
             starts.copy_from_slice(self.lit_slots(place));
             bits::spread(starts, self.guard);
-            starts.iter_mut().zip(&self.usable).for_each(|(word, usable)| *word = !*word & usable);
+            starts
+                .iter_mut()
+                .zip(&self.usable)
+                .for_each(|(word, usable)| *word = !*word & usable);
         }
         bits::keep_window_starts(starts, width);
         let found = !bits::is_empty(starts);
         if !found {
-            self.gaps.iter_mut().for_each(|gaps| gaps[place] = gaps[place].min(width as u16 - 1));
+            self.gaps
+                .iter_mut()
+                .for_each(|gaps| gaps[place] = gaps[place].min(width as u16 - 1));
         }
         found
     }
 
     /// The cores of a fiber that run `direction`, with their weight as seen from `core`.
     #[inline(always)]
-    fn running(&self, fiber: FiberId, core: CoreId, direction: Direction) -> impl Iterator<Item = (u32, &[u64])> {
+    fn running(
+        &self,
+        fiber: FiberId,
+        core: CoreId,
+        direction: Direction,
+    ) -> impl Iterator<Item = (u32, &[u64])> {
         let places = self.place_of(fiber, CoreId::new(0))..self.cores.len();
         let weighted = places.zip(self.layout.weights_from(core));
         weighted
@@ -205,7 +248,10 @@ impl LinkLoad {
     /// `crosstalk`, scaled; from the running sums where they are made.
     #[inline(always)]
     pub fn window_cost(&self, hop: Hop, window: Window) -> u64 {
-        match self.exposure.row(self.place_of(hop.fiber, hop.core), hop.direction) {
+        match self
+            .exposure
+            .row(self.place_of(hop.fiber, hop.core), hop.direction)
+        {
             [] => self.crosstalk(hop, window) * u64::from(COST_SCALE),
             sums => (sums[window.end()] - sums[window.start()]).into(),
         }
@@ -223,7 +269,12 @@ impl LinkLoad {
     fn build_exposure(&mut self, place: usize, direction: Direction) {
         let (fiber, core) = self.core_at(place);
         let mut exposure = std::mem::take(&mut self.exposure);
-        exposure.build(place, direction, self.slots, self.running(fiber, core, direction));
+        exposure.build(
+            place,
+            direction,
+            self.slots,
+            self.running(fiber, core, direction),
+        );
         self.exposure = exposure;
     }
 
@@ -279,7 +330,13 @@ impl LinkLoad {
     fn follow(&mut self, hop: Hop, window: Window, sign: i32) {
         if !self.exposure.is_unused() {
             let base = self.place_of(hop.fiber, CoreId::new(0));
-            self.exposure.follow(base, self.layout.weights_from(hop.core), hop.direction, window, sign);
+            self.exposure.follow(
+                base,
+                self.layout.weights_from(hop.core),
+                hop.direction,
+                window,
+                sign,
+            );
         }
     }
 

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::text::fold;
-use super::{AssignerSettings, Direction, FiberSettings, Km, Layout, LinkId, NodeId, Physics, Step, Window};
+use super::{
+    AssignerSettings, Direction, FiberSettings, Km, Layout, LinkId, NodeId, Physics, Step, Window,
+};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Node {
@@ -41,7 +43,9 @@ pub struct Network {
 }
 
 fn index_names<'a, T: Copy>(names: impl Iterator<Item = (&'a str, T)>) -> FxHashMap<String, T> {
-    names.flat_map(|(name, id)| [(fold(name), id), (name.to_owned(), id)]).collect()
+    names
+        .flat_map(|(name, id)| [(fold(name), id), (name.to_owned(), id)])
+        .collect()
 }
 
 impl Network {
@@ -52,8 +56,14 @@ impl Network {
             exits[link.a.index()].push((Step::at(2 * index), link.b));
             exits[link.b.index()].push((Step::at(2 * index + 1), link.a));
         }
-        let node_names = nodes.iter().enumerate().map(|(at, node)| (&*node.name, NodeId::new(at)));
-        let link_names = links.iter().enumerate().map(|(at, link)| (&*link.name, LinkId::new(at)));
+        let node_names = nodes
+            .iter()
+            .enumerate()
+            .map(|(at, node)| (&*node.name, NodeId::new(at)));
+        let link_names = links
+            .iter()
+            .enumerate()
+            .map(|(at, link)| (&*link.name, LinkId::new(at)));
         Self {
             name,
             fiber: FiberSettings::default(),
@@ -92,17 +102,26 @@ impl Network {
     }
 
     pub fn find_node(&self, name: &str) -> Option<NodeId> {
-        self.node_ids.get(name).or_else(|| self.node_ids.get(&fold(name))).copied()
+        self.node_ids
+            .get(name)
+            .or_else(|| self.node_ids.get(&fold(name)))
+            .copied()
     }
 
     /// By its name, or by its ends the other way round where that leaves no doubt.
     pub fn find_link(&self, name: &str) -> Option<LinkId> {
-        let named = self.link_ids.get(name).or_else(|| self.link_ids.get(&fold(name)));
+        let named = self
+            .link_ids
+            .get(name)
+            .or_else(|| self.link_ids.get(&fold(name)));
         named.copied().or_else(|| {
             name.match_indices(['-', '–']).find_map(|(at, dash)| {
                 let from = self.find_node(&name[..at])?;
                 let mut steps = self.steps_between(from, self.find_node(&name[at + dash.len()..])?);
-                steps.next().filter(|_| steps.next().is_none()).map(|step| step.link)
+                steps
+                    .next()
+                    .filter(|_| steps.next().is_none())
+                    .map(|step| step.link)
             })
         })
     }
@@ -114,12 +133,17 @@ impl Network {
     }
 
     pub fn steps_between(&self, from: NodeId, to: NodeId) -> impl Iterator<Item = Step> + '_ {
-        self.exits(from).iter().filter(move |(_, next)| *next == to).map(|&(step, _)| step)
+        self.exits(from)
+            .iter()
+            .filter(move |(_, next)| *next == to)
+            .map(|&(step, _)| step)
     }
 
     /// The step that leaves `from` along `link`, if the link ends there.
     pub fn step_from(&self, from: NodeId, link: LinkId) -> Option<Step> {
-        let mut both = Direction::BOTH.into_iter().map(|direction| Step { link, direction });
+        let mut both = Direction::BOTH
+            .into_iter()
+            .map(|direction| Step { link, direction });
         both.find(|&step| self.tail(step) == from)
     }
 
@@ -129,7 +153,11 @@ impl Network {
 
     pub fn head(&self, step: Step) -> NodeId {
         let link = self.link(step.link);
-        if step.direction == Direction::Forward { link.b } else { link.a }
+        if step.direction == Direction::Forward {
+            link.b
+        } else {
+            link.a
+        }
     }
 
     pub fn length_of(&self, links: impl IntoIterator<Item = LinkId>) -> Km {
@@ -145,15 +173,21 @@ impl Network {
 
     pub fn set_layout_everywhere(&mut self, layout: Layout) {
         self.fiber.layout = Arc::new(layout);
-        self.links.iter_mut().for_each(|link| link.layout = self.fiber.layout.clone());
+        self.links
+            .iter_mut()
+            .for_each(|link| link.layout = self.fiber.layout.clone());
     }
 
     /// For the links that have no limit of their own.
     pub fn limit_fibers(&mut self, most: usize) {
-        self.links.iter_mut().for_each(|link| _ = link.max_fibers.get_or_insert(most.max(link.installed)));
+        self.links
+            .iter_mut()
+            .for_each(|link| _ = link.max_fibers.get_or_insert(most.max(link.installed)));
     }
 
     pub fn install_all_allowed_fibers(&mut self) {
-        self.links.iter_mut().for_each(|link| link.installed = link.max_fibers.unwrap_or(0));
+        self.links
+            .iter_mut()
+            .for_each(|link| link.installed = link.max_fibers.unwrap_or(0));
     }
 }

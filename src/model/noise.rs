@@ -23,7 +23,10 @@ impl Limited {
         if path.modulation.is_some() {
             let shared = Arc::new(path.clone());
             for &hop in &path.hops {
-                self.0.entry((hop.link, hop.fiber)).or_default().push((hop, shared.clone()));
+                self.0
+                    .entry((hop.link, hop.fiber))
+                    .or_default()
+                    .push((hop, shared.clone()));
             }
         }
     }
@@ -67,11 +70,18 @@ impl Spectrum {
             let mut leaks = [None; 2];
             for core in load.layout().core_ids() {
                 let place = load.place_of(hop.fiber, core);
-                let Some(direction) = load.direction(place) else { continue };
+                let Some(direction) = load.direction(place) else {
+                    continue;
+                };
                 let lit = load.lit_slots(place);
                 if load.layout().are_neighbours(hop.core, core) && bits::count_in(lit, window) > 0 {
-                    let other = Hop { direction, core, ..hop };
-                    let leak = *leaks[direction.index()].get_or_insert_with(|| self.leak(hop, other));
+                    let other = Hop {
+                        direction,
+                        core,
+                        ..hop
+                    };
+                    let leak =
+                        *leaks[direction.index()].get_or_insert_with(|| self.leak(hop, other));
                     for (sum, slot) in noise.iter_mut().zip(window.slots()) {
                         *sum += if bits::contains(lit, slot) { leak } else { 0.0 };
                     }
@@ -87,24 +97,37 @@ impl Spectrum {
     }
 
     fn is_within_limit(&self, path: &Lightpath, noise: f64) -> bool {
-        let limit = path.modulation.map(|id| self.network().physics.modulation(id).max_crosstalk_db);
+        let limit = path
+            .modulation
+            .map(|id| self.network().physics.modulation(id).max_crosstalk_db);
         // The allowance keeps a sum that meets its limit exactly on the right side of it.
-        limit.zip(decibels(noise)).is_none_or(|(limit, level)| level <= limit + 1e-9)
+        limit
+            .zip(decibels(noise))
+            .is_none_or(|(limit, level)| level <= limit + 1e-9)
     }
 
     /// Whether lighting `window` on `hops` leaves every lit lightpath within its limit.
     pub fn spares_the_lit(&self, hops: &[Hop], window: Window, known: &mut KnownNoise) -> bool {
         hops.iter().all(|&hop| {
-            let lit = self.limited.0.get(&(hop.link, hop.fiber)).into_iter().flatten();
-            let mut exposed =
-                lit.filter(|(theirs, other)| other.window.overlap(window) > 0 && self.leak(*theirs, hop) > 0.0);
+            let lit = self
+                .limited
+                .0
+                .get(&(hop.link, hop.fiber))
+                .into_iter()
+                .flatten();
+            let mut exposed = lit.filter(|(theirs, other)| {
+                other.window.overlap(window) > 0 && self.leak(*theirs, hop) > 0.0
+            });
             exposed.all(|(_, other)| {
-                let pairs = other.hops.iter().flat_map(|&a| hops.iter().map(move |&b| (a, b)));
+                let pairs = other
+                    .hops
+                    .iter()
+                    .flat_map(|&a| hops.iter().map(move |&b| (a, b)));
                 let added: f64 = pairs.map(|(theirs, ours)| self.leak(theirs, ours)).sum();
                 let noise = known.0.entry((other.hops[0], other.window));
                 let noise = noise.or_insert_with(|| self.slot_noise(&other.hops, other.window));
-                let shared =
-                    &noise[window.start().saturating_sub(other.window.start())..][..other.window.overlap(window)];
+                let shared = &noise[window.start().saturating_sub(other.window.start())..]
+                    [..other.window.overlap(window)];
                 self.is_within_limit(other, worst(shared) + added)
             })
         })
@@ -125,7 +148,10 @@ impl Spectrum {
     /// As `tolerates`, for all legs together. They must fit.
     pub fn tolerates_all(&mut self, light: &Light) -> bool {
         self.tolerates(&light.working)
-            && light.backup.as_ref().is_none_or(|backup| self.beside_leg(&light.working, |it| it.tolerates(backup)))
+            && light
+                .backup
+                .as_ref()
+                .is_none_or(|backup| self.beside_leg(&light.working, |it| it.tolerates(backup)))
     }
 
     /// Whether `enforce` lets a dark lightpath be lit.

@@ -40,12 +40,15 @@ impl Default for Physics {
             ("QPSK", 25.0, 4800.0, -18.5),
             ("BPSK", 12.5, 9600.0, -14.0),
         ];
-        let modulations = formats.map(|(name, gbps_per_slot, reach, max_crosstalk_db)| Modulation {
-            name: name.into(),
-            gbps_per_slot,
-            reach: Km(reach),
-            max_crosstalk_db,
-        });
+        let modulations =
+            formats.map(
+                |(name, gbps_per_slot, reach, max_crosstalk_db)| Modulation {
+                    name: name.into(),
+                    gbps_per_slot,
+                    reach: Km(reach),
+                    max_crosstalk_db,
+                },
+            );
         Self {
             coupling_per_km: 1e-7,
             loss_db_per_km: 0.2,
@@ -68,7 +71,8 @@ impl Physics {
 
     pub fn find_modulation(&self, name: &str) -> Option<ModulationId> {
         let name = super::text::fold(name);
-        self.modulation_ids().find(|&id| super::text::fold(&self.modulation(id).name) == name)
+        self.modulation_ids()
+            .find(|&id| super::text::fold(&self.modulation(id).name) == name)
     }
 
     /// The share of power that leaks in from one neighbour that runs the same way.

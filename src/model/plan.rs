@@ -35,14 +35,25 @@ pub struct Plan {
 
 impl Plan {
     pub fn dark(network: Arc<Network>, mode: Mode, demands: usize) -> Self {
-        Self { spectrum: Spectrum::new(network, mode), lights: vec![None; demands], idle: Vec::new() }
+        Self {
+            spectrum: Spectrum::new(network, mode),
+            lights: vec![None; demands],
+            idle: Vec::new(),
+        }
     }
 
     /// The lights must fit together.
     pub fn from_lights(network: Arc<Network>, mode: Mode, lights: Vec<Option<Light>>) -> Self {
         let mut spectrum = Spectrum::new(network, mode);
-        lights.iter().flatten().for_each(|light| spectrum.light_all(light));
-        Self { spectrum, lights, idle: Vec::new() }
+        lights
+            .iter()
+            .flatten()
+            .for_each(|light| spectrum.light_all(light));
+        Self {
+            spectrum,
+            lights,
+            idle: Vec::new(),
+        }
     }
 
     pub fn network(&self) -> &Arc<Network> {

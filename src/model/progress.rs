@@ -39,7 +39,10 @@ impl Progress {
 
     pub fn fraction(&self) -> f64 {
         if let Some(Range { start, end }) = self.period.get() {
-            return start.elapsed().div_duration_f64(end.saturating_duration_since(*start)).min(1.0);
+            return start
+                .elapsed()
+                .div_duration_f64(end.saturating_duration_since(*start))
+                .min(1.0);
         }
         (self.done.load(Relaxed) as f64 / self.total.load(Relaxed).max(1) as f64).min(1.0)
     }
@@ -49,6 +52,10 @@ impl Progress {
     }
 
     pub fn go_on(&self) -> Result<(), Cancelled> {
-        if self.cancelled.load(Relaxed) { Err(Cancelled) } else { Ok(()) }
+        if self.cancelled.load(Relaxed) {
+            Err(Cancelled)
+        } else {
+            Ok(())
+        }
     }
 }

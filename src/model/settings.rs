@@ -9,12 +9,18 @@ pub trait Word: Copy + PartialEq + 'static {
     const ALL: &'static [(&'static str, Self)];
 
     fn word(self) -> &'static str {
-        Self::ALL.iter().find(|(_, value)| *value == self).map_or("", |(word, _)| word)
+        Self::ALL
+            .iter()
+            .find(|(_, value)| *value == self)
+            .map_or("", |(word, _)| word)
     }
 
     fn from_word(text: &str) -> Option<Self> {
         let text = text.trim().to_lowercase().replace(['_', ' '], "-");
-        Self::ALL.iter().find(|(word, _)| *word == text).map(|&(_, value)| value)
+        Self::ALL
+            .iter()
+            .find(|(word, _)| *word == text)
+            .map(|&(_, value)| value)
     }
 
     fn words() -> impl Iterator<Item = &'static str> {
@@ -44,13 +50,20 @@ impl Mode {
 
     /// The design that a live plan in this mode is measured against.
     pub fn baseline(self) -> Self {
-        if self.is_paired() { Self::Counter } else { Self::Co }
+        if self.is_paired() {
+            Self::Counter
+        } else {
+            Self::Co
+        }
     }
 }
 
 impl Word for Mode {
-    const ALL: &'static [(&'static str, Self)] =
-        &[("counter", Self::Counter), ("co", Self::Co), ("co-symmetric", Self::CoSymmetric)];
+    const ALL: &'static [(&'static str, Self)] = &[
+        ("counter", Self::Counter),
+        ("co", Self::Co),
+        ("co-symmetric", Self::CoSymmetric),
+    ];
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,7 +73,10 @@ pub enum Strategy {
 }
 
 impl Word for Strategy {
-    const ALL: &'static [(&'static str, Self)] = &[("least-cost", Self::LeastCost), ("first-fit", Self::FirstFit)];
+    const ALL: &'static [(&'static str, Self)] = &[
+        ("least-cost", Self::LeastCost),
+        ("first-fit", Self::FirstFit),
+    ];
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -86,8 +102,14 @@ pub struct FiberSettings {
 impl Default for FiberSettings {
     fn default() -> Self {
         let weights = [100, 10, 1];
-        let layout = Layout::built_in(7, weights).unwrap_or_else(|| Layout::custom(vec![], weights));
-        Self { layout: Arc::new(layout), slots: 320, weights, start_thz: 191.3 }
+        let layout =
+            Layout::built_in(7, weights).unwrap_or_else(|| Layout::custom(vec![], weights));
+        Self {
+            layout: Arc::new(layout),
+            slots: 320,
+            weights,
+            start_thz: 191.3,
+        }
     }
 }
 

@@ -29,7 +29,11 @@ impl Conflict {
             Self::AgainstCore(hop) => (hop, "runs the other way"),
             Self::Taken(hop) => (hop, "is lit in or too near these slots"),
         };
-        let (link, fiber, core) = (&network.link(hop.link).name, hop.fiber.number(), hop.core.number());
+        let (link, fiber, core) = (
+            &network.link(hop.link).name,
+            hop.fiber.number(),
+            hop.core.number(),
+        );
         format!("{link} fiber {fiber} core {core} {cause}")
     }
 }
@@ -46,9 +50,19 @@ pub struct Spectrum {
 
 impl Spectrum {
     pub fn new(network: Arc<Network>, mode: Mode) -> Self {
-        let loads = network.links().iter().map(|link| LinkLoad::new(&network, link, mode.is_paired()));
+        let loads = network
+            .links()
+            .iter()
+            .map(|link| LinkLoad::new(&network, link, mode.is_paired()));
         let (links, limited) = (loads.collect(), Limited::default());
-        Self { network, mode, links, totals: Totals::default(), may_lay: true, limited }
+        Self {
+            network,
+            mode,
+            links,
+            totals: Totals::default(),
+            may_lay: true,
+            limited,
+        }
     }
 
     #[inline(always)]
@@ -77,18 +91,28 @@ impl Spectrum {
     /// The lit share of the slots in all fibers that exist.
     pub fn fill(&self) -> f64 {
         let lit: u64 = self.links.iter().map(|link| link.totals().slots).sum();
-        lit as f64 / self.links.iter().map(LinkLoad::capacity).sum::<usize>().max(1) as f64
+        lit as f64
+            / self
+                .links
+                .iter()
+                .map(LinkLoad::capacity)
+                .sum::<usize>()
+                .max(1) as f64
     }
 
     /// The fiber that would be laid for this step, if one may be.
     pub fn new_fiber(&self, step: Step) -> Option<FiberId> {
-        self.may_lay.then(|| self.link(step.link).lowest_free_fiber(step.direction))?
+        self.may_lay
+            .then(|| self.link(step.link).lowest_free_fiber(step.direction))?
     }
 
     /// Keeps the fibers that exist now, even if they go dark, and lays no others.
     pub fn freeze_fibers(&mut self) {
         for link in &mut self.links {
-            link.fibers().collect::<Vec<_>>().into_iter().for_each(|fiber| link.install(fiber));
+            link.fibers()
+                .collect::<Vec<_>>()
+                .into_iter()
+                .for_each(|fiber| link.install(fiber));
         }
         self.may_lay = false;
     }
@@ -107,7 +131,8 @@ impl Spectrum {
         self.freeze_fibers();
         for link in &mut self.links {
             let dark: Vec<_> = link.fibers().filter(|&fiber| !link.is_lit(fiber)).collect();
-            dark.into_iter().for_each(|fiber| link.set_closed(fiber, true));
+            dark.into_iter()
+                .for_each(|fiber| link.set_closed(fiber, true));
         }
     }
 
@@ -116,7 +141,9 @@ impl Spectrum {
     }
 
     pub fn check(&self, path: &Lightpath) -> Result<(), Conflict> {
-        path.hops.iter().try_for_each(|&hop| self.link(hop.link).check(hop, path.window))
+        path.hops
+            .iter()
+            .try_for_each(|&hop| self.link(hop.link).check(hop, path.window))
     }
 
     /// Lights every leg or none. The legs share no link, so they cannot clash with each other.

@@ -5,12 +5,17 @@ use std::borrow::Cow;
 use unicode_normalization::UnicodeNormalization;
 
 fn is_invisible(letter: char) -> bool {
-    matches!(letter, '\u{200b}' | '\u{2060}' | '\u{feff}' | '\u{ad}' | '\u{200e}' | '\u{200f}')
+    matches!(
+        letter,
+        '\u{200b}' | '\u{2060}' | '\u{feff}' | '\u{ad}' | '\u{200e}' | '\u{200f}'
+    )
 }
 
 /// Composed, with single spaces and none at the ends.
 pub fn tidy(name: &str) -> Cow<'_, str> {
-    let plain = name.bytes().all(|byte| byte.is_ascii_graphic() || byte == b' ');
+    let plain = name
+        .bytes()
+        .all(|byte| byte.is_ascii_graphic() || byte == b' ');
     if plain && !name.contains("  ") {
         return Cow::Borrowed(name.trim());
     }
@@ -20,7 +25,10 @@ pub fn tidy(name: &str) -> Cow<'_, str> {
 
 /// Equal for all spellings that mean the same name.
 pub fn fold(name: &str) -> String {
-    tidy(name).to_lowercase().replace('ß', "ss").replace('ς', "σ")
+    tidy(name)
+        .to_lowercase()
+        .replace('ß', "ss")
+        .replace('ς', "σ")
 }
 
 /// Control characters, and those that reorder or break the line around them.
@@ -72,20 +80,35 @@ pub fn grouped(number: impl TryInto<u64>) -> String {
 pub fn figure(value: f64, places: usize) -> String {
     let text = format!("{:.places$}", value.abs());
     let (whole, fraction) = text.split_at(text.find('.').unwrap_or(text.len()));
-    let sign = if value < 0.0 && text.contains(|digit| ('1'..='9').contains(&digit)) { "-" } else { "" };
-    format!("{sign}{}{fraction}", grouped(whole.parse::<u64>().unwrap_or(u64::MAX)))
+    let sign = if value < 0.0 && text.contains(|digit| ('1'..='9').contains(&digit)) {
+        "-"
+    } else {
+        ""
+    };
+    format!(
+        "{sign}{}{fraction}",
+        grouped(whole.parse::<u64>().unwrap_or(u64::MAX))
+    )
 }
 
 /// "1 fiber", "2 fibers".
 pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
     let count = count.try_into().unwrap_or(u64::MAX);
-    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
+    format!(
+        "{} {noun}{}",
+        grouped(count),
+        if count == 1 { "" } else { "s" }
+    )
 }
 
 /// The first few names, and how many more there are.
 pub fn listed<T: AsRef<str>>(names: impl IntoIterator<Item = T>, most: usize) -> String {
     let mut names = names.into_iter();
-    let shown: Vec<_> = names.by_ref().take(most).map(|name| name.as_ref().to_owned()).collect();
+    let shown: Vec<_> = names
+        .by_ref()
+        .take(most)
+        .map(|name| name.as_ref().to_owned())
+        .collect();
     match names.count() {
         0 => shown.join(", "),
         more => format!("{} and {} more", shown.join(", "), grouped(more)),
@@ -111,14 +134,20 @@ mod tests {
 
     #[test]
     fn spellings_of_a_name_fold_together() {
-        assert_eq!(fold(" ZU\u{308}RICH\u{a0} Nord\u{200b}"), fold("Zürich Nord"));
+        assert_eq!(
+            fold(" ZU\u{308}RICH\u{a0} Nord\u{200b}"),
+            fold("Zürich Nord")
+        );
         assert_eq!(fold("GIESSEN"), fold("Gießen"));
         assert_ne!(fold("Zurich"), fold("Zürich"));
     }
 
     #[test]
     fn escapes_and_overrides_never_stay() {
-        assert_eq!(printable("a\x1b[2J\u{9b}\u{202e}\nb"), "a\u{fffd}[2J\u{fffd}\u{fffd} b");
+        assert_eq!(
+            printable("a\x1b[2J\u{9b}\u{202e}\nb"),
+            "a\u{fffd}[2J\u{fffd}\u{fffd} b"
+        );
     }
 
     #[test]
@@ -132,7 +161,10 @@ mod tests {
     #[test]
     fn figures_read_well() {
         assert_eq!(grouped(2_991_100), "2,991,100");
-        assert_eq!([figure(-1234.56, 1), figure(-0.04, 1), figure(999.5, 0)], ["-1,234.6", "0.0", "1,000"]);
+        assert_eq!(
+            [figure(-1234.56, 1), figure(-0.04, 1), figure(999.5, 0)],
+            ["-1,234.6", "0.0", "1,000"]
+        );
         assert_eq!(percent_change(34.0, 44.0), "-23%");
         assert_eq!(listed(["a", "b", "c"], 2), "a, b and 1 more");
     }

@@ -5,7 +5,10 @@
 #[inline(always)]
 pub fn accelerated<T>(work: impl FnOnce() -> T) -> T {
     #[cfg(target_arch = "x86_64")]
-    if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("popcnt") && is_x86_feature_detected!("bmi2") {
+    if is_x86_feature_detected!("avx2")
+        && is_x86_feature_detected!("popcnt")
+        && is_x86_feature_detected!("bmi2")
+    {
         #[target_feature(enable = "avx2,popcnt,bmi2")]
         fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
             work()

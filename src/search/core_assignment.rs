@@ -29,12 +29,22 @@ impl CoreAssignment {
             let may_turn = load.cores_each_way()[step.direction.index()] < self.cores[step.index()];
             let fibers = self.fibers[step.link.index()].iter();
             fibers
-                .flat_map(|&fiber| load.layout().core_ids().map(move |core| Hop::new(step, fiber, core)))
-                .filter(|hop| may_turn || load.direction(load.place_of(hop.fiber, hop.core)).is_some())
+                .flat_map(|&fiber| {
+                    load.layout()
+                        .core_ids()
+                        .map(move |core| Hop::new(step, fiber, core))
+                })
+                .filter(|hop| {
+                    may_turn || load.direction(load.place_of(hop.fiber, hop.core)).is_some()
+                })
                 .filter(|&hop| load.check(hop, window).is_ok())
                 .take(CORES_COMPARED)
                 .min_by_key(|&hop| load.crosstalk(hop, window))
         };
-        Some(Lightpath::new(window, modulation, steps.iter().map(hop).collect::<Option<Vec<_>>>()?))
+        Some(Lightpath::new(
+            window,
+            modulation,
+            steps.iter().map(hop).collect::<Option<Vec<_>>>()?,
+        ))
     }
 }

@@ -12,18 +12,30 @@ use crate::model::{Cancelled, Plan, Progress};
 /// A plan's rank in one number that never falls as the plan grows. Large parts saturate.
 fn packed(plan: &Plan, blocked: usize) -> u64 {
     let totals = plan.totals();
-    [(blocked as u64, 8), (totals.fibers, 16), (totals.crosstalk, 40)]
-        .into_iter()
-        .fold((0, false), |(packed, saturated), (part, bits)| {
-            let most = (1 << bits) - 1;
-            (packed << bits | if saturated { most } else { part.min(most) }, saturated || part >= most)
-        })
-        .0
+    [
+        (blocked as u64, 8),
+        (totals.fibers, 16),
+        (totals.crosstalk, 40),
+    ]
+    .into_iter()
+    .fold((0, false), |(packed, saturated), (part, bits)| {
+        let most = (1 << bits) - 1;
+        (
+            packed << bits | if saturated { most } else { part.min(most) },
+            saturated || part >= most,
+        )
+    })
+    .0
 }
 
 /// The given order comes first, and the earlier order wins a tie, so threads change nothing.
 /// Each order is one step of `progress`, which the caller expects.
-pub fn best_of_orders(batch: &Batch, orders: usize, seed: u64, progress: &Progress) -> Result<Plan, Cancelled> {
+pub fn best_of_orders(
+    batch: &Batch,
+    orders: usize,
+    seed: u64,
+    progress: &Progress,
+) -> Result<Plan, Cancelled> {
     let to_beat = AtomicU64::new(u64::MAX);
     let attempt = |number: usize| {
         progress.advance(1).ok()?;
@@ -31,12 +43,18 @@ pub fn best_of_orders(batch: &Batch, orders: usize, seed: u64, progress: &Progre
         if number > 0 {
             order.shuffle(&mut random(seed, number as u64));
         }
-        let can_win = |plan: &Plan, blocked| packed(plan, blocked) <= to_beat.load(Relaxed) && progress.go_on().is_ok();
+        let can_win = |plan: &Plan, blocked| {
+            packed(plan, blocked) <= to_beat.load(Relaxed) && progress.go_on().is_ok()
+        };
         let plan = batch.plan_in_order(&mut order, can_win)?;
         to_beat.fetch_min(packed(&plan, plan.blocked()), Relaxed);
         Some((plan.rank(), number, plan))
     };
-    let best = (0..orders).into_par_iter().with_max_len(4).filter_map(attempt).min_by_key(|it| (it.0, it.1));
+    let best = (0..orders)
+        .into_par_iter()
+        .with_max_len(4)
+        .filter_map(attempt)
+        .min_by_key(|it| (it.0, it.1));
     progress.go_on()?;
     best.map(|(.., plan)| plan).ok_or(Cancelled)
 }
@@ -63,8 +81,13 @@ mod tests {
             };
             let expected = (0..30).map(whole).min_by_key(Plan::rank).unwrap();
             for threads in [1, 2, 5] {
-                let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-                let plan = pool.install(|| best_of_orders(&batch, 30, 5, &Progress::default())).unwrap();
+                let pool = rayon::ThreadPoolBuilder::new()
+                    .num_threads(threads)
+                    .build()
+                    .unwrap();
+                let plan = pool
+                    .install(|| best_of_orders(&batch, 30, 5, &Progress::default()))
+                    .unwrap();
                 assert_sound(&plan, &demands);
                 assert_eq!(plan.lights, expected.lights);
             }

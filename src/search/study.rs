@@ -16,7 +16,8 @@ pub enum Sweep {
 }
 
 impl Word for Sweep {
-    const ALL: &'static [(&'static str, Self)] = &[("load", Self::Load), ("asymmetry", Self::Asymmetry)];
+    const ALL: &'static [(&'static str, Self)] =
+        &[("load", Self::Load), ("asymmetry", Self::Asymmetry)];
 }
 
 pub struct Study {
@@ -67,22 +68,39 @@ fn spread(plans: &[Plan], figure: impl Fn(&Plan) -> f64) -> Spread {
 }
 
 fn minority_cores(plan: &Plan) -> f64 {
-    let links = plan.network().link_ids().map(|link| plan.spectrum.link(link).cores_each_way());
-    links.map(|[there, back]| there.min(back)).sum::<usize>() as f64 / plan.totals().cores.max(1) as f64
+    let links = plan
+        .network()
+        .link_ids()
+        .map(|link| plan.spectrum.link(link).cores_each_way());
+    links.map(|[there, back]| there.min(back)).sum::<usize>() as f64
+        / plan.totals().cores.max(1) as f64
 }
 
 impl Study {
     pub fn run(&self, routes: &Routes, progress: &Progress) -> Result<Vec<Measurement>, Cancelled> {
-        let designs = Mode::DESIGNS.into_iter().flat_map(|mode| STRATEGIES.map(|strategy| (mode, strategy)));
-        let cells: Vec<_> = self.points.iter().flat_map(|&point| designs.clone().map(move |it| (point, it))).collect();
+        let designs = Mode::DESIGNS
+            .into_iter()
+            .flat_map(|mode| STRATEGIES.map(|strategy| (mode, strategy)));
+        let cells: Vec<_> = self
+            .points
+            .iter()
+            .flat_map(|&point| designs.clone().map(move |it| (point, it)))
+            .collect();
         progress.expect(cells.len() * self.samples * self.orders);
         let measure = |&(traffic, (mode, strategy)): &(Traffic, _)| {
             let sample = |sample: usize| {
                 let seed = self.seed.wrapping_add(sample as u64);
                 let demands = traffic.generate(routes.network().nodes().len(), seed);
-                best_of_orders(&Batch::new(routes, &demands, mode, strategy), self.orders, seed, progress)
+                best_of_orders(
+                    &Batch::new(routes, &demands, mode, strategy),
+                    self.orders,
+                    seed,
+                    progress,
+                )
             };
-            let mut plans = (0..self.samples).map(sample).collect::<Result<Vec<_>, _>>()?;
+            let mut plans = (0..self.samples)
+                .map(sample)
+                .collect::<Result<Vec<_>, _>>()?;
             Ok(Measurement {
                 x: traffic.asymmetry.unwrap_or(traffic.mean_slots.into()),
                 traffic,
@@ -99,8 +117,13 @@ impl Study {
     }
 }
 
-pub fn series(all: &[Measurement], mode: Mode, strategy: Strategy) -> impl Iterator<Item = &Measurement> + Clone {
-    all.iter().filter(move |it| (it.mode, it.strategy) == (mode, strategy))
+pub fn series(
+    all: &[Measurement],
+    mode: Mode,
+    strategy: Strategy,
+) -> impl Iterator<Item = &Measurement> + Clone {
+    all.iter()
+        .filter(move |it| (it.mode, it.strategy) == (mode, strategy))
 }
 
 pub fn largest_savings(all: &[Measurement]) -> Vec<Saving> {
@@ -108,7 +131,10 @@ pub fn largest_savings(all: &[Measurement]) -> Vec<Saving> {
         let pairs = series(all, Mode::Counter, strategy).zip(series(all, baseline, strategy));
         let largest = |figure: fn(&Measurement) -> f64| {
             let comparable = pairs.clone().filter(|(_, theirs)| figure(theirs) > 0.0);
-            comparable.map(|(ours, theirs)| 1.0 - figure(ours) / figure(theirs)).reduce(f64::max).unwrap_or(0.0)
+            comparable
+                .map(|(ours, theirs)| 1.0 - figure(ours) / figure(theirs))
+                .reduce(f64::max)
+                .unwrap_or(0.0)
         };
         Saving {
             baseline,
@@ -117,5 +143,8 @@ pub fn largest_savings(all: &[Measurement]) -> Vec<Saving> {
             crosstalk: largest(|it| it.average_crosstalk.mean),
         }
     };
-    [Mode::Co, Mode::CoSymmetric].into_iter().flat_map(|baseline| STRATEGIES.map(|it| saving(baseline, it))).collect()
+    [Mode::Co, Mode::CoSymmetric]
+        .into_iter()
+        .flat_map(|baseline| STRATEGIES.map(|it| saving(baseline, it)))
+        .collect()
 }

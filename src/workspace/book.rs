@@ -60,7 +60,15 @@ impl Book {
     pub fn admit(&mut self, demand: Demand, file: Arc<str>) -> Record {
         self.next_arrival += 1;
         let arrival = self.next_arrival - 1;
-        Record { arrival, demand, file, light: None, reason: None, absent: false, released: false }
+        Record {
+            arrival,
+            demand,
+            file,
+            light: None,
+            reason: None,
+            absent: false,
+            released: false,
+        }
     }
 
     /// The caller keeps the spectrum in step with the record's light.
@@ -72,7 +80,10 @@ impl Book {
 
     /// Darkens its light too.
     pub fn remove(&mut self, record: &Record) {
-        record.light.iter().for_each(|light| self.spectrum.darken_all(light));
+        record
+            .light
+            .iter()
+            .for_each(|light| self.spectrum.darken_all(light));
         self.set(record.arrival, None);
     }
 
@@ -82,11 +93,14 @@ impl Book {
             None => self.records.remove(&arrival),
         };
         if let Some(old) = &old
-            && self.find(&old.demand.id).is_some_and(|it| it.arrival == arrival)
+            && self
+                .find(&old.demand.id)
+                .is_some_and(|it| it.arrival == arrival)
         {
             self.ids.remove(&old.demand.id);
         }
-        self.ids.extend(record.map(|record| (record.demand.id.clone(), record)));
+        self.ids
+            .extend(record.map(|record| (record.demand.id.clone(), record)));
         self.before.entry(arrival).or_insert(old);
     }
 
@@ -103,8 +117,15 @@ impl Book {
             let id = &record.demand.id;
             if self.find(id).is_some() {
                 return Err(format!("another demand has the id {id}"));
-            } else if let Some(Err(conflict)) = record.light.as_ref().map(|light| self.spectrum.try_light(light)) {
-                return Err(format!("{id} does not fit: {}", conflict.describe(self.network())));
+            } else if let Some(Err(conflict)) = record
+                .light
+                .as_ref()
+                .map(|light| self.spectrum.try_light(light))
+            {
+                return Err(format!(
+                    "{id} does not fit: {}",
+                    conflict.describe(self.network())
+                ));
             }
             self.set(record.arrival, Some(record));
         }
@@ -122,22 +143,40 @@ impl Book {
     }
 
     fn fibers_by_link(&self) -> impl Iterator<Item = u64> {
-        self.network().link_ids().map(|link| self.spectrum.link(link).totals().fibers)
+        self.network()
+            .link_ids()
+            .map(|link| self.spectrum.link(link).totals().fibers)
     }
 
     /// Such as "1 new fiber on Boulder-Lincoln".
     pub fn fiber_news(&self) -> Vec<String> {
-        let links = || self.network().links().iter().zip(self.fibers_by_link().zip(self.fibers_before.iter().copied()));
+        let links = || {
+            self.network().links().iter().zip(
+                self.fibers_by_link()
+                    .zip(self.fibers_before.iter().copied()),
+            )
+        };
         let news = |noun: &str, verb: &str, gain: fn(u64, u64) -> u64| {
-            let gains = || links().map(|(link, (now, before))| (&link.name, gain(now, before))).filter(|it| it.1 > 0);
+            let gains = || {
+                links()
+                    .map(|(link, (now, before))| (&link.name, gain(now, before)))
+                    .filter(|it| it.1 > 0)
+            };
             let place = match gains().count() {
                 0 => return None,
                 1 | 2 => listed(gains().map(|it| it.0), 2),
                 links => counted(links, "link"),
             };
-            Some(format!("{}{verb} on {place}", counted(gains().map(|it| it.1).sum::<u64>(), noun)))
+            Some(format!(
+                "{}{verb} on {place}",
+                counted(gains().map(|it| it.1).sum::<u64>(), noun)
+            ))
         };
         let laid = news("new fiber", "", |now, before| now.saturating_sub(before));
-        laid.into_iter().chain(news("fiber", " freed", |now, before| before.saturating_sub(now))).collect()
+        laid.into_iter()
+            .chain(news("fiber", " freed", |now, before| {
+                before.saturating_sub(now)
+            }))
+            .collect()
     }
 }

@@ -19,15 +19,24 @@ pub enum Bundled {
 }
 
 impl Word for Bundled {
-    const ALL: &'static [(&'static str, Self)] =
-        &[("nsfnet", Self::Nsfnet), ("cost239", Self::Cost239), ("n6s8", Self::N6s8)];
+    const ALL: &'static [(&'static str, Self)] = &[
+        ("nsfnet", Self::Nsfnet),
+        ("cost239", Self::Cost239),
+        ("n6s8", Self::N6s8),
+    ];
 }
 
 macro_rules! files_of {
     ($name:literal) => {
         [
-            (network_file::FILE, include_str!(concat!("../../networks/", $name, "/network.toml"))),
-            ("demands/base.csv", include_str!(concat!("../../networks/", $name, "/demands/base.csv"))),
+            (
+                network_file::FILE,
+                include_str!(concat!("../../networks/", $name, "/network.toml")),
+            ),
+            (
+                "demands/base.csv",
+                include_str!(concat!("../../networks/", $name, "/demands/base.csv")),
+            ),
         ]
     };
 }
@@ -47,9 +56,16 @@ pub fn demo() -> Result<PathBuf, Diagnostic> {
     let (scratch, uid) = (std::env::temp_dir(), rustix::process::getuid().as_raw());
     let mut directory = scratch.join(format!("contraflow-demo-{uid}"));
     let _ = fs::DirBuilder::new().mode(0o700).create(&directory);
-    if !directory.symlink_metadata().is_ok_and(|it| it.is_dir() && it.uid() == uid) {
-        let fresh = tempfile::Builder::new().prefix("contraflow-demo-").tempdir();
-        directory = fresh.map_err(|error| io_diagnostic("write", scratch.display(), &error))?.keep();
+    if !directory
+        .symlink_metadata()
+        .is_ok_and(|it| it.is_dir() && it.uid() == uid)
+    {
+        let fresh = tempfile::Builder::new()
+            .prefix("contraflow-demo-")
+            .tempdir();
+        directory = fresh
+            .map_err(|error| io_diagnostic("write", scratch.display(), &error))?
+            .keep();
     }
     if !Workspace::holds_a_network(&directory) {
         init(&directory, Bundled::Nsfnet)?;
@@ -58,11 +74,17 @@ pub fn demo() -> Result<PathBuf, Diagnostic> {
 }
 
 /// Gives the formats that the files were in, too.
-pub fn import(files: &[PathBuf], directory: &Path, options: Options) -> Result<(Imported, Vec<&'static str>), Error> {
+pub fn import(
+    files: &[PathBuf],
+    directory: &Path,
+    options: Options,
+) -> Result<(Imported, Vec<&'static str>), Error> {
     let (mut drafts, mut diagnostics) = (Vec::new(), Vec::new());
     for path in files {
         let name = path.display().to_string();
-        match disk::read(path, &name, limits::FILE_BYTES).and_then(|bytes| import::read(&name, &bytes)) {
+        match disk::read(path, &name, limits::FILE_BYTES)
+            .and_then(|bytes| import::read(&name, &bytes))
+        {
             Ok(draft) => drafts.push(draft),
             Err(diagnostic) => diagnostics.push(diagnostic),
         }
@@ -72,23 +94,37 @@ pub fn import(files: &[PathBuf], directory: &Path, options: Options) -> Result<(
     }
     let imported = import::assemble(&drafts, options)?;
     let table = demands::write::csv(&imported.network, &imported.demands);
-    let files = [(network_file::FILE, &*imported.network_text), ("demands/imported.csv", &table)];
-    write_new(directory, &files[..1 + usize::from(!imported.demands.is_empty())])?;
+    let files = [
+        (network_file::FILE, &*imported.network_text),
+        ("demands/imported.csv", &table),
+    ];
+    write_new(
+        directory,
+        &files[..1 + usize::from(!imported.demands.is_empty())],
+    )?;
     Ok((imported, drafts.iter().map(|draft| draft.format).collect()))
 }
 
 /// All of the files or none, and never over another or beside another network's plan.
 fn write_new(directory: &Path, files: &[(&str, &str)]) -> Result<(), Diagnostic> {
-    let mut paths = files.iter().map(|(name, _)| *name).chain([store::FILE]).map(|name| directory.join(name));
+    let mut paths = files
+        .iter()
+        .map(|(name, _)| *name)
+        .chain([store::FILE])
+        .map(|name| directory.join(name));
     if let Some(taken) = paths.find(|path| path.symlink_metadata().is_ok()) {
-        return Err(
-            Diagnostic::new("it exists, and nothing is overwritten", "name a new directory").in_file(taken.display())
-        );
+        return Err(Diagnostic::new(
+            "it exists, and nothing is overwritten",
+            "name a new directory",
+        )
+        .in_file(taken.display()));
     }
     let folder = directory.join(scan::DEMANDS);
     let is_new = !folder.exists();
-    fs::create_dir_all(&folder).map_err(|error| io_diagnostic("create", folder.display(), &error))?;
-    let model = fs::metadata(directory).map_err(|error| io_diagnostic("read", directory.display(), &error))?;
+    fs::create_dir_all(&folder)
+        .map_err(|error| io_diagnostic("create", folder.display(), &error))?;
+    let model = fs::metadata(directory)
+        .map_err(|error| io_diagnostic("read", directory.display(), &error))?;
     if is_new {
         disk::share_like(&folder, &model);
     }

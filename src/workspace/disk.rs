@@ -9,7 +9,9 @@ use crate::formats::Diagnostic;
 
 pub fn io_diagnostic(doing: &str, file: impl std::fmt::Display, error: &io::Error) -> Diagnostic {
     let remedy = match error.kind() {
-        ErrorKind::PermissionDenied => "ask its owner for permission, through a group that you share",
+        ErrorKind::PermissionDenied => {
+            "ask its owner for permission, through a group that you share"
+        }
         ErrorKind::ReadOnlyFilesystem => "work in a directory that can be written",
         ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge => {
             "free some space, then try again"
@@ -18,7 +20,11 @@ pub fn io_diagnostic(doing: &str, file: impl std::fmt::Display, error: &io::Erro
         _ => "check the file and its disk, then try again",
     };
     let message = error.to_string();
-    let cause = message.split(" (os error").next().unwrap_or_default().to_lowercase();
+    let cause = message
+        .split(" (os error")
+        .next()
+        .unwrap_or_default()
+        .to_lowercase();
     Diagnostic::new(format!("cannot {doing} it: {cause}"), remedy).in_file(file)
 }
 
@@ -31,20 +37,32 @@ pub fn read(path: &Path, name: &str, most_bytes: u64) -> Result<Vec<u8>, Diagnos
     };
     let metadata = fs::metadata(path).map_err(unreadable)?;
     if !metadata.is_file() {
-        return Err(Diagnostic::new("it is not a regular file", "put a file in its place").in_file(name));
+        return Err(
+            Diagnostic::new("it is not a regular file", "put a file in its place").in_file(name),
+        );
     } else if metadata.len() > most_bytes {
         return Err(too_large());
     }
     let mut bytes = Vec::with_capacity(metadata.len() as usize);
-    File::open(path).and_then(|file| file.take(most_bytes + 1).read_to_end(&mut bytes)).map_err(unreadable)?;
-    if bytes.len() as u64 > most_bytes { Err(too_large()) } else { Ok(bytes) }
+    File::open(path)
+        .and_then(|file| file.take(most_bytes + 1).read_to_end(&mut bytes))
+        .map_err(unreadable)?;
+    if bytes.len() as u64 > most_bytes {
+        Err(too_large())
+    } else {
+        Ok(bytes)
+    }
 }
 
 /// Gives a new file or folder the group and permissions of `model`, whatever the user's umask.
 /// Where that fails, as for a group that the user is not in, it still serves its owner.
 pub fn share_like(path: &Path, model: &Metadata) {
     let _ = lchown(path, None, Some(model.gid()));
-    let mode = if path.is_dir() { model.mode() & 0o2777 } else { model.mode() & 0o666 };
+    let mode = if path.is_dir() {
+        model.mode() & 0o2777
+    } else {
+        model.mode() & 0o666
+    };
     let _ = fs::set_permissions(path, Permissions::from_mode(mode));
 }
 
@@ -61,10 +79,16 @@ pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
         fs::create_dir(folder)?;
         share_like(folder, &fs::metadata(folder.join(".."))?);
     }
-    let draft = folder.join(format!(".{}.new", path.file_name().unwrap_or_default().display()));
+    let draft = folder.join(format!(
+        ".{}.new",
+        path.file_name().unwrap_or_default().display()
+    ));
     let _ = fs::remove_file(&draft);
     let written = File::create_new(&draft).and_then(|mut file| {
-        share_like(&draft, &fs::metadata(&path).or_else(|_| fs::metadata(folder))?);
+        share_like(
+            &draft,
+            &fs::metadata(&path).or_else(|_| fs::metadata(folder))?,
+        );
         file.write_all(bytes)?;
         file.sync_all()?;
         fs::rename(&draft, &path)

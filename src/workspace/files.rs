@@ -28,9 +28,22 @@ struct Stamp([i64; 6]);
 /// With the time since it was written.
 fn stamp(path: &Path) -> Option<(Stamp, Duration)> {
     let it = fs::metadata(path).ok()?;
-    let parts = [it.ino() as i64, it.size() as i64, it.mtime(), it.mtime_nsec(), it.ctime(), it.ctime_nsec()];
+    let parts = [
+        it.ino() as i64,
+        it.size() as i64,
+        it.mtime(),
+        it.mtime_nsec(),
+        it.ctime(),
+        it.ctime_nsec(),
+    ];
     // A file server's clock may be ahead of ours.
-    Some((Stamp(parts), it.modified().ok()?.elapsed().unwrap_or_else(|ahead| ahead.duration())))
+    Some((
+        Stamp(parts),
+        it.modified()
+            .ok()?
+            .elapsed()
+            .unwrap_or_else(|ahead| ahead.duration()),
+    ))
 }
 
 #[derive(Debug, PartialEq)]
@@ -51,7 +64,13 @@ struct Source {
 
 impl Source {
     fn new(name: &str, path: PathBuf) -> Self {
-        Self { name: name.into(), path, stamp: None, content: Content::BeingWritten, parsed: None }
+        Self {
+            name: name.into(),
+            path,
+            stamp: None,
+            content: Content::BeingWritten,
+            parsed: None,
+        }
     }
 
     /// Whether its content changed.
@@ -59,8 +78,14 @@ impl Source {
         if self.stamp.is_some() && self.stamp == stamp(&self.path).map(|it| it.0) {
             return false;
         }
-        let is_open = |open: &BTreeSet<_>| fs::canonicalize(&self.path).is_ok_and(|path| open.contains(&path));
-        let settled = if open.is_some_and(is_open) { None } else { self.read_settled(most_bytes, open.is_none()) };
+        let is_open = |open: &BTreeSet<_>| {
+            fs::canonicalize(&self.path).is_ok_and(|path| open.contains(&path))
+        };
+        let settled = if open.is_some_and(is_open) {
+            None
+        } else {
+            self.read_settled(most_bytes, open.is_none())
+        };
         let (stamp, content) = settled.unwrap_or((None, Content::BeingWritten));
         self.stamp = stamp;
         let is_new = content != self.content;
@@ -70,7 +95,11 @@ impl Source {
         is_new
     }
 
-    fn read_settled(&self, most_bytes: u64, wait_for_line_end: bool) -> Option<(Option<Stamp>, Content)> {
+    fn read_settled(
+        &self,
+        most_bytes: u64,
+        wait_for_line_end: bool,
+    ) -> Option<(Option<Stamp>, Content)> {
         (0..QUIET_WAITS).find_map(|_| {
             let before = stamp(&self.path);
             let bytes = match disk::read(&self.path, &self.name, most_bytes) {
@@ -78,12 +107,17 @@ impl Source {
                 Err(diagnostic) => return Some((None, Content::Unreadable(diagnostic))),
             };
             let (before, age) = before?;
-            let is_whole =
-                bytes.iter().rev().take(2).any(|byte| b"\r\n".contains(byte)) || workbook::is_workbook(&bytes);
+            let is_whole = bytes
+                .iter()
+                .rev()
+                .take(2)
+                .any(|byte| b"\r\n".contains(byte))
+                || workbook::is_workbook(&bytes);
             if wait_for_line_end && !is_whole {
                 std::thread::sleep(QUIET.saturating_sub(age));
             }
-            (stamp(&self.path)?.0 == before).then(|| ((age > TICK).then_some(before), Content::Bytes(bytes)))
+            (stamp(&self.path)?.0 == before)
+                .then(|| ((age > TICK).then_some(before), Content::Bytes(bytes)))
         })
     }
 }
@@ -121,11 +155,17 @@ impl Files {
     }
 
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
-        self.sources.iter().chain([&self.network_source]).map(|source| &*source.path)
+        self.sources
+            .iter()
+            .chain([&self.network_source])
+            .map(|source| &*source.path)
     }
 
     pub fn refresh_network(&mut self) {
-        if !self.network_source.refresh(limits::NETWORK_FILE_BYTES, self.open.as_ref()) {
+        if !self
+            .network_source
+            .refresh(limits::NETWORK_FILE_BYTES, self.open.as_ref())
+        {
             return;
         }
         self.version += 1;
@@ -135,14 +175,22 @@ impl Files {
         };
         self.network = match &self.network_source.content {
             Content::BeingWritten => NetworkFile::default(),
-            Content::Unreadable(_) if fs::symlink_metadata(&self.network_source.path).is_err_and(is_missing) => {
+            Content::Unreadable(_)
+                if fs::symlink_metadata(&self.network_source.path).is_err_and(is_missing) =>
+            {
                 let cause = format!("there is no such file in {}", self.directory.display());
-                failed(Diagnostic::new(cause, "name a network's directory, or make one with `contraflow init DIR`"))
+                failed(Diagnostic::new(
+                    cause,
+                    "name a network's directory, or make one with `contraflow init DIR`",
+                ))
             }
             Content::Unreadable(diagnostic) => failed(diagnostic.clone()),
             Content::Bytes(bytes) => Text::decode(bytes).map_or_else(failed, |text| {
                 let (network, diagnostics) = network_file::read(network_file::FILE, &text);
-                NetworkFile { network: network.map(|network| (Arc::new(network), text.content.into())), diagnostics }
+                NetworkFile {
+                    network: network.map(|network| (Arc::new(network), text.content.into())),
+                    diagnostics,
+                }
             }),
         };
     }
@@ -151,9 +199,15 @@ impl Files {
         self.refresh_network();
         let scan = Scan::of(&self.directory);
         if scan != self.scan {
-            let mut old: rustc_hash::FxHashMap<_, _> = self.sources.drain(..).map(|it| (it.path.clone(), it)).collect();
-            let source =
-                |(name, path): &(String, PathBuf)| old.remove(path).unwrap_or_else(|| Source::new(name, path.clone()));
+            let mut old: rustc_hash::FxHashMap<_, _> = self
+                .sources
+                .drain(..)
+                .map(|it| (it.path.clone(), it))
+                .collect();
+            let source = |(name, path): &(String, PathBuf)| {
+                old.remove(path)
+                    .unwrap_or_else(|| Source::new(name, path.clone()))
+            };
             self.sources = scan.demand_files.iter().map(source).collect();
             (self.scan, self.version) = (scan, self.version + 1);
         }
@@ -165,21 +219,35 @@ impl Files {
     /// The demand files in order. None is a file that is being written.
     pub fn demands(&mut self, network: &Arc<Network>) -> Vec<(Arc<str>, Option<Arc<DemandFile>>)> {
         let read = |source: &mut Source| {
-            if source.parsed.as_ref().is_none_or(|(known, _)| !Arc::ptr_eq(known, network) && known != network) {
+            if source
+                .parsed
+                .as_ref()
+                .is_none_or(|(known, _)| !Arc::ptr_eq(known, network) && known != network)
+            {
                 let file = match &source.content {
                     Content::Bytes(bytes) => Some(demands::read(&source.name, bytes, network)),
-                    Content::Unreadable(diagnostic) => Some(DemandFile::failed(&source.name, diagnostic.clone())),
+                    Content::Unreadable(diagnostic) => {
+                        Some(DemandFile::failed(&source.name, diagnostic.clone()))
+                    }
                     Content::BeingWritten => None,
                 };
                 source.parsed = file.map(|file| (network.clone(), Arc::new(file)));
             }
-            (source.name.clone(), source.parsed.as_ref().map(|(_, file)| file.clone()))
+            (
+                source.name.clone(),
+                source.parsed.as_ref().map(|(_, file)| file.clone()),
+            )
         };
         self.sources.par_iter_mut().map(read).collect()
     }
 
     pub fn bytes_of(&self, name: &str) -> Option<&[u8]> {
-        match &self.sources.iter().find(|source| &*source.name == name)?.content {
+        match &self
+            .sources
+            .iter()
+            .find(|source| &*source.name == name)?
+            .content
+        {
             Content::Bytes(bytes) => Some(bytes),
             _ => None,
         }
@@ -187,5 +255,8 @@ impl Files {
 }
 
 fn is_missing(error: std::io::Error) -> bool {
-    matches!(error.kind(), std::io::ErrorKind::NotFound | std::io::ErrorKind::NotADirectory)
+    matches!(
+        error.kind(),
+        std::io::ErrorKind::NotFound | std::io::ErrorKind::NotADirectory
+    )
 }

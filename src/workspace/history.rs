@@ -34,7 +34,10 @@ impl Word for Action {
 impl Action {
     /// What the files ask for would be done again at once, so only an operator's own act is undone.
     pub fn can_be_undone(self) -> bool {
-        matches!(self, Self::Add | Self::Release | Self::Prune | Self::Optimize)
+        matches!(
+            self,
+            Self::Add | Self::Release | Self::Prune | Self::Optimize
+        )
     }
 }
 
@@ -54,7 +57,10 @@ pub struct Change {
 
 impl Change {
     pub fn local_time(&self, format: &str) -> String {
-        self.time.to_zoned_datetime(TimeZone::system()).strftime(format).to_string()
+        self.time
+            .to_zoned_datetime(TimeZone::system())
+            .strftime(format)
+            .to_string()
     }
 }
 
@@ -62,12 +68,22 @@ impl Change {
 pub fn user() -> String {
     let uid = rustix::process::getuid();
     let listed = || {
-        let (accounts, uid) = (std::fs::read_to_string("/etc/passwd").ok()?, uid.as_raw().to_string());
-        let account = accounts.lines().find(|line| line.split(':').nth(2) == Some(&uid))?;
+        let (accounts, uid) = (
+            std::fs::read_to_string("/etc/passwd").ok()?,
+            uid.as_raw().to_string(),
+        );
+        let account = accounts
+            .lines()
+            .find(|line| line.split(':').nth(2) == Some(&uid))?;
         account.split(':').next().map(String::from)
     };
     // `su` and its kin may leave root's name behind.
     let is_believable = |name: &String| !name.is_empty() && (name != "root" || uid.is_root());
-    let named = ["USER", "LOGNAME"].into_iter().filter_map(|key| std::env::var(key).ok()).find(is_believable);
-    named.or_else(listed).unwrap_or_else(|| format!("uid {}", uid.as_raw()))
+    let named = ["USER", "LOGNAME"]
+        .into_iter()
+        .filter_map(|key| std::env::var(key).ok())
+        .find(is_believable);
+    named
+        .or_else(listed)
+        .unwrap_or_else(|| format!("uid {}", uid.as_raw()))
 }

@@ -110,39 +110,66 @@ pub struct Workspace {
 impl Workspace {
     pub fn new(directory: &Path) -> Self {
         let (directory, files) = (directory.into(), Files::new(directory));
-        Self { directory, files, is_dry_run: false, known: None, has_seen_a_plan: false, has_failed: false, seen: None }
+        Self {
+            directory,
+            files,
+            is_dry_run: false,
+            known: None,
+            has_seen_a_plan: false,
+            has_failed: false,
+            seen: None,
+        }
     }
 
     pub fn dry_run(directory: &Path) -> Self {
-        Self { is_dry_run: true, ..Self::new(directory) }
+        Self {
+            is_dry_run: true,
+            ..Self::new(directory)
+        }
     }
 
     pub fn holds_a_network(directory: &Path) -> bool {
-        directory.join(network_file::FILE).symlink_metadata().is_ok() || store::exists(directory)
+        directory
+            .join(network_file::FILE)
+            .symlink_metadata()
+            .is_ok()
+            || store::exists(directory)
     }
 
     /// What this user may not write, if anything.
     pub fn unwritable(&self) -> Option<&'static str> {
-        let may_write = |path: &Path| !path.exists() || rustix::fs::access(path, rustix::fs::Access::WRITE_OK).is_ok();
-        let needed = [(self.directory.clone(), "the directory"), (self.directory.join(store::FILE), store::FILE)];
-        needed.into_iter().find(|(path, _)| !may_write(path)).map(|(_, name)| name)
+        let may_write = |path: &Path| {
+            !path.exists() || rustix::fs::access(path, rustix::fs::Access::WRITE_OK).is_ok()
+        };
+        let needed = [
+            (self.directory.clone(), "the directory"),
+            (self.directory.join(store::FILE), store::FILE),
+        ];
+        needed
+            .into_iter()
+            .find(|(path, _)| !may_write(path))
+            .map(|(_, name)| name)
     }
 
     fn network_file(&mut self) -> Result<(Arc<Network>, Arc<str>), Error> {
         self.files.refresh_network();
-        self.files.network.network.clone().ok_or_else(|| match &self.files.network.diagnostics[..] {
-            [] => {
-                Diagnostic::new("it is being written", "try again when it is saved").in_file(network_file::FILE).into()
-            }
-            diagnostics => Error::Diagnostics(diagnostics.into()),
-        })
+        self.files.network.network.clone().ok_or_else(
+            || match &self.files.network.diagnostics[..] {
+                [] => Diagnostic::new("it is being written", "try again when it is saved")
+                    .in_file(network_file::FILE)
+                    .into(),
+                diagnostics => Error::Diagnostics(diagnostics.into()),
+            },
+        )
     }
 
     fn open(&mut self, for_writing: bool, progress: &Progress) -> Result<Option<Store>, Error> {
         if !store::exists(&self.directory) {
             if self.has_seen_a_plan {
                 let remedy = "put it back; or start again, which provisions all demands anew";
-                return Err(Diagnostic::new("it has disappeared", remedy).in_file(store::FILE).into());
+                return Err(Diagnostic::new("it has disappeared", remedy)
+                    .in_file(store::FILE)
+                    .into());
             } else if !for_writing {
                 return Ok(None);
             }
@@ -150,8 +177,12 @@ impl Workspace {
             store::create(&self.directory)?;
         }
         self.has_seen_a_plan = true;
-        if for_writing { Store::writing(&self.directory, progress) } else { Store::reading(&self.directory, progress) }
-            .map(Some)
+        if for_writing {
+            Store::writing(&self.directory, progress)
+        } else {
+            Store::reading(&self.directory, progress)
+        }
+        .map(Some)
     }
 
     /// The stored plan, read only as far as it has changed. The workspace forgets it meanwhile, so
@@ -160,12 +191,21 @@ impl Workspace {
         let known = self.known.take();
         let Some(store) = store else { return Ok(None) };
         let last = store.history(1)?.pop();
-        if known.as_ref().is_some_and(|known| Some(&known.last) == last.as_ref()) {
+        if known
+            .as_ref()
+            .is_some_and(|known| Some(&known.last) == last.as_ref())
+        {
             return Ok(known);
         }
         let (book, seen) = known.map(|known| (known.book, known.last)).unzip();
         let book = store.read(book.zip(seen.as_ref()))?;
-        Ok(book.zip(last).map(|(book, last)| Known { book, last, wanted: Arc::default(), refusal: None, taken: None }))
+        Ok(book.zip(last).map(|(book, last)| Known {
+            book,
+            last,
+            wanted: Arc::default(),
+            refusal: None,
+            taken: None,
+        }))
     }
 
     /// Brings the stored plan in line with the files.
@@ -178,8 +218,13 @@ impl Workspace {
     /// Whether the files or the stored plan have changed since they were last seen.
     fn has_news(&mut self) -> bool {
         self.files.refresh();
-        let last = self.open(false, &Progress::default()).and_then(|store| store.map(|it| it.history(1)).transpose());
-        let now = Some((self.files.version, last.ok().flatten().and_then(|mut last| last.pop())));
+        let last = self
+            .open(false, &Progress::default())
+            .and_then(|store| store.map(|it| it.history(1)).transpose());
+        let now = Some((
+            self.files.version,
+            last.ok().flatten().and_then(|mut last| last.pop()),
+        ));
         std::mem::replace(&mut self.seen, now.clone()) != now
     }
 
@@ -195,14 +240,16 @@ impl Workspace {
         let store = self.open(!self.is_dry_run, progress)?;
         let known = self.catch_up(store.as_ref())?;
         self.files.refresh();
-        let is_taken =
-            consent == Consent::default() && known.as_ref().is_some_and(|it| it.taken == Some(self.files.version));
+        let is_taken = consent == Consent::default()
+            && known
+                .as_ref()
+                .is_some_and(|it| it.taken == Some(self.files.version));
         let is_in_line = known.as_ref().is_some_and(|known| known.taken.is_some());
         let (book, last, wanted, refusal) = match known {
             Some(known) => (known.book, Some(known.last), known.wanted, known.refusal),
-            None => {
-                self.network_file().map(|(network, text)| (Book::new(network, text), None, Arc::default(), None))?
-            }
+            None => self
+                .network_file()
+                .map(|(network, text)| (Book::new(network, text), None, Arc::default(), None))?,
         };
         let mut turn = Transaction {
             directory: &self.directory,
@@ -218,9 +265,18 @@ impl Workspace {
             refusal,
         };
         let result = turn.run(last.is_none(), (!is_taken).then_some(consent), act);
-        let Transaction { book, wanted, refusal, changes, own_file_before, .. } = turn;
+        let Transaction {
+            book,
+            wanted,
+            refusal,
+            changes,
+            own_file_before,
+            ..
+        } = turn;
         let finished = result.and_then(|value| {
-            let history = store.as_ref().map_or(Ok(Vec::new()), |store| store.history(RECENT_CHANGES))?;
+            let history = store
+                .as_ref()
+                .map_or(Ok(Vec::new()), |store| store.history(RECENT_CHANGES))?;
             store.as_ref().map_or(Ok(()), Store::commit)?;
             Ok((value, history))
         });
@@ -230,10 +286,20 @@ impl Workspace {
         }
         let (value, history) = finished?;
         let last = history.first().cloned();
-        let snapshot = Arc::new(Snapshot::of(&book, history).beside(&self.files, wanted.clone(), refusal.clone()));
+        let snapshot = Arc::new(Snapshot::of(&book, history).beside(
+            &self.files,
+            wanted.clone(),
+            refusal.clone(),
+        ));
         self.seen = Some((self.files.version, last.clone()));
         let taken = Some(self.files.version);
-        self.known = last.filter(|_| !self.is_dry_run).map(|last| Known { book, last, wanted, refusal, taken });
+        self.known = last.filter(|_| !self.is_dry_run).map(|last| Known {
+            book,
+            last,
+            wanted,
+            refusal,
+            taken,
+        });
         Ok((Outcome { snapshot, changes }, value))
     }
 }

@@ -26,19 +26,33 @@ impl Workspace {
 
     pub fn inputs(&mut self) -> Result<Inputs, Error> {
         self.files.refresh();
-        let Inputs { network, mut warnings, .. } = self.network()?;
-        let Wanted { rows, diagnostics, .. } = Wanted::gather(&mut self.files, &network, None);
+        let Inputs {
+            network,
+            mut warnings,
+            ..
+        } = self.network()?;
+        let Wanted {
+            rows, diagnostics, ..
+        } = Wanted::gather(&mut self.files, &network, None);
         warnings.extend(diagnostics);
         if warnings.iter().any(Diagnostic::is_error) {
             return Err(Error::Diagnostics(warnings));
         }
-        Ok(Inputs { network, demands: rows.into_iter().map(|row| row.demand).collect(), warnings })
+        Ok(Inputs {
+            network,
+            demands: rows.into_iter().map(|row| row.demand).collect(),
+            warnings,
+        })
     }
 
     /// The stored plan as it is, whatever the files say. None if there is none.
     pub fn stored(&mut self, progress: &Progress) -> Result<Option<Snapshot>, Error> {
-        let Some(store) = self.open(false, progress)? else { return Ok(None) };
-        let Some(known) = self.catch_up(Some(&store))? else { return Ok(None) };
+        let Some(store) = self.open(false, progress)? else {
+            return Ok(None);
+        };
+        let Some(known) = self.catch_up(Some(&store))? else {
+            return Ok(None);
+        };
         let snapshot = Snapshot::of(&known.book, store.history(RECENT_CHANGES)?);
         self.known = Some(known);
         Ok(Some(snapshot))
@@ -60,13 +74,31 @@ impl Workspace {
             let was_dry_run = std::mem::replace(&mut self.is_dry_run, true);
             let rehearsed = self.apply(Consent::default(), progress);
             self.is_dry_run = was_dry_run;
-            return rehearsed.map(|outcome| Outcome { changes: Vec::new(), ..outcome });
+            return rehearsed.map(|outcome| Outcome {
+                changes: Vec::new(),
+                ..outcome
+            });
         };
-        let wanted = Arc::new(Wanted::gather(&mut self.files, known.book.network(), Some(&known.book)));
-        let is_new_network = self.files.network.network.as_ref().is_some_and(|new| new.0 != *known.book.network());
+        let wanted = Arc::new(Wanted::gather(
+            &mut self.files,
+            known.book.network(),
+            Some(&known.book),
+        ));
+        let is_new_network = self
+            .files
+            .network
+            .network
+            .as_ref()
+            .is_some_and(|new| new.0 != *known.book.network());
         let pending = reconcile::pending(&known.book, &wanted) + usize::from(is_new_network);
-        let snapshot = Snapshot { pending, ..stored.beside(&self.files, wanted, None) };
+        let snapshot = Snapshot {
+            pending,
+            ..stored.beside(&self.files, wanted, None)
+        };
         self.seen = Some((self.files.version, Some(known.last.clone())));
-        Ok(Outcome { snapshot: Arc::new(snapshot), changes: Vec::new() })
+        Ok(Outcome {
+            snapshot: Arc::new(snapshot),
+            changes: Vec::new(),
+        })
     }
 }

@@ -22,8 +22,15 @@ fn is_current(record: &Record, row: &WantedRow) -> bool {
 
 /// How many demands `withdraw` and `take` would touch.
 pub fn pending(book: &Book, wanted: &Wanted) -> usize {
-    let differs = |row: &&WantedRow| book.find(&row.demand.id).is_none_or(|it| !is_current(it, row));
-    wanted.rows.iter().filter(differs).count() + book.records().filter(|it| !it.absent && wanted.lacks(it)).count()
+    let differs = |row: &&WantedRow| {
+        book.find(&row.demand.id)
+            .is_none_or(|it| !is_current(it, row))
+    };
+    wanted.rows.iter().filter(differs).count()
+        + book
+            .records()
+            .filter(|it| !it.absent && wanted.lacks(it))
+            .count()
 }
 
 impl Reconciled {
@@ -31,16 +38,26 @@ impl Reconciled {
     pub fn withdraw(&mut self, book: &mut Book, wanted: &Wanted, suspects: Option<&[WantedRow]>) {
         let is_gone = |record: &&Arc<Record>| !record.absent && wanted.lacks(record);
         let gone: Vec<_> = match suspects {
-            Some(suspects) => {
-                suspects.iter().filter_map(|it| book.find(&it.demand.id)).filter(is_gone).cloned().collect()
-            }
+            Some(suspects) => suspects
+                .iter()
+                .filter_map(|it| book.find(&it.demand.id))
+                .filter(is_gone)
+                .cloned()
+                .collect(),
             None => book.records().filter(is_gone).cloned().collect(),
         };
         for record in gone {
             self.files.insert(record.file.clone());
-            self.tally.count(if record.light.is_some() { Event::Withdrawn } else { Event::Removed });
+            self.tally.count(if record.light.is_some() {
+                Event::Withdrawn
+            } else {
+                Event::Removed
+            });
             if record.light.is_some() || record.released {
-                book.put(Record { absent: true, ..Record::clone(&record) });
+                book.put(Record {
+                    absent: true,
+                    ..Record::clone(&record)
+                });
             } else {
                 book.remove(&record);
             }
@@ -67,29 +84,57 @@ impl Reconciled {
                 new.push(book.admit(demand, file));
                 continue;
             };
-            let record = Record { demand, file, absent: false, ..Record::clone(&old) };
+            let record = Record {
+                demand,
+                file,
+                absent: false,
+                ..Record::clone(&old)
+            };
             if !old.demand.asks_the_same(&record.demand) {
-                changed.push(Record { reason: None, released: false, ..record });
+                changed.push(Record {
+                    reason: None,
+                    released: false,
+                    ..record
+                });
             } else if old.absent && old.reason.is_some() {
                 self.tally.count(Event::Returned);
                 changed.push(record);
             } else {
-                self.tally.count(if old.absent { Event::Returned } else { Event::Updated });
+                self.tally.count(if old.absent {
+                    Event::Returned
+                } else {
+                    Event::Updated
+                });
                 book.put(record);
             }
         }
         let may_make_room = changed.iter().any(|record| record.light.is_some());
         let in_hand: BTreeSet<_> = changed.iter().map(|record| record.arrival).collect();
-        let blocked =
-            if has_more_room || may_make_room { book.blocked(|it| in_hand.contains(&it)) } else { Vec::new() };
-        book.provision(changed.into_iter().chain(blocked).chain(new).collect(), &mut self.tally, progress)?;
-        if may_make_room { book.retry_blocked(&mut self.tally, progress) } else { Ok(()) }
+        let blocked = if has_more_room || may_make_room {
+            book.blocked(|it| in_hand.contains(&it))
+        } else {
+            Vec::new()
+        };
+        book.provision(
+            changed.into_iter().chain(blocked).chain(new).collect(),
+            &mut self.tally,
+            progress,
+        )?;
+        if may_make_room {
+            book.retry_blocked(&mut self.tally, progress)
+        } else {
+            Ok(())
+        }
     }
 }
 
 /// Frees the withdrawn lightpaths and forgets the releases of rows that are gone. Gives the first.
 pub fn prune(book: &mut Book, is_meant: impl Fn(&Record) -> bool) -> Vec<Arc<Record>> {
-    let mut absent: Vec<_> = book.records().filter(|it| it.absent && is_meant(it)).cloned().collect();
+    let mut absent: Vec<_> = book
+        .records()
+        .filter(|it| it.absent && is_meant(it))
+        .cloned()
+        .collect();
     absent.iter().for_each(|record| book.remove(record));
     absent.retain(|record| record.light.is_some());
     absent

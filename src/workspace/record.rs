@@ -33,8 +33,12 @@ pub enum State {
 }
 
 impl Word for State {
-    const ALL: &'static [(&'static str, Self)] =
-        &[("blocked", Self::Blocked), ("withdrawn", Self::Withdrawn), ("released", Self::Released), ("lit", Self::Lit)];
+    const ALL: &'static [(&'static str, Self)] = &[
+        ("blocked", Self::Blocked),
+        ("withdrawn", Self::Withdrawn),
+        ("released", Self::Released),
+        ("lit", Self::Lit),
+    ];
 }
 
 impl Record {
@@ -47,7 +51,10 @@ impl Record {
         match self {
             Self { released: true, .. } => State::Released,
             Self { absent: true, .. } => State::Withdrawn,
-            Self { reason: Some(_), .. } | Self { light: None, .. } => State::Blocked,
+            Self {
+                reason: Some(_), ..
+            }
+            | Self { light: None, .. } => State::Blocked,
             _ => State::Lit,
         }
     }

@@ -21,7 +21,11 @@ pub struct Refusal {
 }
 
 fn files_with_errors(diagnostics: &[Diagnostic]) -> BTreeSet<Option<String>> {
-    diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).map(|diagnostic| diagnostic.file.clone()).collect()
+    diagnostics
+        .iter()
+        .filter(|diagnostic| diagnostic.is_error())
+        .map(|diagnostic| diagnostic.file.clone())
+        .collect()
 }
 
 impl Refusal {
@@ -32,20 +36,45 @@ impl Refusal {
         wanted: &Wanted,
     ) -> Self {
         conflicts.sort_by(|a, b| a.1.cmp(&b.1));
-        Self { conflicts, renames, tried_rerouting, faulty_anyway: files_with_errors(&wanted.diagnostics) }
+        Self {
+            conflicts,
+            renames,
+            tried_rerouting,
+            faulty_anyway: files_with_errors(&wanted.diagnostics),
+        }
     }
 
     pub fn diagnostic(&self) -> Diagnostic {
-        let problem = if self.tried_rerouting { "would fit nowhere else" } else { "would no longer fit" };
+        let problem = if self.tried_rerouting {
+            "would fit nowhere else"
+        } else {
+            "would no longer fit"
+        };
         let remedy = match &self.renames[..] {
-            _ if self.tried_rerouting => "change or release these demands, or take the edit back".into(),
-            [] => "`apply --reroute` moves just those; or release them, or take the edit back".into(),
-            renames => format!("`apply --reroute` renames {} without moving their light", listed(renames, 3)),
+            _ if self.tried_rerouting => {
+                "change or release these demands, or take the edit back".into()
+            }
+            [] => {
+                "`apply --reroute` moves just those; or release them, or take the edit back".into()
+            }
+            renames => format!(
+                "`apply --reroute` renames {} without moving their light",
+                listed(renames, 3)
+            ),
         };
         let causes = self.conflicts.chunk_by(|a, b| a.1 == b.1);
-        let causes = causes.map(|same| format!("{} ({})", listed(same.iter().map(|it| &it.0), MOST_NAMED), same[0].1));
-        let cause =
-            format!("refused, as {} {problem}: {}", counted(self.conflicts.len(), "lightpath"), listed(causes, 6));
+        let causes = causes.map(|same| {
+            format!(
+                "{} ({})",
+                listed(same.iter().map(|it| &it.0), MOST_NAMED),
+                same[0].1
+            )
+        });
+        let cause = format!(
+            "refused, as {} {problem}: {}",
+            counted(self.conflicts.len(), "lightpath"),
+            listed(causes, 6)
+        );
         Diagnostic::new(cause, remedy).in_file(network_file::FILE)
     }
 
@@ -54,9 +83,19 @@ impl Refusal {
     pub(super) fn beside(&self, diagnostics: &[Diagnostic]) -> Vec<Diagnostic> {
         let waiting = &files_with_errors(diagnostics) - &self.faulty_anyway;
         let waits = |file: &String| {
-            Diagnostic::new("it waits for the refused network.toml", "deal with that first").in_file(file)
+            Diagnostic::new(
+                "it waits for the refused network.toml",
+                "deal with that first",
+            )
+            .in_file(file)
         };
-        let own = diagnostics.iter().filter(|diagnostic| !waiting.contains(&diagnostic.file)).cloned();
-        std::iter::once(self.diagnostic()).chain(waiting.iter().flatten().map(waits)).chain(own).collect()
+        let own = diagnostics
+            .iter()
+            .filter(|diagnostic| !waiting.contains(&diagnostic.file))
+            .cloned();
+        std::iter::once(self.diagnostic())
+            .chain(waiting.iter().flatten().map(waits))
+            .chain(own)
+            .collect()
     }
 }

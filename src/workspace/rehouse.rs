@@ -29,7 +29,12 @@ impl Move<'_> {
             && let Some(count) = id.strip_prefix(&*content_id(self.old.network(), &record.demand))
         {
             let renamed = format!("{}{count}", content_id(self.book.network(), &demand));
-            if self.old.find(&renamed).or(self.book.find(&renamed)).is_none() {
+            if self
+                .old
+                .find(&renamed)
+                .or(self.book.find(&renamed))
+                .is_none()
+            {
                 demand.id = renamed.into();
             }
         }
@@ -37,7 +42,9 @@ impl Move<'_> {
     }
 
     fn as_asked_now(&self, record: &Record) -> Option<Demand> {
-        self.wanted.find(&record.demand.id).map(|row| row.demand.clone())
+        self.wanted
+            .find(&record.demand.id)
+            .map(|row| row.demand.clone())
     }
 
     /// Lights it where it was, if all still holds there.
@@ -45,9 +52,12 @@ impl Move<'_> {
         let (light, demand) = (self.translation.light(light)?, self.demand(record)?);
         let (network, spectrum) = (self.book.network().clone(), &mut self.book.spectrum);
         for path in light.paths() {
-            spectrum.check(path).map_err(|conflict| conflict.describe(&network))?;
+            spectrum
+                .check(path)
+                .map_err(|conflict| conflict.describe(&network))?;
             if let Some(format) = path.modulation.map(|id| network.physics.modulation(id)) {
-                let is_too_narrow = |gbps| record.reason.is_none() && format.slots_for(gbps) > path.window.width();
+                let is_too_narrow =
+                    |gbps| record.reason.is_none() && format.slots_for(gbps) > path.window.width();
                 if !format.reaches(path.length(&network)) {
                     return Err(format!("it is past the reach of {}", format.name));
                 } else if matches!(demand.size, Size::Gbps(gbps) if is_too_narrow(gbps)) {
@@ -59,24 +69,46 @@ impl Move<'_> {
             return Err("it or a neighbour would pass its crosstalk limit".into());
         }
         spectrum.light_all(&light);
-        self.book.put(Record { demand, light: Some(light), ..record.clone() });
+        self.book.put(Record {
+            demand,
+            light: Some(light),
+            ..record.clone()
+        });
         Ok(())
     }
 
     /// One that names what is gone, and stands in no good file, is reported with its file.
     fn keep_dark(&mut self, record: &Record) {
-        if let Some(demand) = self.demand(record).ok().or_else(|| self.as_asked_now(record)) {
-            self.book.put(Record { demand, ..record.clone() });
+        if let Some(demand) = self
+            .demand(record)
+            .ok()
+            .or_else(|| self.as_asked_now(record))
+        {
+            self.book.put(Record {
+                demand,
+                ..record.clone()
+            });
         }
     }
 
     fn reroute(&mut self, assigner: &mut Assigner, record: &Record) -> Result<(), String> {
-        let demand = self.as_asked_now(record).map_or_else(|| self.demand(record), Ok);
-        let demand = demand.map_err(|cause| format!("{cause}, and {} still names it", record.file))?;
-        let Book { routes, spectrum, .. } = &mut self.book;
-        let light =
-            assigner.place(spectrum, &demand).ok_or_else(|| explain(routes, spectrum, &demand, std::iter::empty()))?;
-        self.book.put(Record { demand, light: Some(light), reason: None, ..record.clone() });
+        let demand = self
+            .as_asked_now(record)
+            .map_or_else(|| self.demand(record), Ok);
+        let demand =
+            demand.map_err(|cause| format!("{cause}, and {} still names it", record.file))?;
+        let Book {
+            routes, spectrum, ..
+        } = &mut self.book;
+        let light = assigner
+            .place(spectrum, &demand)
+            .ok_or_else(|| explain(routes, spectrum, &demand, std::iter::empty()))?;
+        self.book.put(Record {
+            demand,
+            light: Some(light),
+            reason: None,
+            ..record.clone()
+        });
         Ok(())
     }
 }
@@ -90,37 +122,78 @@ pub fn rehouse(
     consent: Consent,
 ) -> Result<(Book, Vec<String>), Refusal> {
     let renamed = renamed_nodes(old.network(), &network);
-    let translation = Translation::new(old.network(), &network, if consent.reroute { &renamed } else { &[] });
-    let renames =
-        renamed.iter().map(|&(was, is)| format!("{} to {}", old.network().node_name(was), network.node_name(is)));
+    let translation = Translation::new(
+        old.network(),
+        &network,
+        if consent.reroute { &renamed } else { &[] },
+    );
+    let renames = renamed.iter().map(|&(was, is)| {
+        format!(
+            "{} to {}",
+            old.network().node_name(was),
+            network.node_name(is)
+        )
+    });
     let renames: Vec<_> = renames.collect();
-    let mut the_move = Move { old, book: Book::new(network.clone(), text), translation, wanted };
+    let mut the_move = Move {
+        old,
+        book: Book::new(network.clone(), text),
+        translation,
+        wanted,
+    };
     the_move.book.next_arrival = old.next_arrival;
     let mut conflicts = Vec::new();
     for record in old.records() {
         match &record.light {
-            Some(light) => conflicts.extend(the_move.keep(record, light).err().map(|cause| (record, cause))),
+            Some(light) => conflicts.extend(
+                the_move
+                    .keep(record, light)
+                    .err()
+                    .map(|cause| (record, cause)),
+            ),
             None => the_move.keep_dark(record),
         }
     }
     let is_pruned = |(record, _): &mut (&Arc<Record>, _)| consent.prune && wanted.lacks(record);
-    let pruned = conflicts.extract_if(.., is_pruned).map(|(record, _)| record.demand.id.to_string()).collect();
+    let pruned = conflicts
+        .extract_if(.., is_pruned)
+        .map(|(record, _)| record.demand.id.to_string())
+        .collect();
     let mut moved = Vec::new();
     if consent.reroute {
         let routes = the_move.book.routes.clone();
         let mut assigner = Assigner::new(&routes, network.assigner.strategy);
-        moved.extend(conflicts.iter().map(|(record, _)| record.demand.id.to_string()));
+        moved.extend(
+            conflicts
+                .iter()
+                .map(|(record, _)| record.demand.id.to_string()),
+        );
         conflicts = conflicts
             .into_iter()
-            .filter_map(|(record, _)| Some((record, the_move.reroute(&mut assigner, record).err()?)))
+            .filter_map(|(record, _)| {
+                Some((record, the_move.reroute(&mut assigner, record).err()?))
+            })
             .collect();
     }
     if !conflicts.is_empty() {
-        let conflicts = conflicts.into_iter().map(|(record, cause)| (record.demand.id.clone(), cause)).collect();
+        let conflicts = conflicts
+            .into_iter()
+            .map(|(record, cause)| (record.demand.id.clone(), cause))
+            .collect();
         return Err(Refusal::new(conflicts, renames, consent.reroute, wanted));
     }
-    let done =
-        [("renamed", if consent.reroute { renames } else { Vec::new() }), ("rerouted", moved), ("pruned", pruned)];
+    let done = [
+        (
+            "renamed",
+            if consent.reroute { renames } else { Vec::new() },
+        ),
+        ("rerouted", moved),
+        ("pruned", pruned),
+    ];
     let done = done.into_iter().filter(|(_, names)| !names.is_empty());
-    Ok((the_move.book, done.map(|(verb, names)| format!("{verb} {}", listed(names, 5))).collect()))
+    Ok((
+        the_move.book,
+        done.map(|(verb, names)| format!("{verb} {}", listed(names, 5)))
+            .collect(),
+    ))
 }

@@ -23,7 +23,9 @@ pub struct Scan {
 pub fn is_ignored(name: &str) -> bool {
     let name = name.to_lowercase();
     [".", "~$"].iter().any(|start| name.starts_with(start))
-        || ["~", ".swp", ".swo", ".bak"].iter().any(|end| name.ends_with(end))
+        || ["~", ".swp", ".swo", ".bak"]
+            .iter()
+            .any(|end| name.ends_with(end))
         || name.starts_with('#') && name.ends_with('#')
 }
 
@@ -44,7 +46,10 @@ impl Scan {
             } else if is_table && extension != "toml" {
                 scan.skip(&name, "if it holds demands, move it into demands/");
             } else if stem == DEMANDS && name != DEMANDS {
-                scan.skip(&name, "name it demands.csv, .tsv, .toml or .xlsx, or demands/ for a folder");
+                scan.skip(
+                    &name,
+                    "name it demands.csv, .tsv, .toml or .xlsx, or demands/ for a folder",
+                );
             }
         }
         for (name, path) in scan.list(&directory.join(DEMANDS), DEMANDS) {
@@ -55,19 +60,32 @@ impl Scan {
             } else if is_table {
                 scan.demand_files.push((name, path));
             } else {
-                scan.skip(&name, "save it as .csv, .tsv, .toml or .xlsx, or move it out of demands/");
+                scan.skip(
+                    &name,
+                    "save it as .csv, .tsv, .toml or .xlsx, or move it out of demands/",
+                );
             }
         }
         scan
     }
 
     fn skip(&mut self, name: &str, remedy: &str) {
-        self.diagnostics.push(Diagnostic::new("this is not read", remedy).in_file(name).warning());
+        self.diagnostics.push(
+            Diagnostic::new("this is not read", remedy)
+                .in_file(name)
+                .warning(),
+        );
     }
 
     fn list(&mut self, folder: &Path, shown: &str) -> Vec<(String, PathBuf)> {
-        let named = |entry: fs::DirEntry| (entry.file_name().to_string_lossy().into_owned(), entry.path());
-        let entries = fs::read_dir(folder).and_then(|entries| entries.map(|it| it.map(named)).collect());
+        let named = |entry: fs::DirEntry| {
+            (
+                entry.file_name().to_string_lossy().into_owned(),
+                entry.path(),
+            )
+        };
+        let entries =
+            fs::read_dir(folder).and_then(|entries| entries.map(|it| it.map(named)).collect());
         let mut entries: Vec<_> = entries.unwrap_or_else(|error| {
             if error.kind() != ErrorKind::NotFound || folder.is_symlink() {
                 self.diagnostics.push(io_diagnostic("list", shown, &error));

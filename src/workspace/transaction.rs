@@ -65,7 +65,12 @@ impl Transaction<'_> {
     }
 
     /// Makes what has changed in the book one entry of the history.
-    pub fn record(&mut self, action: Action, subject: &str, mut phrases: Vec<String>) -> Result<(), Error> {
+    pub fn record(
+        &mut self,
+        action: Action,
+        subject: &str,
+        mut phrases: Vec<String>,
+    ) -> Result<(), Error> {
         if action != Action::Network {
             phrases.extend(self.book.fiber_news());
         }
@@ -75,13 +80,18 @@ impl Transaction<'_> {
             time: Timestamp::now(),
             user: history::user(),
             action,
-            summary: if phrases.is_empty() { subject.into() } else { format!("{subject}: {}", phrases.join(", ")) },
+            summary: if phrases.is_empty() {
+                subject.into()
+            } else {
+                format!("{subject}: {}", phrases.join(", "))
+            },
             undone_by: None,
             fibers: totals.fibers,
             crosstalk: totals.crosstalk,
         };
         let before = self.book.take_changes();
-        self.store.map_or(Ok(()), |store| store.write(&change, &self.book, &before))?;
+        self.store
+            .map_or(Ok(()), |store| store.write(&change, &self.book, &before))?;
         self.changes.push(change);
         self.next_number += 1;
         Ok(())
@@ -96,30 +106,54 @@ impl Transaction<'_> {
 
     fn record_network(&mut self, done: Vec<String>) -> Result<(), Error> {
         let network = self.book.network();
-        let size = [counted(network.nodes().len(), "node"), counted(network.links().len(), "link")];
-        self.record(Action::Network, network_file::FILE, size.into_iter().chain(done).collect())
+        let size = [
+            counted(network.nodes().len(), "node"),
+            counted(network.links().len(), "link"),
+        ];
+        self.record(
+            Action::Network,
+            network_file::FILE,
+            size.into_iter().chain(done).collect(),
+        )
     }
 
     fn take_files(&mut self, consent: Consent) -> Result<(), Error> {
         let is_new_network = self.take_network(consent)?;
-        let wanted = Arc::new(Wanted::gather(self.files, self.book.network(), Some(&self.book)));
+        let wanted = Arc::new(Wanted::gather(
+            self.files,
+            self.book.network(),
+            Some(&self.book),
+        ));
         let earlier = std::mem::replace(&mut self.wanted, wanted.clone());
         let was_in_line = std::mem::replace(&mut self.is_in_line, true) && !is_new_network;
-        let [suspects, news] =
-            wanted.differences_from(&earlier).filter(|_| was_in_line).map_or([None; 2], |it| it.map(Some));
+        let [suspects, news] = wanted
+            .differences_from(&earlier)
+            .filter(|_| was_in_line)
+            .map_or([None; 2], |it| it.map(Some));
         let mut done = Reconciled::default();
         done.withdraw(&mut self.book, &wanted, suspects);
         if consent.prune {
             self.record_files(std::mem::take(&mut done))?;
             self.prune(|record| wanted.lacks(record))?;
         }
-        done.take(&mut self.book, news.unwrap_or(&wanted.rows), is_new_network, self.progress)?;
+        done.take(
+            &mut self.book,
+            news.unwrap_or(&wanted.rows),
+            is_new_network,
+            self.progress,
+        )?;
         self.record_files(done)
     }
 
     fn take_network(&mut self, consent: Consent) -> Result<bool, Error> {
         self.refusal = None;
-        let Some(new) = self.files.network.network.clone().filter(|new| new.0 != *self.book.network()) else {
+        let Some(new) = self
+            .files
+            .network
+            .network
+            .clone()
+            .filter(|new| new.0 != *self.book.network())
+        else {
             return Ok(false);
         };
         let wanted = Wanted::gather(self.files, &new.0, Some(&self.book));
@@ -137,8 +171,16 @@ impl Transaction<'_> {
         if !self.book.is_changed() {
             return Ok(());
         }
-        let action = if done.tally.has_only(Event::Updated) { Action::Details } else { Action::Files };
-        let subject = if done.files.is_empty() { "blocked demands tried again".into() } else { listed(&done.files, 2) };
+        let action = if done.tally.has_only(Event::Updated) {
+            Action::Details
+        } else {
+            Action::Files
+        };
+        let subject = if done.files.is_empty() {
+            "blocked demands tried again".into()
+        } else {
+            listed(&done.files, 2)
+        };
         self.record(action, &subject, done.tally.phrases())
     }
 
@@ -147,7 +189,10 @@ impl Transaction<'_> {
         let subject = match freed.len() {
             _ if !self.book.is_changed() => return Ok(()),
             0 => "pruned the releases of rows that are gone".into(),
-            _ => format!("pruned {}", listed(freed.iter().map(|record| &record.demand.id), 3)),
+            _ => format!(
+                "pruned {}",
+                listed(freed.iter().map(|record| &record.demand.id), 3)
+            ),
         };
         self.record_with_retry(Action::Prune, &subject)
     }
@@ -159,17 +204,41 @@ impl Transaction<'_> {
             return Ok(());
         } else if self.wanted.stands(own_file::FILE) {
             let cause = "it has errors or is being written, so it cannot be changed";
-            let refusal = Diagnostic::new(cause, "mend the file, then try again").in_file(own_file::FILE);
-            let is_its_own = |diagnostic: &&Diagnostic| diagnostic.file.as_deref() == Some(own_file::FILE);
+            let refusal =
+                Diagnostic::new(cause, "mend the file, then try again").in_file(own_file::FILE);
+            let is_its_own =
+                |diagnostic: &&Diagnostic| diagnostic.file.as_deref() == Some(own_file::FILE);
             return Err(Error::Diagnostics(
-                self.wanted.diagnostics.iter().filter(is_its_own).cloned().chain([refusal]).collect(),
+                self.wanted
+                    .diagnostics
+                    .iter()
+                    .filter(is_its_own)
+                    .cloned()
+                    .chain([refusal])
+                    .collect(),
             ));
         }
-        let own = self.wanted.rows.iter().filter(|row| &*row.file == own_file::FILE);
-        let places: Vec<_> =
-            own.enumerate().filter(|(_, it)| removed.contains(&&*it.demand.id)).map(|it| it.0).collect();
-        let before = self.files.bytes_of(own_file::FILE).unwrap_or_default().to_vec();
-        let text = own_file::edited(&Text::decode(&before)?.content, self.book.network(), &places, added)?;
+        let own = self
+            .wanted
+            .rows
+            .iter()
+            .filter(|row| &*row.file == own_file::FILE);
+        let places: Vec<_> = own
+            .enumerate()
+            .filter(|(_, it)| removed.contains(&&*it.demand.id))
+            .map(|it| it.0)
+            .collect();
+        let before = self
+            .files
+            .bytes_of(own_file::FILE)
+            .unwrap_or_default()
+            .to_vec();
+        let text = own_file::edited(
+            &Text::decode(&before)?.content,
+            self.book.network(),
+            &places,
+            added,
+        )?;
         if self.store.is_some() {
             let written = disk::replace(&self.directory.join(own_file::FILE), text.as_bytes());
             written.map_err(|error| disk::io_diagnostic("write", own_file::FILE, &error))?;

@@ -37,9 +37,16 @@ impl Heard {
             return true;
         };
         let closes = event.kind == EventKind::Access(AccessKind::Close(AccessMode::Write));
-        let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let name = |path: &Path| {
+            path.file_name()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into_owned()
+        };
         // Every look opens and closes the plan.
-        let matters = |path: &&PathBuf| !scan::is_ignored(&name(path)) && (!closes || name(path) != store::FILE);
+        let matters = |path: &&PathBuf| {
+            !scan::is_ignored(&name(path)) && (!closes || name(path) != store::FILE)
+        };
         let paths: Vec<_> = event.paths.iter().filter(matters).collect();
         if event.need_rescan() {
             self.open.clear();
@@ -56,12 +63,16 @@ impl Heard {
                 _ => _ = self.open.remove(path),
             }
         }
-        self.burst = Some((self.burst.map_or_else(Instant::now, |(first, _)| first), Instant::now()));
+        self.burst = Some((
+            self.burst.map_or_else(Instant::now, |(first, _)| first),
+            Instant::now(),
+        ));
         true
     }
 
     fn settles_at(&self) -> Option<Instant> {
-        self.burst.map(|(first, last)| (last + SETTLE).min(first + LONGEST_BURST))
+        self.burst
+            .map(|(first, last)| (last + SETTLE).min(first + LONGEST_BURST))
     }
 }
 
@@ -80,8 +91,16 @@ pub struct Watch {
 /// Events tell only of what this machine does to such a file system.
 #[cfg(target_os = "linux")]
 fn is_remote(directory: &Path) -> bool {
-    const NFS_SMB_CIFS_SMB2_CEPH_9P: [u32; 6] = [0x6969, 0x517b, 0xff53_4d42, 0xfe53_4d42, 0x00c3_6400, 0x0102_1997];
-    rustix::fs::statfs(directory).is_ok_and(|system| NFS_SMB_CIFS_SMB2_CEPH_9P.contains(&(system.f_type as u32)))
+    const NFS_SMB_CIFS_SMB2_CEPH_9P: [u32; 6] = [
+        0x6969,
+        0x517b,
+        0xff53_4d42,
+        0xfe53_4d42,
+        0x00c3_6400,
+        0x0102_1997,
+    ];
+    rustix::fs::statfs(directory)
+        .is_ok_and(|system| NFS_SMB_CIFS_SMB2_CEPH_9P.contains(&(system.f_type as u32)))
 }
 
 #[cfg(not(target_os = "linux"))]
@@ -95,11 +114,16 @@ impl Watch {
         let heard = Arc::new(Mutex::new(Heard::default()));
         let shared = heard.clone();
         let hear = move |event| {
-            if shared.lock().unwrap_or_else(PoisonError::into_inner).hear(event) {
+            if shared
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .hear(event)
+            {
                 wake();
             }
         };
-        let config = Config::default().with_event_kinds(EventKindMask::CORE | EventKindMask::ACCESS_CLOSE);
+        let config =
+            Config::default().with_event_kinds(EventKindMask::CORE | EventKindMask::ACCESS_CLOSE);
         let watcher = if poll {
             Err("as asked")
         } else if is_remote(&workspace.directory) {
@@ -129,14 +153,22 @@ impl Watch {
     }
 
     pub fn patience(&self) -> Duration {
-        self.heard().settles_at().unwrap_or(self.next_look).saturating_duration_since(Instant::now())
+        self.heard()
+            .settles_at()
+            .unwrap_or(self.next_look)
+            .saturating_duration_since(Instant::now())
     }
 
     /// Tells the workspace which files are being written, so that it takes no half of one.
     pub fn guard(&self, workspace: &mut Workspace) {
         let mut heard = self.heard();
-        heard.open.retain(|_, written| written.elapsed() < LONGEST_HOLD);
-        workspace.files.open = self.watcher.is_ok().then(|| heard.open.keys().cloned().collect());
+        heard
+            .open
+            .retain(|_, written| written.elapsed() < LONGEST_HOLD);
+        workspace.files.open = self
+            .watcher
+            .is_ok()
+            .then(|| heard.open.keys().cloned().collect());
     }
 
     /// Whether the workspace should look at the directory now.
@@ -146,7 +178,11 @@ impl Watch {
         }
         let mut was_told = self.heard().burst.take().is_some();
         // A hold that runs out is news without an event.
-        was_told |= self.heard().open.values().any(|written| written.elapsed() + CHECK >= LONGEST_HOLD);
+        was_told |= self
+            .heard()
+            .open
+            .values()
+            .any(|written| written.elapsed() + CHECK >= LONGEST_HOLD);
         if self.heard().has_failed {
             self.watcher = Err("watching failed");
         }
@@ -185,9 +221,15 @@ impl Watch {
 
     /// The directory, `demands/`, and where their symbolic links lead. Tells whether these changed.
     fn follow_folders(&mut self, workspace: &Workspace) -> bool {
-        let Ok(watcher) = &mut self.watcher else { return false };
+        let Ok(watcher) = &mut self.watcher else {
+            return false;
+        };
         let (directory, plan) = (&workspace.directory, workspace.directory.join(store::FILE));
-        let links = workspace.files.paths().chain([&*plan]).filter(|path| path.is_symlink());
+        let links = workspace
+            .files
+            .paths()
+            .chain([&*plan])
+            .filter(|path| path.is_symlink());
         let targets = links.filter_map(|link| Some(link.canonicalize().ok()?.parent()?.to_owned()));
         let identified = |folder: PathBuf| {
             let metadata = folder.metadata().ok().filter(|it| it.is_dir())?;
@@ -199,10 +241,13 @@ impl Watch {
             .filter_map(identified)
             .collect();
         // A folder that is gone has lost its watch already.
-        self.folders.difference(&folders).for_each(|(folder, _)| _ = watcher.unwatch(folder));
+        self.folders
+            .difference(&folders)
+            .for_each(|(folder, _)| _ = watcher.unwatch(folder));
         // All of them again: a new folder may have the inode of the one that it replaced.
-        let refused =
-            |(folder, _): &(PathBuf, _)| watcher.watch(folder, RecursiveMode::NonRecursive).is_err() && folder.exists();
+        let refused = |(folder, _): &(PathBuf, _)| {
+            watcher.watch(folder, RecursiveMode::NonRecursive).is_err() && folder.exists()
+        };
         if folders.iter().any(refused) {
             self.watcher = Err("watch limit reached");
         }

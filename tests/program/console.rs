@@ -15,16 +15,33 @@ fn opened(net: &Net) -> Terminal {
 fn drop_add_what_if_quit_and_restart() {
     let net = Net::small();
     let mut console = opened(&net);
-    net.write("demands/north.csv", "source,destination,slots\nN1,N6,4\nN6,N1,8\n");
-    console.wait_for("north.csv: 2 provisioned").wait_for("Fibers 3  co 6 (-50%)");
+    net.write(
+        "demands/north.csv",
+        "source,destination,slots\nN1,N6,4\nN6,N1,8\n",
+    );
+    console
+        .wait_for("north.csv: 2 provisioned")
+        .wait_for("Fibers 3  co 6 (-50%)");
     net.write("demands/south.csv", "source,destination,slots\nN1,N7,4\n");
     console.wait_for("south.csv:2:4: unknown node");
     std::fs::remove_file(net.path("demands/south.csv")).unwrap();
-    console.type_in("an2\tn3\t5").wait_for("counter (live)").type_in("\r").wait_for("Demands 3");
-    console.type_in("w+").wait_for("traffic 110%").wait_for("vs co").type_in("q").wait_until_restored();
+    console
+        .type_in("an2\tn3\t5")
+        .wait_for("counter (live)")
+        .type_in("\r")
+        .wait_for("Demands 3");
+    console
+        .type_in("w+")
+        .wait_for("traffic 110%")
+        .wait_for("vs co")
+        .type_in("q")
+        .wait_until_restored();
     assert_eq!(console.exit_code(), 0);
     let places = net.places();
-    assert_eq!(opened(&net).wait_for("Demands 3").type_in("q").exit_code(), 0);
+    assert_eq!(
+        opened(&net).wait_for("Demands 3").type_in("q").exit_code(),
+        0
+    );
     assert_eq!((places.len(), net.places()), (3, places));
 }
 
@@ -32,7 +49,10 @@ fn drop_add_what_if_quit_and_restart() {
 fn without_a_network_it_opens_a_demo_that_outlasts_a_restart() {
     let net = Net::empty();
     let mut console = Terminal::open(&net, "");
-    console.wait_for("NSFNET").wait_for("contraflow-demo").type_in("asea\tbou\t8\rq");
+    console
+        .wait_for("NSFNET")
+        .wait_for("contraflow-demo")
+        .type_in("asea\tbou\t8\rq");
     assert_eq!(console.exit_code(), 0);
     opened(&net).wait_for("Demands 1,001");
 }
@@ -50,7 +70,13 @@ fn two_consoles_see_each_others_changes_also_by_polling() {
 #[test]
 fn each_signal_and_ctrl_c_restore_the_terminal() {
     let net = Net::small();
-    for signal in [Some(Signal::TERM), Some(Signal::INT), Some(Signal::HUP), Some(Signal::QUIT), None] {
+    for signal in [
+        Some(Signal::TERM),
+        Some(Signal::INT),
+        Some(Signal::HUP),
+        Some(Signal::QUIT),
+        None,
+    ] {
         let mut console = opened(&net);
         match signal {
             Some(signal) => console.signal(signal),
@@ -78,15 +104,24 @@ fn suspended_it_gives_the_terminal_back_and_holds_no_lock() {
     let mut console = opened(&net);
     console.type_in("\x1a").wait_until_restored();
     net.run("add . N1 N2 3", 0);
-    console.signal(Signal::CONT).wait_for("Demands 1").type_in("2").wait_for("Lightpaths 1/1");
+    console
+        .signal(Signal::CONT)
+        .wait_for("Demands 1")
+        .type_in("2")
+        .wait_for("Lightpaths 1/1");
 }
 
 #[test]
 fn pasted_text_is_never_a_shortcut() {
     let net = Net::small();
     let mut console = opened(&net);
-    console.type_in("\x1b[200~q2dy\x1b[201~").wait_for("Pasted text was not taken");
-    console.type_in("a\x1b[200~N4\r\x1b[201~\tN5\t2").wait_for("N4 > N5").wait_for("Demands 0");
+    console
+        .type_in("\x1b[200~q2dy\x1b[201~")
+        .wait_for("Pasted text was not taken");
+    console
+        .type_in("a\x1b[200~N4\r\x1b[201~\tN5\t2")
+        .wait_for("N4 > N5")
+        .wait_for("Demands 0");
 }
 
 #[test]
@@ -122,24 +157,48 @@ fn personal_settings_rebind_keys_or_name_their_fault() {
     let net = Net::small();
     std::fs::create_dir(net.path("contraflow")).unwrap();
     net.write("contraflow/settings.toml", "[keys]\nquit = 'Q'\n");
-    assert_eq!(Terminal::open(&net, "").wait_for("Q quit").type_in("Q").exit_code(), 0);
+    assert_eq!(
+        Terminal::open(&net, "")
+            .wait_for("Q quit")
+            .type_in("Q")
+            .exit_code(),
+        0
+    );
     net.write("contraflow/settings.toml", "theme = 'pink'\n");
-    assert_eq!(Terminal::open(&net, "").wait_for("cannot be 'pink'").exit_code(), 2);
+    assert_eq!(
+        Terminal::open(&net, "")
+            .wait_for("cannot be 'pink'")
+            .exit_code(),
+        2
+    );
 }
 
 #[test]
 fn without_a_terminal_it_names_the_alternatives() {
     let (_, errors) = Net::small().run("", 2);
-    assert!(errors.contains("contraflow status") && errors.contains("apply --watch"), "{errors}");
+    assert!(
+        errors.contains("contraflow status") && errors.contains("apply --watch"),
+        "{errors}"
+    );
 }
 
 #[test]
 fn long_work_shows_progress_and_stops_on_ctrl_c() {
     let net = Net::copy_of("networks/nsfnet");
     assert_eq!(
-        Terminal::open(&net, "plan --shuffles 100000000").wait_for("planning [").type_in("\x03").exit_code(),
+        Terminal::open(&net, "plan --shuffles 100000000")
+            .wait_for("planning [")
+            .type_in("\x03")
+            .exit_code(),
         130
     );
     let mut search = Terminal::open(&net, "optimize --seconds 1000");
-    assert_eq!(search.wait_for("(bound ").type_in("\x03").wait_for("no plan has fewer").exit_code(), 0);
+    assert_eq!(
+        search
+            .wait_for("(bound ")
+            .type_in("\x03")
+            .wait_for("no plan has fewer")
+            .exit_code(),
+        0
+    );
 }

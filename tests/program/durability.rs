@@ -16,9 +16,16 @@ fn a_writer_killed_at_random_moments_loses_and_moves_nothing() {
     let (mut random, mut whole_run) = (rand_pcg::Pcg64Mcg::seed_from_u64(1), started.elapsed());
     let (mut known, mut killed) = (net.places(), 0);
     for round in (0..).take_while(|&round| round < 2000) {
-        let victim = known[random.random_range(0..known.len())][0].as_str().unwrap().to_owned();
+        let victim = known[random.random_range(0..known.len())][0]
+            .as_str()
+            .unwrap()
+            .to_owned();
         let is_release = round % 3 == 0;
-        let command = if is_release { format!("release . {victim}") } else { format!("add . N2 N4 3 --id k{round}") };
+        let command = if is_release {
+            format!("release . {victim}")
+        } else {
+            format!("add . N2 N4 3 --id k{round}")
+        };
         let mut writer = net.command(&command).stdout(Stdio::null()).spawn().unwrap();
         std::thread::sleep(whole_run.mul_f64(random.random()));
         writer.kill().unwrap();
@@ -26,7 +33,12 @@ fn a_writer_killed_at_random_moments_loses_and_moves_nothing() {
         // The moments keep up with how fast the machine is now.
         whole_run = whole_run.mul_f64(if finished { 0.8 } else { 1.05 });
         let now = net.places();
-        assert!(known.iter().all(|place| now.contains(place) || is_release && place[0] == victim), "round {round}");
+        assert!(
+            known
+                .iter()
+                .all(|place| now.contains(place) || is_release && place[0] == victim),
+            "round {round}"
+        );
         assert!(!finished || is_release || now.iter().any(|place| place[0] == format!("k{round}")));
         (known, killed) = (now, killed + usize::from(!finished));
         if killed == 100 {
@@ -44,14 +56,28 @@ fn eight_writers_at_once_lose_no_add() {
             let net = &net;
             scope.spawn(move || {
                 (0..8).for_each(|add| {
-                    assert_eq!(net.run(&format!("add . N1 N6 {} --id w{writer}-{add}", 1 + add), 0).1, "")
+                    assert_eq!(
+                        net.run(&format!("add . N1 N6 {} --id w{writer}-{add}", 1 + add), 0)
+                            .1,
+                        ""
+                    )
                 })
             });
         }
     });
-    let ids: BTreeSet<_> = net.places().iter().map(|place| place[0].to_string()).collect();
-    assert_eq!((ids.len(), net.json("check", 0)["demands"].as_u64()), (64, Some(64)));
-    assert_eq!(net.json("history", 0)["changes"].as_array().unwrap().len(), 1 + 64);
+    let ids: BTreeSet<_> = net
+        .places()
+        .iter()
+        .map(|place| place[0].to_string())
+        .collect();
+    assert_eq!(
+        (ids.len(), net.json("check", 0)["demands"].as_u64()),
+        (64, Some(64))
+    );
+    assert_eq!(
+        net.json("history", 0)["changes"].as_array().unwrap().len(),
+        1 + 64
+    );
 }
 
 #[test]
@@ -62,9 +88,16 @@ fn a_full_disk_leaves_the_plan_and_the_own_file_whole() {
     // In blocks of 512 bytes: too few for the own file, for the journal, and for the plan's last pages.
     for blocks in [0, 2, 100] {
         let script = format!("ulimit -f {blocks}; exec \"$0\" add . N1 N6 3");
-        let output = Command::new("sh").args(["-c", &script, PROGRAM]).current_dir(net.path("")).output().unwrap();
+        let output = Command::new("sh")
+            .args(["-c", &script, PROGRAM])
+            .current_dir(net.path(""))
+            .output()
+            .unwrap();
         assert_eq!(output.status.code(), Some(2), "{blocks}: {output:?}");
-        assert!((net.places(), net.read("demands/console.toml")) == before, "{blocks}");
+        assert!(
+            (net.places(), net.read("demands/console.toml")) == before,
+            "{blocks}"
+        );
     }
 }
 
@@ -74,7 +107,10 @@ fn a_damaged_or_newer_plan_is_reported_and_left_untouched() {
     net.run("apply", 0);
     let good = net.read("plan.db");
     let with = |at: usize, bytes: &[u8]| [&good[..at], bytes, &good[at + bytes.len()..]].concat();
-    let width = good.windows(12).rposition(|bytes| bytes.starts_with(b"\"first_slot\"")).unwrap();
+    let width = good
+        .windows(12)
+        .rposition(|bytes| bytes.starts_with(b"\"first_slot\""))
+        .unwrap();
     for (bytes, cause) in [
         (Vec::new(), "damaged"),
         (b"not a database".repeat(100), "damaged"),
@@ -87,7 +123,10 @@ fn a_damaged_or_newer_plan_is_reported_and_left_untouched() {
         net.write("plan.db", &bytes);
         for command in ["status", "check", "apply", "add . N1 N2 1", "undo"] {
             let (_, errors) = net.run(command, 2);
-            assert!(errors.contains("plan.db") && errors.contains(cause), "{command}: {errors}");
+            assert!(
+                errors.contains("plan.db") && errors.contains(cause),
+                "{command}: {errors}"
+            );
             assert!(net.read("plan.db") == bytes, "{command}");
         }
     }
@@ -100,9 +139,15 @@ fn new_files_are_open_to_the_directorys_group_whatever_the_umask() {
     std::fs::set_permissions(net.path(""), std::fs::Permissions::from_mode(0o770)).unwrap();
     let script = "umask 077; exec \"$0\" add . N1 N2 1";
     assert!(
-        Command::new("sh").args(["-c", script, PROGRAM]).current_dir(net.path("")).output().unwrap().status.success()
+        Command::new("sh")
+            .args(["-c", script, PROGRAM])
+            .current_dir(net.path(""))
+            .output()
+            .unwrap()
+            .status
+            .success()
     );
-    let modes =
-        ["plan.db", "demands", "demands/console.toml"].map(|name| net.path(name).metadata().unwrap().mode() & 0o777);
+    let modes = ["plan.db", "demands", "demands/console.toml"]
+        .map(|name| net.path(name).metadata().unwrap().mode() & 0o777);
     assert_eq!(modes, [0o660, 0o770, 0o660]);
 }

@@ -6,16 +6,26 @@ use crate::support::{Net, places, repository};
 
 #[test]
 fn every_stored_format_opens_whole() {
-    let formats: Vec<_> =
-        std::fs::read_dir(repository().join("tests/stored")).unwrap().map(|it| it.unwrap().file_name()).collect();
+    let formats: Vec<_> = std::fs::read_dir(repository().join("tests/stored"))
+        .unwrap()
+        .map(|it| it.unwrap().file_name())
+        .collect();
     assert!(!formats.is_empty());
     for format in formats {
         let net = Net::copy_of(&format!("tests/stored/{}", format.display()));
         let stored = |name| serde_json::from_slice::<Value>(&net.read(name)).unwrap();
         let (plan, then) = (net.json("apply", 1), stored("status.json"));
         assert_eq!(net.places(), places(&then));
-        assert!(["totals", "blocked", "released"].iter().all(|key| plan[key] == then[key]));
-        assert_eq!(net.json("history", 0), stored("history.json"), "the files ask for nothing new");
+        assert!(
+            ["totals", "blocked", "released"]
+                .iter()
+                .all(|key| plan[key] == then[key])
+        );
+        assert_eq!(
+            net.json("history", 0),
+            stored("history.json"),
+            "the files ask for nothing new"
+        );
         net.run("undo", 0);
         assert_eq!(net.places(), places(&stored("after-undo.json")));
     }

@@ -17,14 +17,27 @@ impl Drop for Watcher {
 
 fn watch(net: &Net, flags: &str) -> Watcher {
     let log = fs::File::create(net.path(".log")).unwrap();
-    let child = net.command(&format!("apply --watch {flags}")).stdout(Stdio::null()).stderr(log).spawn().unwrap();
-    eventually(|| net.read(".log").ends_with(b"stops\n"), || "it did not start".into());
+    let child = net
+        .command(&format!("apply --watch {flags}"))
+        .stdout(Stdio::null())
+        .stderr(log)
+        .spawn()
+        .unwrap();
+    eventually(
+        || net.read(".log").ends_with(b"stops\n"),
+        || "it did not start".into(),
+    );
     Watcher(child)
 }
 
 /// Rows of `id,slots`, parted by spaces.
 fn table(rows: &str) -> String {
-    format!("source,destination,id,slots\n{}", rows.split(' ').map(|row| format!("N1,N2,{row}\n")).collect::<String>())
+    format!(
+        "source,destination,id,slots\n{}",
+        rows.split(' ')
+            .map(|row| format!("N1,N2,{row}\n"))
+            .collect::<String>()
+    )
 }
 
 /// Such as "a@1 b@4*", with the first slots, and a star for the withdrawn.
@@ -40,9 +53,18 @@ fn wait_for(net: &Net, expected: &str) {
                 if it["withdrawn"] == true { "*" } else { "" }
             )
         };
-        plan["lightpaths"].as_array().unwrap().iter().map(path).collect::<Vec<_>>().join(" ")
+        plan["lightpaths"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(path)
+            .collect::<Vec<_>>()
+            .join(" ")
     };
-    eventually(|| outline() == expected, || format!("{:?} instead of {expected:?}", outline()));
+    eventually(
+        || outline() == expected,
+        || format!("{:?} instead of {expected:?}", outline()),
+    );
 }
 
 #[test]
@@ -69,7 +91,12 @@ fn every_way_to_save_is_followed_by_events_and_by_polling() {
         wait_for(&net, "a@1 b@4 c@7* d@8*");
         net.write("demands/x.csv", table("b,3 a,3 e,1"));
         wait_for(&net, "a@1 b@4 c@7* d@8* e@9");
-        assert_eq!(String::from_utf8(net.read(".log")).unwrap().contains("polling"), !flags.is_empty());
+        assert_eq!(
+            String::from_utf8(net.read(".log"))
+                .unwrap()
+                .contains("polling"),
+            !flags.is_empty()
+        );
     }
 }
 
@@ -80,13 +107,20 @@ fn half_a_slow_copy_is_never_taken() {
     net.write("demands/x.csv", table("a,12"));
     let _watcher = watch(&net, "");
     let mut copy = fs::File::create(net.path("demands/x.csv")).unwrap();
-    for part in ["source,destination,id,slots\nN1,N2,a,1", "2\nN1,N2,b,1", "0\n"] {
+    for part in [
+        "source,destination,id,slots\nN1,N2,a,1",
+        "2\nN1,N2,b,1",
+        "0\n",
+    ] {
         copy.write_all(part.as_bytes()).unwrap();
         std::thread::sleep(Duration::from_millis(300));
     }
     drop(copy);
     wait_for(&net, "a@1 b@13");
-    assert_eq!(net.json("history", 0)["changes"].as_array().unwrap().len(), 3);
+    assert_eq!(
+        net.json("history", 0)["changes"].as_array().unwrap().len(),
+        3
+    );
 }
 
 #[test]
@@ -96,9 +130,19 @@ fn a_look_that_failed_is_tried_again_without_an_event() {
     let plan = rusqlite::Connection::open(net.path("plan.db")).unwrap();
     plan.busy_timeout(Duration::from_secs(60)).unwrap();
     // Every change now fails as it is stored, and mending that is no change of the plan.
-    plan.execute_batch("CREATE TRIGGER jam BEFORE INSERT ON history BEGIN SELECT RAISE(ABORT, 'jammed'); END").unwrap();
+    plan.execute_batch(
+        "CREATE TRIGGER jam BEFORE INSERT ON history BEGIN SELECT RAISE(ABORT, 'jammed'); END",
+    )
+    .unwrap();
     net.write("demands/x.csv", table("a,3"));
-    eventually(|| String::from_utf8(net.read(".log")).unwrap().contains("jammed"), || "it did not fail".into());
+    eventually(
+        || {
+            String::from_utf8(net.read(".log"))
+                .unwrap()
+                .contains("jammed")
+        },
+        || "it did not fail".into(),
+    );
     plan.execute_batch("DROP TRIGGER jam").unwrap();
     wait_for(&net, "a@1");
 }
@@ -113,7 +157,11 @@ fn a_change_that_no_event_told_of_makes_it_poll() {
     elsewhere.write("x.csv", table("a,3 b,1"));
     wait_for(&net, "a@1 b@4");
     eventually(
-        || String::from_utf8(net.read(".log")).unwrap().contains("polling (no events come)"),
+        || {
+            String::from_utf8(net.read(".log"))
+                .unwrap()
+                .contains("polling (no events come)")
+        },
         || "no word of it".into(),
     );
 }

@@ -26,9 +26,18 @@ fn any_happening() -> impl Strategy<Value = Happening> {
         "w x Enter",
         "2 Enter Enter",
     ];
-    let keys = bindings().flat_map(|binding| binding.keys.split(' ')).chain(phrases).chain(phrases).chain(["Esc"; 8]);
-    let layouts =
-        vec!["cores = 1", "cores = 7", "cores = 12", "cores = 19", "positions = [[0, 0], [0.01, 0], [900, 5]]"];
+    let keys = bindings()
+        .flat_map(|binding| binding.keys.split(' '))
+        .chain(phrases)
+        .chain(phrases)
+        .chain(["Esc"; 8]);
+    let layouts = vec![
+        "cores = 1",
+        "cores = 7",
+        "cores = 12",
+        "cores = 19",
+        "positions = [[0, 0], [0.01, 0], [900, 5]]",
+    ];
     prop_oneof![
         24 => prop::sample::select(keys.collect::<Vec<_>>()).prop_map(Happening::Keys),
         1 => (0..70u16, 0..22u16).prop_map(|(width, height)| Happening::Size(width, height)),

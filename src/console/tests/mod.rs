@@ -28,15 +28,27 @@ struct Rig {
 /// With a time and a user that are the same on every run.
 fn repeatable(snapshot: &Snapshot) -> Arc<Snapshot> {
     let mut snapshot = snapshot.clone();
-    let noon = jiff::civil::date(2026, 3, 2).at(12, 0, 0, 0).to_zoned_datetime(jiff::tz::TimeZone::system()).unwrap();
-    snapshot.history.iter_mut().for_each(|change| (change.time, change.user) = (noon.timestamp(), "noc".into()));
+    let noon = jiff::civil::date(2026, 3, 2)
+        .at(12, 0, 0, 0)
+        .to_zoned_datetime(jiff::tz::TimeZone::system())
+        .unwrap();
+    snapshot
+        .history
+        .iter_mut()
+        .for_each(|change| (change.time, change.user) = (noon.timestamp(), "noc".into()));
     Arc::new(snapshot)
 }
 
 impl Rig {
     fn new(mut scratch: Scratch) -> Self {
-        let setup = Setup { directory: "/srv/net".into(), ..Setup::default() };
-        let mut rig = Self { state: State::new(Settings::default(), setup, repeatable(&scratch.apply())), scratch };
+        let setup = Setup {
+            directory: "/srv/net".into(),
+            ..Setup::default()
+        };
+        let mut rig = Self {
+            state: State::new(Settings::default(), setup, repeatable(&scratch.apply())),
+            scratch,
+        };
         rig.send(Message::Opened);
         rig
     }
@@ -48,20 +60,29 @@ impl Rig {
                 match effect {
                     Effect::Request(request) => {
                         let result = request.carry_out(&mut self.scratch.workspace);
-                        messages.push_back(Message::Done(
-                            result.map(|it| Outcome { snapshot: repeatable(&it.snapshot), ..it }),
-                        ));
+                        messages.push_back(Message::Done(result.map(|it| Outcome {
+                            snapshot: repeatable(&it.snapshot),
+                            ..it
+                        })));
                     }
                     Effect::Start(job) => {
-                        let (answers, progress) = (Mutex::new(&mut messages), Arc::new(Progress::default()));
+                        let (answers, progress) =
+                            (Mutex::new(&mut messages), Arc::new(Progress::default()));
                         if matches!(job.task, Task::Replan) {
                             let progress = progress.clone();
                             std::thread::spawn(move || {
-                                (std::thread::sleep(Duration::from_millis(20)), progress.cancel())
+                                (
+                                    std::thread::sleep(Duration::from_millis(20)),
+                                    progress.cancel(),
+                                )
                             });
                         }
                         let tell = |answer| {
-                            answers.lock().unwrap().push_back(Message::Answer(job.task.lane(), job.ticket, answer))
+                            answers.lock().unwrap().push_back(Message::Answer(
+                                job.task.lane(),
+                                job.ticket,
+                                answer,
+                            ))
                         };
                         job.run(&progress, &tell).unwrap();
                     }
@@ -74,7 +95,11 @@ impl Rig {
     /// Words are keys by their names, or else typed letter by letter.
     fn press(&mut self, keys: &str) -> &mut Self {
         for word in keys.split_whitespace() {
-            let letters = || word.chars().map(|letter| crossterm::event::KeyCode::Char(letter).into()).collect();
+            let letters = || {
+                word.chars()
+                    .map(|letter| crossterm::event::KeyCode::Char(letter).into())
+                    .collect()
+            };
             super::keys::parse_key(word)
                 .map_or_else(letters, |key| vec![key])
                 .into_iter()
@@ -85,21 +110,35 @@ impl Rig {
 
     fn look_at_files(&mut self) {
         let snapshot = repeatable(&self.scratch.apply());
-        self.send(Message::Seen(Ok(Outcome { snapshot, changes: Vec::new() })));
+        self.send(Message::Seen(Ok(Outcome {
+            snapshot,
+            changes: Vec::new(),
+        })));
     }
 
     fn screen_at(&mut self, width: u16, height: u16) -> String {
         self.send(Message::Resize(width, height));
         let mut terminal = Terminal::new(TestBackend::new(width, height)).unwrap();
-        let frame = terminal.draw(|frame| view::draw(&self.state, frame.buffer_mut())).unwrap();
+        let frame = terminal
+            .draw(|frame| view::draw(&self.state, frame.buffer_mut()))
+            .unwrap();
         let row = |cells: &[ratatui::buffer::Cell]| {
             let mut text = String::new();
             for (column, cell) in cells.iter().enumerate() {
-                text += if text.width() <= column { cell.symbol() } else { "" };
+                text += if text.width() <= column {
+                    cell.symbol()
+                } else {
+                    ""
+                };
             }
             text.trim_end().to_owned() + "\n"
         };
-        frame.buffer.content.chunks(width.max(1).into()).map(row).collect()
+        frame
+            .buffer
+            .content
+            .chunks(width.max(1).into())
+            .map(row)
+            .collect()
     }
 
     fn screen(&mut self) -> String {

@@ -9,8 +9,13 @@ fn busy() -> Rig {
         "network.toml",
         &include_str!("../../../networks/nsfnet/network.toml").replace("slots = 320", "slots = 80"),
     );
-    let base = include_str!("../../../networks/nsfnet/demands/base.csv").lines().take(201);
-    scratch.write("demands/base.csv", &(base.collect::<Vec<_>>().join("\n") + "\n"));
+    let base = include_str!("../../../networks/nsfnet/demands/base.csv")
+        .lines()
+        .take(201);
+    scratch.write(
+        "demands/base.csv",
+        &(base.collect::<Vec<_>>().join("\n") + "\n"),
+    );
     scratch.write(
         "demands/bank.csv",
         "id,from,to,gbps,protect,note\nbank,Seattle,Boulder,400,true,gold\nhuge,Ithaca,Houston,9000,,\n",
@@ -74,19 +79,38 @@ fn an_empty_network_says_how_to_begin() {
 fn all_of_forty_fibers_can_be_reached() {
     let scratch = Scratch::new("A-B", "[fiber]\ncores = 1\nslots = 2");
     scratch.rows("x", &",A,B,2 ".repeat(40));
-    Rig::new(scratch).shows("fiber 1 of 40").press("h").shows("fiber 40 of 40").shows("Spectrum · fiber 40");
+    Rig::new(scratch)
+        .shows("fiber 1 of 40")
+        .press("h")
+        .shows("fiber 40 of 40")
+        .shows("Spectrum · fiber 40");
 }
 
 #[test]
 fn wide_and_combining_names_keep_the_frame_and_control_characters_stay_out() {
-    let scratch = Scratch::new("東京都千代田区大手町-Zu\u{308}rich Zu\u{308}rich-\\u001b[31mred\\u202e", "");
-    scratch.rows("x", "長い名前の需要一,東京都千代田区大手町,Zürich,2 b\u{7},Zürich,\u{1b}[31mred\u{202e},2");
+    let scratch = Scratch::new(
+        "東京都千代田区大手町-Zu\u{308}rich Zu\u{308}rich-\\u001b[31mred\\u202e",
+        "",
+    );
+    scratch.rows(
+        "x",
+        "長い名前の需要一,東京都千代田区大手町,Zürich,2 b\u{7},Zürich,\u{1b}[31mred\u{202e},2",
+    );
     let mut rig = Rig::new(scratch);
     for keys in ["1", "2", "3", "4", "5", "2 d"] {
         let screen = rig.press(keys).screen();
-        assert!(!screen.replace('\n', "").chars().any(crate::model::text::steers_terminal), "{screen}");
         assert!(
-            screen.lines().filter(|line| line.starts_with('│')).all(|line| line.width() == 80 && line.ends_with('│')),
+            !screen
+                .replace('\n', "")
+                .chars()
+                .any(crate::model::text::steers_terminal),
+            "{screen}"
+        );
+        assert!(
+            screen
+                .lines()
+                .filter(|line| line.starts_with('│'))
+                .all(|line| line.width() == 80 && line.ends_with('│')),
             "{screen}"
         );
     }
@@ -95,6 +119,8 @@ fn wide_and_combining_names_keep_the_frame_and_control_characters_stay_out() {
 #[test]
 fn a_small_window_says_so() {
     let mut rig = Rig::new(Scratch::new("A-B", ""));
-    assert!(rig.screen_at(79, 23).contains("too small") && rig.screen_at(40, 5).contains("needs 80x24"));
+    assert!(
+        rig.screen_at(79, 23).contains("too small") && rig.screen_at(40, 5).contains("needs 80x24")
+    );
     assert_eq!(rig.screen_at(1, 1), "T\n");
 }

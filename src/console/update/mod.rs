@@ -51,7 +51,10 @@ struct Update<'a> {
 }
 
 pub fn update(state: &mut State, message: Message) -> Vec<Effect> {
-    let mut update = Update { state, effects: Vec::new() };
+    let mut update = Update {
+        state,
+        effects: Vec::new(),
+    };
     match message {
         Message::Opened => update.start(Task::Baseline(None)),
         Message::Key(key) => update.press(key),
@@ -66,7 +69,11 @@ pub fn update(state: &mut State, message: Message) -> Vec<Effect> {
             update.answered(answer)
         }
         Message::Answer(..) => {}
-        Message::Tick(fraction) => update.state.optimizer.iter_mut().for_each(|it| it.fraction = fraction),
+        Message::Tick(fraction) => update
+            .state
+            .optimizer
+            .iter_mut()
+            .for_each(|it| it.fraction = fraction),
     }
     update.ask_what_if();
     rows::bring_up_to_date(update.state);
@@ -77,7 +84,11 @@ impl Update<'_> {
     fn start(&mut self, task: Task) {
         let ticket = &mut self.state.tickets[task.lane() as usize];
         *ticket += 1;
-        self.effects.push(Effect::Start(Job { task, snapshot: self.state.snapshot.clone(), ticket: *ticket }));
+        self.effects.push(Effect::Start(Job {
+            task,
+            snapshot: self.state.snapshot.clone(),
+            ticket: *ticket,
+        }));
     }
 
     /// Stops a job, and drops whatever it still answers.
@@ -94,8 +105,18 @@ impl Update<'_> {
     fn press(&mut self, key: KeyEvent) {
         // On a screen that shows nothing, no key may change anything.
         let is_blind = self.state.is_smaller_than(LEAST_SIZE);
-        let place = if is_blind { keys::HELP } else { self.state.place() };
-        let action = self.state.settings.keys.lookup(place, key).next().map(|binding| binding.action);
+        let place = if is_blind {
+            keys::HELP
+        } else {
+            self.state.place()
+        };
+        let action = self
+            .state
+            .settings
+            .keys
+            .lookup(place, key)
+            .next()
+            .map(|binding| binding.action);
         match action {
             Some(Action::Quit | Action::Interrupt) => return self.effects.push(Effect::Quit),
             Some(Action::Suspend) => return self.effects.push(Effect::Suspend),
@@ -124,7 +145,8 @@ impl Update<'_> {
             Add | Trial => self.open_form(action == Trial),
             Release | Prune | Reroute | Undo | Commit => self.ask(action),
             Optimize => self.open_optimizer(),
-            MoreTraffic | LessTraffic | MoreAsymmetry | LessAsymmetry | Cores | Strategy | Cut | Reset | Panel => {
+            MoreTraffic | LessTraffic | MoreAsymmetry | LessAsymmetry | Cores | Strategy | Cut
+            | Reset | Panel => {
                 self.vary(action);
             }
             _ => self.navigate(action),
@@ -132,7 +154,8 @@ impl Update<'_> {
     }
 
     fn ask_what_if(&mut self) {
-        let is_shown = self.state.page.view == View::WhatIf || self.state.page.scope == super::state::Scope::Cut;
+        let is_shown = self.state.page.view == View::WhatIf
+            || self.state.page.scope == super::state::Scope::Cut;
         if is_shown && !std::mem::replace(&mut self.state.what_if.is_asked, true) {
             self.start(Task::WhatIf(self.state.what_if.scenario.clone()));
         }

@@ -23,13 +23,20 @@ impl Update<'_> {
     fn switch_to(&mut self, view: View) {
         let shares = |view| matches!(view, View::Lightpaths | View::Map);
         let page = self.state.page;
-        if let Some(index) = page.opened.and_then(|arrival| self.state.snapshot.index_of(arrival)) {
+        if let Some(index) = page
+            .opened
+            .and_then(|arrival| self.state.snapshot.index_of(arrival))
+        {
             self.state.paths.selected = Some(index);
             self.state.paths.is_current = false;
         }
         if view != page.view && shares(view) && shares(page.view) {
             self.state.trail.retain(|page| !shares(page.view));
-            self.show(Page { view, scope: page.scope, opened: None });
+            self.show(Page {
+                view,
+                scope: page.scope,
+                opened: None,
+            });
         } else {
             self.state.trail.clear();
             self.show(view.into());
@@ -38,19 +45,30 @@ impl Update<'_> {
 
     fn drill_down(&mut self) {
         let (state, page) = (&*self.state, self.state.page);
-        let Some(selected) = state.list().selected else { return };
-        let on = |scope| Page { view: View::Lightpaths, scope, opened: None };
+        let Some(selected) = state.list().selected else {
+            return;
+        };
+        let on = |scope| Page {
+            view: View::Lightpaths,
+            scope,
+            opened: None,
+        };
         let next = match page.view {
             View::WhatIf if !state.what_if.scenario.cuts.is_empty() => on(Scope::Cut),
             View::Links | View::WhatIf => on(Scope::Link(LinkId::new(selected))),
-            View::Lightpaths | View::Map => {
-                Page { opened: Some(state.snapshot.records[selected].arrival), ..on(page.scope) }
-            }
+            View::Lightpaths | View::Map => Page {
+                opened: Some(state.snapshot.records[selected].arrival),
+                ..on(page.scope)
+            },
             View::Activity => return,
         };
         if next.opened.is_none() {
             self.state.paths.filter.reset();
-            (self.state.paths.selected, self.state.paths.at, self.state.paths.is_current) = (None, 0, false);
+            (
+                self.state.paths.selected,
+                self.state.paths.at,
+                self.state.paths.is_current,
+            ) = (None, 0, false);
         }
         self.state.trail.push(page);
         self.show(next);
@@ -69,15 +87,27 @@ impl Update<'_> {
 
     fn pick_fiber(&mut self, action: Action) {
         let state = &mut *self.state;
-        let Some(link) = state.list().selected.map(LinkId::new) else { return };
+        let Some(link) = state.list().selected.map(LinkId::new) else {
+            return;
+        };
         let fibers = match state.page.view {
-            View::WhatIf => {
-                state.what_if.designs.iter().take(2).map(|it| it.plan.spectrum.link(link).fibers().count()).max()
-            }
+            View::WhatIf => state
+                .what_if
+                .designs
+                .iter()
+                .take(2)
+                .map(|it| it.plan.spectrum.link(link).fibers().count())
+                .max(),
             _ => Some(state.snapshot.spectrum.link(link).fibers().count()),
         };
         let count = fibers.unwrap_or(0).max(1);
-        state.fiber = (state.fiber.min(count - 1) + if action == Action::NextFiber { 1 } else { count - 1 }) % count;
+        state.fiber = (state.fiber.min(count - 1)
+            + if action == Action::NextFiber {
+                1
+            } else {
+                count - 1
+            })
+            % count;
     }
 
     pub(super) fn navigate(&mut self, action: Action) {
@@ -89,7 +119,9 @@ impl Update<'_> {
             Action::WhatIf => self.switch_to(View::WhatIf),
             Action::Activity => self.switch_to(View::Activity),
             Action::NextView => self.switch_to(View::ALL[(view + 1) % View::ALL.len()]),
-            Action::PreviousView => self.switch_to(View::ALL[(view + View::ALL.len() - 1) % View::ALL.len()]),
+            Action::PreviousView => {
+                self.switch_to(View::ALL[(view + View::ALL.len() - 1) % View::ALL.len()])
+            }
             Action::Open => self.drill_down(),
             Action::Back => self.go_back(),
             Action::NextFiber | Action::PreviousFiber => self.pick_fiber(action),
@@ -103,7 +135,8 @@ impl Update<'_> {
             Action::Sort | Action::Reverse => {
                 let list = self.state.list_mut();
                 list.sort = (list.sort + usize::from(action == Action::Sort)) % columns;
-                (list.reversed, list.is_current) = (action == Action::Reverse && !list.reversed, false);
+                (list.reversed, list.is_current) =
+                    (action == Action::Reverse && !list.reversed, false);
             }
             _ => {
                 self.state.list_mut().travel(action);
@@ -113,7 +146,9 @@ impl Update<'_> {
     }
 
     pub(super) fn scroll(&mut self, action: Action) {
-        self.state.scroll.update(|scroll| travelled(scroll, action, DIALOG_PAGE));
+        self.state
+            .scroll
+            .update(|scroll| travelled(scroll, action, DIALOG_PAGE));
     }
 
     pub(super) fn point(&mut self, mouse: MouseEvent) {
@@ -123,11 +158,17 @@ impl Update<'_> {
             (MouseEventKind::ScrollUp, true) => self.scroll(Action::Up),
             (MouseEventKind::ScrollDown, false) => self.navigate(Action::Down),
             (MouseEventKind::ScrollUp, false) => self.navigate(Action::Up),
-            (MouseEventKind::Down(MouseButton::Left), false) if rows.contains((mouse.column, mouse.row).into()) => {
-                self.state.list_mut().go_to(first + usize::from(mouse.row - rows.y));
+            (MouseEventKind::Down(MouseButton::Left), false)
+                if rows.contains((mouse.column, mouse.row).into()) =>
+            {
+                self.state
+                    .list_mut()
+                    .go_to(first + usize::from(mouse.row - rows.y));
             }
             (MouseEventKind::Down(MouseButton::Left), false) if mouse.row == 0 => {
-                tab_at(self.state, mouse.column).into_iter().for_each(|view| self.switch_to(view));
+                tab_at(self.state, mouse.column)
+                    .into_iter()
+                    .for_each(|view| self.switch_to(view));
             }
             _ => {}
         }

@@ -11,74 +11,146 @@ const MOST_NAMED: usize = 12;
 
 fn release(state: &State) -> Result<Question, String> {
     let open = state.settings.keys.first(Action::Lightpaths);
-    let record = state.record().ok_or_else(|| format!("Select a lightpath first: {open} lists them."))?;
+    let record = state
+        .record()
+        .ok_or_else(|| format!("Select a lightpath first: {open} lists them."))?;
     if record.released {
         return Err(format!("{} is released already.", record.demand.id));
     }
-    let mut lines = vec![format!("Release {}?", record.demand.describe(state.network()))];
-    lines.extend(
-        record.paths().map(|path| format!("Slots {} go dark along {}.", path.window, path.route_text(state.network()))),
-    );
-    Ok(Question { title: "Release", lines, request: Request::Release(record.demand.id.clone()) })
+    let mut lines = vec![format!(
+        "Release {}?",
+        record.demand.describe(state.network())
+    )];
+    lines.extend(record.paths().map(|path| {
+        format!(
+            "Slots {} go dark along {}.",
+            path.window,
+            path.route_text(state.network())
+        )
+    }));
+    Ok(Question {
+        title: "Release",
+        lines,
+        request: Request::Release(record.demand.id.clone()),
+    })
 }
 
 fn prune(state: &State) -> Result<Question, String> {
-    let withdrawn = state.snapshot.records.iter().filter(|record| record.state() == workspace::State::Withdrawn);
+    let withdrawn = state
+        .snapshot
+        .records
+        .iter()
+        .filter(|record| record.state() == workspace::State::Withdrawn);
     let ids: Vec<_> = withdrawn.map(|record| record.demand.id.clone()).collect();
     if ids.is_empty() {
         return Err("No lightpath is withdrawn.".into());
     }
     let lines = vec![
-        format!("Free {} that no file asks for any more?", counted(ids.len(), "lightpath")),
+        format!(
+            "Free {} that no file asks for any more?",
+            counted(ids.len(), "lightpath")
+        ),
         listed(&ids, MOST_NAMED),
     ];
-    Ok(Question { title: "Prune", lines, request: Request::Prune(ids.into_iter().collect()) })
+    Ok(Question {
+        title: "Prune",
+        lines,
+        request: Request::Prune(ids.into_iter().collect()),
+    })
 }
 
 fn reroute(state: &State) -> Result<Question, String> {
-    let refusal = state.snapshot.refusal.as_ref().ok_or("No change of the network is refused.")?;
+    let refusal = state
+        .snapshot
+        .refusal
+        .as_ref()
+        .ok_or("No change of the network is refused.")?;
     let conflicts = counted(refusal.conflicts.len(), "lightpath");
     let mut lines = vec![
         format!("Take the new network.toml, and move the {conflicts} that it has no place for?"),
         listed(refusal.conflicts.iter().map(|(id, _)| id), MOST_NAMED),
-        "Their traffic is interrupted, and this cannot be undone. If one fits nowhere, none moves.".into(),
+        "Their traffic is interrupted, and this cannot be undone. If one fits nowhere, none moves."
+            .into(),
     ];
     lines.extend(
-        (!refusal.renames.is_empty()).then(|| format!("Renaming {} moves no light.", listed(&refusal.renames, 3))),
+        (!refusal.renames.is_empty())
+            .then(|| format!("Renaming {} moves no light.", listed(&refusal.renames, 3))),
     );
-    Ok(Question { title: "Reroute", lines, request: Request::Reroute })
+    Ok(Question {
+        title: "Reroute",
+        lines,
+        request: Request::Reroute,
+    })
 }
 
 fn undo(state: &State) -> Result<Question, String> {
-    let target =
-        undo_target(&state.snapshot.history).map_err(|diagnostic| format!("{diagnostic}: {}", diagnostic.remedy))?;
+    let target = undo_target(&state.snapshot.history)
+        .map_err(|diagnostic| format!("{diagnostic}: {}", diagnostic.remedy))?;
     let change = target.change;
     let mut lines = vec![
-        format!("Undo change {}, by {} on {}?", change.number, change.user, change.local_time("%b %d at %H:%M:%S")),
+        format!(
+            "Undo change {}, by {} on {}?",
+            change.number,
+            change.user,
+            change.local_time("%b %d at %H:%M:%S")
+        ),
         change.summary.clone(),
     ];
-    lines.extend(target.overtaken_by.map(|later| format!("What the files changed later stays ({}).", later.summary)));
-    Ok(Question { title: "Undo", lines, request: Request::Undo(change.number) })
+    lines.extend(
+        target
+            .overtaken_by
+            .map(|later| format!("What the files changed later stays ({}).", later.summary)),
+    );
+    Ok(Question {
+        title: "Undo",
+        lines,
+        request: Request::Undo(change.number),
+    })
 }
 
 fn commit(state: &State) -> Result<Question, String> {
-    let orders: Vec<_> = state.what_if.scenario.trials.iter().map(|it| Order::of(state.network(), it)).collect();
+    let orders: Vec<_> = state
+        .what_if
+        .scenario
+        .trials
+        .iter()
+        .map(|it| Order::of(state.network(), it))
+        .collect();
     if orders.is_empty() {
-        return Err(format!("There are no trial demands: {} adds one.", state.settings.keys.first(Action::Trial)));
+        return Err(format!(
+            "There are no trial demands: {} adds one.",
+            state.settings.keys.first(Action::Trial)
+        ));
     }
-    let each = orders.iter().map(|order| format!("{} > {}, {}", order.source, order.destination, order.size));
+    let each = orders
+        .iter()
+        .map(|order| format!("{} > {}, {}", order.source, order.destination, order.size));
     let lines = vec![
-        format!("Provision {} in the stored plan?", counted(orders.len(), "trial demand")),
+        format!(
+            "Provision {} in the stored plan?",
+            counted(orders.len(), "trial demand")
+        ),
         listed(each, MOST_NAMED),
     ];
-    Ok(Question { title: "Commit", lines, request: Request::Add(orders) })
+    Ok(Question {
+        title: "Commit",
+        lines,
+        request: Request::Add(orders),
+    })
 }
 
 impl Update<'_> {
     /// Says why not.
     pub(super) fn may_write(&mut self) -> bool {
-        let refusal = self.state.setup.read_only.as_ref().map(|why| format!("Read-only: {why}."));
-        refusal.map(|refusal| self.state.complain(refusal)).is_none()
+        let refusal = self
+            .state
+            .setup
+            .read_only
+            .as_ref()
+            .map(|why| format!("Read-only: {why}."));
+        refusal
+            .map(|refusal| self.state.complain(refusal))
+            .is_none()
     }
 
     pub(super) fn ask(&mut self, action: Action) {
@@ -97,7 +169,8 @@ impl Update<'_> {
     }
 
     pub(super) fn answer_question(&mut self, action: Action) {
-        if let (Some(Dialog::Question(question)), Action::Yes) = (self.state.dialog.take(), action) {
+        if let (Some(Dialog::Question(question)), Action::Yes) = (self.state.dialog.take(), action)
+        {
             if matches!(question.request, Request::Add(_)) {
                 self.state.what_if.scenario.trials.clear();
                 self.outdate_what_if();

@@ -11,13 +11,30 @@ const MOST_MOVES: usize = 5120;
 
 impl Update<'_> {
     pub(super) fn open_optimizer(&mut self) {
-        if !self.state.snapshot.records.iter().any(|record| record.is_movable()) {
+        if !self
+            .state
+            .snapshot
+            .records
+            .iter()
+            .any(|record| record.is_movable())
+        {
             return self.state.say("There is no lightpath that may move.");
         }
-        if self.state.optimizer.as_ref().is_none_or(|optimizer| optimizer.is_stale && !optimizer.is_searching()) {
+        if self
+            .state
+            .optimizer
+            .as_ref()
+            .is_none_or(|optimizer| optimizer.is_stale && !optimizer.is_searching())
+        {
             let (most_moves, proposals) = (FIRST_MOVES, [None, None]);
-            self.state.optimizer =
-                Some(Optimizer { most_moves, chosen: None, proposals, best: None, fraction: 0.0, is_stale: false });
+            self.state.optimizer = Some(Optimizer {
+                most_moves,
+                chosen: None,
+                proposals,
+                best: None,
+                fraction: 0.0,
+                is_stale: false,
+            });
             self.search_for_moves();
             self.start(Task::Replan);
         }
@@ -35,34 +52,49 @@ impl Update<'_> {
 
     pub(super) fn close_optimizer(&mut self) {
         self.state.optimizer = None;
-        self.state.dialog.take_if(|dialog| matches!(dialog, Dialog::Optimizer));
+        self.state
+            .dialog
+            .take_if(|dialog| matches!(dialog, Dialog::Optimizer));
         self.abandon(Lane::Hitless);
         self.abandon(Lane::Replan);
     }
 
     pub(super) fn steer_optimizer(&mut self, action: Action) {
-        let Some(optimizer) = &mut self.state.optimizer else { return };
+        let Some(optimizer) = &mut self.state.optimizer else {
+            return;
+        };
         match action {
             Action::Back => self.state.dialog = None,
             Action::No => self.close_optimizer(),
             Action::StopSearch => self.effects.push(Effect::Stop(Lane::Replan)),
             Action::OtherOffer => {
-                optimizer.chosen =
-                    Some(if optimizer.offer() == Offer::Hitless { Offer::Replan } else { Offer::Hitless });
+                optimizer.chosen = Some(if optimizer.offer() == Offer::Hitless {
+                    Offer::Replan
+                } else {
+                    Offer::Hitless
+                });
                 self.state.scroll.set(0);
             }
             Action::MoreMoves | Action::FewerMoves => {
-                let most =
-                    if action == Action::MoreMoves { optimizer.most_moves * 2 } else { optimizer.most_moves / 2 };
-                (optimizer.most_moves, optimizer.chosen) = (most.clamp(1, MOST_MOVES), Some(Offer::Hitless));
+                let most = if action == Action::MoreMoves {
+                    optimizer.most_moves * 2
+                } else {
+                    optimizer.most_moves / 2
+                };
+                (optimizer.most_moves, optimizer.chosen) =
+                    (most.clamp(1, MOST_MOVES), Some(Offer::Hitless));
                 self.search_for_moves();
             }
             Action::Yes => match optimizer.proposals[optimizer.offer() as usize].clone() {
                 None => {
                     let stop = self.state.settings.keys.first(Action::StopSearch);
-                    self.state.say(format!("The search is still running: {stop} stops it at the best so far."));
+                    self.state.say(format!(
+                        "The search is still running: {stop} stops it at the best so far."
+                    ));
                 }
-                Some(proposal) if proposal.moved().next().is_none() => self.state.say("This offer moves nothing."),
+                Some(proposal) if proposal.moved().next().is_none() => {
+                    self.state.say("This offer moves nothing.")
+                }
                 Some(proposal) if self.may_write() => {
                     self.close_optimizer();
                     self.request(Request::Adopt(proposal));

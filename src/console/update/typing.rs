@@ -12,19 +12,30 @@ use crate::console::worker::Request;
 impl Update<'_> {
     pub(super) fn open_form(&mut self, is_trial: bool) {
         if self.state.network().nodes().len() < 2 {
-            self.state.complain("A demand needs two nodes: declare them in network.toml.");
+            self.state
+                .complain("A demand needs two nodes: declare them in network.toml.");
         } else if is_trial || self.may_write() {
-            self.state.dialog = Some(Dialog::Form(Box::new(Form { is_trial, ..Form::default() })));
+            self.state.dialog = Some(Dialog::Form(Box::new(Form {
+                is_trial,
+                ..Form::default()
+            })));
         }
     }
 
     /// Also whenever the plan changes under an open form.
     pub(super) fn preview(&mut self) {
-        let Some(Dialog::Form(form)) = &mut self.state.dialog else { return };
+        let Some(Dialog::Form(form)) = &mut self.state.dialog else {
+            return;
+        };
         form.is_preview_current = false;
         match form.demands(self.state.snapshot.network()) {
-            Ok(demands) => self
-                .start(Task::Preview(demands, self.state.baseline.clone().filter(|_| self.state.is_baseline_current))),
+            Ok(demands) => self.start(Task::Preview(
+                demands,
+                self.state
+                    .baseline
+                    .clone()
+                    .filter(|_| self.state.is_baseline_current),
+            )),
             Err(_) => {
                 form.previews.clear();
                 self.abandon(Lane::Preview);
@@ -34,7 +45,9 @@ impl Update<'_> {
 
     pub(super) fn fill_in(&mut self, key: KeyEvent, action: Option<Action>) {
         let network = self.state.snapshot.network().clone();
-        let Some(Dialog::Form(form)) = &mut self.state.dialog else { return };
+        let Some(Dialog::Form(form)) = &mut self.state.dialog else {
+            return;
+        };
         let matches = form.matches(&network).len().max(1);
         match action {
             Some(Action::Cancel) => return self.state.dialog = None,
@@ -42,8 +55,13 @@ impl Update<'_> {
             Some(Action::PreviousMatch) => return form.pick = (form.pick + matches - 1) % matches,
             Some(Action::NextField | Action::PreviousField) => {
                 form.complete(&network);
-                form.focus =
-                    (form.focus + if action == Some(Action::NextField) { 1 } else { LABELS.len() - 1 }) % LABELS.len();
+                form.focus = (form.focus
+                    + if action == Some(Action::NextField) {
+                        1
+                    } else {
+                        LABELS.len() - 1
+                    })
+                    % LABELS.len();
             }
             Some(Action::Submit) => {
                 let typed = form.orders();
@@ -51,15 +69,25 @@ impl Update<'_> {
                 // A name that was only now completed has not been previewed, so it takes one more Enter.
                 match (form.lacking(), form.demands(&network)) {
                     (Some(field), _) => form.focus = field,
-                    (None, Ok(demands)) if typed.iter().all(|order| order.demand(&network, "typed").is_ok()) => {
+                    (None, Ok(demands))
+                        if typed
+                            .iter()
+                            .all(|order| order.demand(&network, "typed").is_ok()) =>
+                    {
                         let (is_trial, orders) = (form.is_trial, form.orders());
                         self.state.dialog = None;
-                        return if is_trial { self.add_trials(demands) } else { self.request(Request::Add(orders)) };
+                        return if is_trial {
+                            self.add_trials(demands)
+                        } else {
+                            self.request(Request::Add(orders))
+                        };
                     }
                     (None, _) => form.has_tried_to_submit = true,
                 }
             }
-            _ if form::edit(&mut form.fields[form.focus], key) => (form.pick, form.has_tried_to_submit) = (0, false),
+            _ if form::edit(&mut form.fields[form.focus], key) => {
+                (form.pick, form.has_tried_to_submit) = (0, false)
+            }
             _ => return,
         }
         self.preview();
@@ -91,7 +119,9 @@ impl Update<'_> {
                 form::paste(&mut self.state.list_mut().filter, text);
                 self.state.list_mut().is_current = false;
             }
-            _ => self.state.say("Pasted text was not taken: it goes only into the form or the filter."),
+            _ => self
+                .state
+                .say("Pasted text was not taken: it goes only into the form or the filter."),
         }
     }
 }

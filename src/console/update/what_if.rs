@@ -31,21 +31,42 @@ impl Update<'_> {
             Action::MoreTraffic => scenario.scale = ((tenths + 1.0) / 10.0).min(MOST_SCALE),
             Action::LessTraffic => scenario.scale = (tenths - 1.0).max(1.0) / 10.0,
             Action::MoreAsymmetry => {
-                scenario.asymmetry = Some((scenario.asymmetry.unwrap_or(0.0) + 1.0).min(MOST_ASYMMETRY))
+                scenario.asymmetry =
+                    Some((scenario.asymmetry.unwrap_or(0.0) + 1.0).min(MOST_ASYMMETRY))
             }
-            Action::LessAsymmetry => scenario.asymmetry = scenario.asymmetry.map(|it| it - 1.0).filter(|&it| it >= 1.0),
+            Action::LessAsymmetry => {
+                scenario.asymmetry = scenario
+                    .asymmetry
+                    .map(|it| it - 1.0)
+                    .filter(|&it| it >= 1.0)
+            }
             Action::Cores => {
-                let (own, now) = (network.fiber.layout.cores(), scenario.cores.unwrap_or(network.fiber.layout.cores()));
+                let (own, now) = (
+                    network.fiber.layout.cores(),
+                    scenario.cores.unwrap_or(network.fiber.layout.cores()),
+                );
                 let choices = BUILT_IN_CORES.into_iter().chain([own]);
-                scenario.cores = choices.clone().filter(|&it| it > now).min().or(choices.min()).filter(|&it| it != own);
+                scenario.cores = choices
+                    .clone()
+                    .filter(|&it| it > now)
+                    .min()
+                    .or(choices.min())
+                    .filter(|&it| it != own);
             }
             Action::Strategy => {
-                let other =
-                    [Strategy::FirstFit, Strategy::LeastCost].into_iter().find(|&it| it != network.assigner.strategy);
+                let other = [Strategy::FirstFit, Strategy::LeastCost]
+                    .into_iter()
+                    .find(|&it| it != network.assigner.strategy);
                 scenario.strategy = other.filter(|_| scenario.strategy.is_none());
             }
             Action::Cut => {
-                let Some(link) = self.state.differences.selected.or(self.state.links.selected).map(LinkId::new) else {
+                let Some(link) = self
+                    .state
+                    .differences
+                    .selected
+                    .or(self.state.links.selected)
+                    .map(LinkId::new)
+                else {
                     return;
                 };
                 if scenario.cuts.extract_if(.., |cut| *cut == link).count() == 0 {

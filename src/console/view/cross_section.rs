@@ -26,44 +26,92 @@ struct Figure {
 }
 
 impl Figure {
-    fn at_scale(spots: &[[f64; 2]], (columns, rows): (f64, f64), has_numbers: bool, has_cladding: bool) -> Self {
-        let cells: Vec<_> =
-            spots.iter().map(|[x, y]| ((x * columns).round() as i32, (-y * rows).round() as i32)).collect();
+    fn at_scale(
+        spots: &[[f64; 2]],
+        (columns, rows): (f64, f64),
+        has_numbers: bool,
+        has_cladding: bool,
+    ) -> Self {
+        let cells: Vec<_> = spots
+            .iter()
+            .map(|[x, y]| ((x * columns).round() as i32, (-y * rows).round() as i32))
+            .collect();
         let radius = spots.iter().map(|[x, y]| x.hypot(*y)).fold(0.0, f64::max) + 0.65;
-        let reach = |along: fn(&(i32, i32)) -> i32| cells.iter().map(|cell| along(cell).abs()).max().unwrap_or(0);
+        let reach = |along: fn(&(i32, i32)) -> i32| {
+            cells
+                .iter()
+                .map(|cell| along(cell).abs())
+                .max()
+                .unwrap_or(0)
+        };
         let half = match has_cladding {
-            true => ((radius * columns).round() as i32, (radius * rows).round() as i32),
+            true => (
+                (radius * columns).round() as i32,
+                (radius * rows).round() as i32,
+            ),
             false => (reach(|it| it.0) + i32::from(has_numbers), reach(|it| it.1)),
         };
-        let whole = |half: i32| half.saturating_mul(2).saturating_add(1).min(u16::MAX.into()) as u16;
-        Self { cells, has_numbers, has_cladding, size: (whole(half.0), whole(half.1)) }
+        let whole = |half: i32| {
+            half.saturating_mul(2)
+                .saturating_add(1)
+                .min(u16::MAX.into()) as u16
+        };
+        Self {
+            cells,
+            has_numbers,
+            has_cladding,
+            size: (whole(half.0), whole(half.1)),
+        }
     }
 
     fn is_legible(&self) -> bool {
         let is_apart = |a: &(i32, i32), b: &(i32, i32)| a.1 != b.1 || (a.0 - b.0).abs() > 3;
-        self.cells.iter().enumerate().all(|(core, a)| self.cells[..core].iter().all(|b| is_apart(a, b)))
+        self.cells
+            .iter()
+            .enumerate()
+            .all(|(core, a)| self.cells[..core].iter().all(|b| is_apart(a, b)))
     }
 
     /// As large as fits. Where even the smallest does not, arrows alone.
     fn within(layout: &Layout, (width, height): (u16, u16), ascii: bool) -> Self {
         let (spots, pitch) = layout.centred();
-        let spots: Vec<_> = spots.iter().map(|spot| spot.map(|along| along / pitch)).collect();
-        let clad = SCALES[..2].iter().filter(|_| !ascii).map(|&scale| (scale, true));
+        let spots: Vec<_> = spots
+            .iter()
+            .map(|spot| spot.map(|along| along / pitch))
+            .collect();
+        let clad = SCALES[..2]
+            .iter()
+            .filter(|_| !ascii)
+            .map(|&scale| (scale, true));
         let mut figures = clad.chain(SCALES[1..].iter().map(|&scale| (scale, false)));
         let fitting = figures.find_map(|((columns, rows), has_cladding)| {
             let figure = Self::at_scale(&spots, (columns, rows / HEXAGON_ROW), true, has_cladding);
-            (figure.size.0 <= width && figure.size.1 <= height && figure.is_legible()).then_some(figure)
+            (figure.size.0 <= width && figure.size.1 <= height && figure.is_legible())
+                .then_some(figure)
         });
         fitting.unwrap_or_else(|| {
             let scale = |axis: usize, room: u16, most: f64| {
-                (f64::from(room.saturating_sub(1) / 2) / spots.iter().map(|it| it[axis].abs()).fold(0.1, f64::max))
-                    .min(most)
+                (f64::from(room.saturating_sub(1) / 2)
+                    / spots.iter().map(|it| it[axis].abs()).fold(0.1, f64::max))
+                .min(most)
             };
-            Self::at_scale(&spots, (scale(0, width, 2.0), scale(1, height, 1.0 / HEXAGON_ROW)), false, false)
+            Self::at_scale(
+                &spots,
+                (scale(0, width, 2.0), scale(1, height, 1.0 / HEXAGON_ROW)),
+                false,
+                false,
+            )
         })
     }
 
-    fn draw(&self, state: &State, load: &LinkLoad, fiber: FiberId, area: Rect, buffer: &mut Buffer) {
+    fn draw(
+        &self,
+        state: &State,
+        load: &LinkLoad,
+        fiber: FiberId,
+        area: Rect,
+        buffer: &mut Buffer,
+    ) {
         if self.has_cladding {
             let rim = Circle::new(0.0, 0.0, 1.0, state.theme.frame.fg.unwrap_or_default());
             Canvas::default()
@@ -79,11 +127,22 @@ impl Figure {
             } else {
                 arrow(direction).into()
             };
-            let x = i32::from(area.x + area.width / 2) + x - i32::from(self.has_numbers && core.number() > 9);
+            let x = i32::from(area.x + area.width / 2) + x
+                - i32::from(self.has_numbers && core.number() > 9);
             let at = (x as u16, (i32::from(area.y + area.height / 2) + y) as u16);
             if area.contains(at.into()) {
                 let style = state.theme.direction(direction);
-                buffer.set_stringn(at.0, at.1, label, 3, if direction.is_some() { style.bold() } else { style });
+                buffer.set_stringn(
+                    at.0,
+                    at.1,
+                    label,
+                    3,
+                    if direction.is_some() {
+                        style.bold()
+                    } else {
+                        style
+                    },
+                );
             }
         }
     }
@@ -98,36 +157,89 @@ pub fn picked(state: &State, load: &LinkLoad) -> Option<(usize, FiberId)> {
 pub fn draw(state: &State, load: &LinkLoad, area: Rect, buffer: &mut Buffer) {
     let fibers: Vec<_> = load.fibers().collect();
     let Some((picked, _)) = picked(state, load).filter(|_| !area.is_empty()) else {
-        let middle = Rect { y: area.y + area.height / 2, height: area.height.min(1), ..area };
-        return Line::styled("no fiber", state.theme.faint).centered().render(middle, buffer);
+        let middle = Rect {
+            y: area.y + area.height / 2,
+            height: area.height.min(1),
+            ..area
+        };
+        return Line::styled("no fiber", state.theme.faint)
+            .centered()
+            .render(middle, buffer);
     };
     // Two side by side where there are two, if their cores can still be numbered.
-    let sized = |width: u16| Figure::within(load.layout(), (width, area.height - 1), state.settings.ascii);
+    let sized = |width: u16| {
+        Figure::within(
+            load.layout(),
+            (width, area.height - 1),
+            state.settings.ascii,
+        )
+    };
     let half = |gap: u16| sized(area.width.saturating_sub(gap) / 2);
-    let paired = Some(half(1)).filter(|it| it.has_cladding).unwrap_or_else(|| half(BARE_GAP));
-    let figure = if fibers.len() > 1 && paired.has_numbers && paired.size.1 > 3 { paired } else { sized(area.width) };
+    let paired = Some(half(1))
+        .filter(|it| it.has_cladding)
+        .unwrap_or_else(|| half(BARE_GAP));
+    let figure = if fibers.len() > 1 && paired.has_numbers && paired.size.1 > 3 {
+        paired
+    } else {
+        sized(area.width)
+    };
     let gap = if figure.has_cladding { 1 } else { BARE_GAP };
     let cell = (figure.size.0.max(9) + gap, figure.size.1 + 1);
-    let (across, down) = (((area.width + gap) / cell.0).max(1), (area.height / cell.1).max(1));
+    let (across, down) = (
+        ((area.width + gap) / cell.0).max(1),
+        (area.height / cell.1).max(1),
+    );
     let page = usize::from(across * down);
-    let shown: Vec<_> = fibers.iter().enumerate().skip(picked / page * page).take(page).collect();
+    let shown: Vec<_> = fibers
+        .iter()
+        .enumerate()
+        .skip(picked / page * page)
+        .take(page)
+        .collect();
     let across = across.min(shown.len() as u16);
-    let (width, height) = (area.width / across, area.height / (shown.len() as u16).div_ceil(across));
+    let (width, height) = (
+        area.width / across,
+        area.height / (shown.len() as u16).div_ceil(across),
+    );
     for (place, (index, &fiber)) in (0..).zip(shown) {
-        let room = Rect::new(area.x + place % across * width, area.y + place / across * height, width, height);
+        let room = Rect::new(
+            area.x + place % across * width,
+            area.y + place / across * height,
+            width,
+            height,
+        );
         let top = room.y + room.height.saturating_sub(cell.1) / 2;
-        let glass = Rect::new(room.x + room.width.saturating_sub(figure.size.0) / 2, top, figure.size.0, figure.size.1);
+        let glass = Rect::new(
+            room.x + room.width.saturating_sub(figure.size.0) / 2,
+            top,
+            figure.size.0,
+            figure.size.1,
+        );
         figure.draw(state, load, fiber, glass.intersection(area), buffer);
         let caption = match index == picked && fibers.len() > 1 {
             true => Line::styled(format!("▸fiber {}", fiber.number()), Style::new().bold()),
             false => Line::styled(format!("fiber {}", fiber.number()), state.theme.faint),
         };
-        caption.centered().render(Rect { y: glass.bottom(), height: 1, ..room }.intersection(area), buffer);
+        caption.centered().render(
+            Rect {
+                y: glass.bottom(),
+                height: 1,
+                ..room
+            }
+            .intersection(area),
+            buffer,
+        );
     }
 }
 
 /// Where each arrow leads, and how many of the picked fiber's cores run that way.
-pub fn legend(state: &State, link: LinkId, load: Option<&LinkLoad>, area: Rect, buffer: &mut Buffer) {
+pub fn legend(
+    state: &State,
+    link: LinkId,
+    load: Option<&LinkLoad>,
+    area: Rect,
+    buffer: &mut Buffer,
+) {
     let (network, ends) = (state.network(), state.network().link(link));
     let piece = |(way, node): (Direction, _)| {
         let running = |load: &LinkLoad| {
@@ -139,14 +251,27 @@ pub fn legend(state: &State, link: LinkId, load: Option<&LinkLoad>, area: Rect, 
                     .count(),
             )
         };
-        let count = load.and_then(running).map_or(String::new(), |count| format!("{count} "));
+        let count = load
+            .and_then(running)
+            .map_or(String::new(), |count| format!("{count} "));
         let text = format!("{} {count}to {}", arrow(Some(way)), network.node_name(node));
-        (0, vec![Span::styled(text, state.theme.direction(Some(way)))])
+        (
+            0,
+            vec![Span::styled(text, state.theme.direction(Some(way)))],
+        )
     };
     let pieces = Direction::BOTH.into_iter().zip([ends.b, ends.a]).map(piece);
     let dark = (1, vec![Span::styled("· dark", state.theme.faint)]);
     match area.height {
-        1 => parts::lines([fitted(pieces.chain([dark]).collect(), "  ", area.width.into())], area, buffer),
+        1 => parts::lines(
+            [fitted(
+                pieces.chain([dark]).collect(),
+                "  ",
+                area.width.into(),
+            )],
+            area,
+            buffer,
+        ),
         _ => parts::lines(pieces.map(|piece| piece.1.into()), area, buffer),
     }
 }

@@ -24,12 +24,21 @@ pub fn open(
     let area = over.centered(Constraint::Length(width), Constraint::Length(height));
     // A wide character just left of the box would reach into it.
     for y in area.top()..area.bottom() {
-        if let Some(cell) = buffer.cell_mut((area.x.wrapping_sub(1), y)).filter(|cell| cell.symbol().width() > 1) {
+        if let Some(cell) = buffer
+            .cell_mut((area.x.wrapping_sub(1), y))
+            .filter(|cell| cell.symbol().width() > 1)
+        {
             cell.reset();
         }
     }
     Clear.render(area, buffer);
-    let inner = parts::panel(state, Line::styled(title, state.theme.accent), note, area, buffer);
+    let inner = parts::panel(
+        state,
+        Line::styled(title, state.theme.accent),
+        note,
+        area,
+        buffer,
+    );
     parts::inset(inner)
 }
 
@@ -48,11 +57,39 @@ pub fn scrolled(
 
 pub fn question(state: &State, question: &Question, over: Rect, buffer: &mut Buffer) {
     let width = over.width.min(72);
-    let rows: usize = question.lines.iter().map(|line| line.width().div_ceil(usize::from(width) - 12)).sum();
-    let inner = open(state, question.title, "", (width, rows.min(100) as u16 + 4), over, buffer);
-    let style = |index| if index == 0 { Style::new().bold() } else { Style::new() };
-    let text = question.lines.iter().enumerate().map(|(index, line)| Line::styled(line, style(index)));
-    parts::wrapped(text, Rect { height: inner.height - 1, ..inner }, buffer);
+    let rows: usize = question
+        .lines
+        .iter()
+        .map(|line| line.width().div_ceil(usize::from(width) - 12))
+        .sum();
+    let inner = open(
+        state,
+        question.title,
+        "",
+        (width, rows.min(100) as u16 + 4),
+        over,
+        buffer,
+    );
+    let style = |index| {
+        if index == 0 {
+            Style::new().bold()
+        } else {
+            Style::new()
+        }
+    };
+    let text = question
+        .lines
+        .iter()
+        .enumerate()
+        .map(|(index, line)| Line::styled(line, style(index)));
+    parts::wrapped(
+        text,
+        Rect {
+            height: inner.height - 1,
+            ..inner
+        },
+        buffer,
+    );
     let key = |action| Span::styled(state.settings.keys.first(action), state.theme.accent.bold());
     let answers = vec![
         key(Action::Yes),
@@ -60,5 +97,13 @@ pub fn question(state: &State, question: &Question, over: Rect, buffer: &mut Buf
         key(Action::No),
         " leave it".into(),
     ];
-    parts::lines([answers.into()], Rect { y: inner.bottom() - 1, height: 1, ..inner }, buffer);
+    parts::lines(
+        [answers.into()],
+        Rect {
+            y: inner.bottom() - 1,
+            height: 1,
+            ..inner
+        },
+        buffer,
+    );
 }

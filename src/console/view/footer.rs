@@ -16,15 +16,31 @@ const MOST_EXTRA_ROWS: usize = 3;
 fn news(state: &State, width: usize) -> Line<'static> {
     let theme = &state.theme;
     if matches!(state.dialog, Some(Dialog::Filter)) {
-        return [vec![Span::styled("/", theme.accent)], typed(&state.list().filter, width - 1)].concat().into();
+        return [
+            vec![Span::styled("/", theme.accent)],
+            typed(&state.list().filter, width - 1),
+        ]
+        .concat()
+        .into();
     } else if let Some((notice, is_bad)) = &state.notice {
-        return Line::styled(notice.clone(), if *is_bad { theme.bad } else { theme.accent });
+        return Line::styled(
+            notice.clone(),
+            if *is_bad { theme.bad } else { theme.accent },
+        );
     } else if let Some(error) = state.diagnostics().find(|diagnostic| diagnostic.is_error()) {
-        return vec![Span::styled(error.to_string(), theme.bad), format!(": {}", error.remedy).into()].into();
+        return vec![
+            Span::styled(error.to_string(), theme.bad),
+            format!(": {}", error.remedy).into(),
+        ]
+        .into();
     }
     let last = state.snapshot.history.first();
-    let line =
-        |it: &workspace::Change| vec![Span::styled(it.local_time("%H:%M:%S "), theme.faint), it.summary.clone().into()];
+    let line = |it: &workspace::Change| {
+        vec![
+            Span::styled(it.local_time("%H:%M:%S "), theme.faint),
+            it.summary.clone().into(),
+        ]
+    };
     last.map(line).unwrap_or_default().into()
 }
 
@@ -35,15 +51,22 @@ fn is_of_use(state: &State, action: Action) -> bool {
         Action::Reroute => may_write && state.snapshot.refusal.is_some(),
         Action::Commit => may_write && !state.what_if.scenario.trials.is_empty(),
         Action::Add | Action::Release | Action::Undo | Action::Yes => may_write,
-        Action::StopSearch => state.optimizer.as_ref().is_some_and(|optimizer| optimizer.is_searching()),
+        Action::StopSearch => state
+            .optimizer
+            .as_ref()
+            .is_some_and(|optimizer| optimizer.is_searching()),
         _ => !state.settings.keys.of(action).is_empty(),
     }
 }
 
 fn hints(state: &State, width: usize) -> Line<'static> {
-    let hinted = keys::bindings().filter(|it| it.hinted & state.place() != 0 && is_of_use(state, it.action));
+    let hinted =
+        keys::bindings().filter(|it| it.hinted & state.place() != 0 && is_of_use(state, it.action));
     let hint = |binding: &keys::Binding| {
-        let key = Span::styled(state.settings.keys.first(binding.action).to_owned(), state.theme.accent.bold());
+        let key = Span::styled(
+            state.settings.keys.first(binding.action).to_owned(),
+            state.theme.accent.bold(),
+        );
         (
             u8::from(!matches!(binding.action, Action::Help | Action::Quit)),
             vec![key, format!(" {}", binding.hint).into()],
@@ -62,11 +85,23 @@ pub fn draw(state: &State, area: Rect, buffer: &mut Buffer) {
         0
     };
     if extra > 0 {
-        let room = Rect { y: area.y - extra, height: extra + 1, ..area };
+        let room = Rect {
+            y: area.y - extra,
+            height: extra + 1,
+            ..area
+        };
         Clear.render(room, buffer);
         parts::wrapped([news], parts::inset(room), buffer);
     } else {
         parts::lines([news], inner, buffer);
     }
-    parts::lines([hints(state, width)], Rect { y: inner.y + 1, height: 1, ..inner }, buffer);
+    parts::lines(
+        [hints(state, width)],
+        Rect {
+            y: inner.y + 1,
+            height: 1,
+            ..inner
+        },
+        buffer,
+    );
 }

@@ -26,13 +26,19 @@ use super::state::{Dialog, FULL_SIZE, LEAST_SIZE, State, View};
 pub fn draw(state: &State, buffer: &mut Buffer) {
     let area = buffer.area;
     if area.width < LEAST_SIZE.0 || area.height < LEAST_SIZE.1 {
-        let words =
-            format!("Too small: {}x{}. contraflow needs {}x{}.", area.width, area.height, FULL_SIZE.0, FULL_SIZE.1);
+        let words = format!(
+            "Too small: {}x{}. contraflow needs {}x{}.",
+            area.width, area.height, FULL_SIZE.0, FULL_SIZE.1
+        );
         parts::wrapped([words.into()], area, buffer);
         return;
     }
     let header_height = if area.width >= header::WIDE { 2 } else { 3 };
-    let rows = [Constraint::Length(header_height), Constraint::Fill(1), Constraint::Length(2)];
+    let rows = [
+        Constraint::Length(header_height),
+        Constraint::Fill(1),
+        Constraint::Length(2),
+    ];
     let [top, body, bottom] = Layout::vertical(rows).areas(area);
     header::draw(state, top, buffer);
     match state.page.view {

@@ -15,7 +15,12 @@ use crate::model::text::printable;
 
 /// At most `width` columns, with a mark where it was cut.
 pub fn cut(line: Line<'_>, width: usize) -> Line<'static> {
-    let clean = |span: &Span| Span::styled(printable(&span.content).into_owned(), line.style.patch(span.style));
+    let clean = |span: &Span| {
+        Span::styled(
+            printable(&span.content).into_owned(),
+            line.style.patch(span.style),
+        )
+    };
     let spans: Vec<_> = line.spans.iter().map(clean).collect();
     if spans.iter().map(Span::width).sum::<usize>() <= width {
         return spans.into();
@@ -26,7 +31,13 @@ pub fn cut(line: Line<'_>, width: usize) -> Line<'static> {
             used += letter.width();
             used <= width
         };
-        kept.push(Span::styled(span.content.graphemes(true).take_while(fits).collect::<String>(), span.style));
+        kept.push(Span::styled(
+            span.content
+                .graphemes(true)
+                .take_while(fits)
+                .collect::<String>(),
+            span.style,
+        ));
         if used > width {
             kept.extend((width > 0).then(|| Span::styled("…", span.style)));
             break;
@@ -36,21 +47,34 @@ pub fn cut(line: Line<'_>, width: usize) -> Line<'static> {
 }
 
 /// Exactly `width` columns.
-pub fn padded<'a>(line: impl Into<Line<'a>>, width: usize, flush_right: bool) -> Vec<Span<'static>> {
+pub fn padded<'a>(
+    line: impl Into<Line<'a>>,
+    width: usize,
+    flush_right: bool,
+) -> Vec<Span<'static>> {
     let mut line = cut(line.into(), width);
     let padding = Span::raw(" ".repeat(width.saturating_sub(line.width())));
-    line.spans.insert(if flush_right { 0 } else { line.spans.len() }, padding);
+    line.spans
+        .insert(if flush_right { 0 } else { line.spans.len() }, padding);
     line.spans
 }
 
 /// One under the other, each cut to the area.
 pub fn lines<'a>(lines: impl IntoIterator<Item = Line<'a>>, area: Rect, buffer: &mut Buffer) {
-    lines.into_iter().zip(area.rows()).for_each(|(line, row)| cut(line, area.width.into()).render(row, buffer));
+    lines
+        .into_iter()
+        .zip(area.rows())
+        .for_each(|(line, row)| cut(line, area.width.into()).render(row, buffer));
 }
 
 pub fn wrapped<'a>(lines: impl IntoIterator<Item = Line<'a>>, area: Rect, buffer: &mut Buffer) {
-    let lines: Vec<_> = lines.into_iter().map(|line| cut(line, usize::MAX)).collect();
-    Paragraph::new(lines).wrap(Wrap { trim: false }).render(area, buffer);
+    let lines: Vec<_> = lines
+        .into_iter()
+        .map(|line| cut(line, usize::MAX))
+        .collect();
+    Paragraph::new(lines)
+        .wrap(Wrap { trim: false })
+        .render(area, buffer);
 }
 
 /// Draws a frame with a title above and a note below, and gives the room inside.
@@ -83,19 +107,37 @@ pub fn inset(area: Rect) -> Rect {
 }
 
 /// Joins the pieces, leaving out the highest-numbered ones until the rest fit.
-pub fn fitted(mut pieces: Vec<(u8, Vec<Span<'static>>)>, gap: &'static str, width: usize) -> Line<'static> {
+pub fn fitted(
+    mut pieces: Vec<(u8, Vec<Span<'static>>)>,
+    gap: &'static str,
+    width: usize,
+) -> Line<'static> {
     let needed = |pieces: &[(u8, Vec<Span>)]| {
-        pieces.iter().map(|it| it.1.iter().map(Span::width).sum::<usize>() + gap.width()).sum::<usize>()
+        pieces
+            .iter()
+            .map(|it| it.1.iter().map(Span::width).sum::<usize>() + gap.width())
+            .sum::<usize>()
     };
     while needed(&pieces) > width + gap.width() && pieces.len() > 1 {
-        pieces.remove((0..pieces.len()).max_by_key(|&at| pieces[at].0).unwrap_or(0));
+        pieces.remove(
+            (0..pieces.len())
+                .max_by_key(|&at| pieces[at].0)
+                .unwrap_or(0),
+        );
     }
-    pieces.into_iter().map(|it| it.1).collect::<Vec<_>>().join(&Span::raw(gap)).into()
+    pieces
+        .into_iter()
+        .map(|it| it.1)
+        .collect::<Vec<_>>()
+        .join(&Span::raw(gap))
+        .into()
 }
 
 pub fn bar(share: f64, width: usize) -> String {
     let eighths = (share.clamp(0.0, 1.0) * 8.0 * width as f64).round() as usize;
-    let cell = |at: usize| [' ', '▏', '▎', '▍', '▌', '▋', '▊', '▉', '█'][eighths.saturating_sub(8 * at).min(8)];
+    let cell = |at: usize| {
+        [' ', '▏', '▎', '▍', '▌', '▋', '▊', '▉', '█'][eighths.saturating_sub(8 * at).min(8)]
+    };
     (0..width).map(cell).collect()
 }
 
@@ -110,7 +152,11 @@ pub fn arrow(direction: Option<Direction>) -> &'static str {
 
 /// Text being typed, scrolled so that its cursor is in sight.
 pub fn typed(input: &Input, width: usize) -> Vec<Span<'static>> {
-    let at = input.value().char_indices().nth(input.cursor()).map_or(input.value().len(), |(at, _)| at);
+    let at = input
+        .value()
+        .char_indices()
+        .nth(input.cursor())
+        .map_or(input.value().len(), |(at, _)| at);
     let (mut before, after) = input.value().split_at(at);
     while before.width() + 2 > width
         && let Some(first) = before.graphemes(true).next()
@@ -118,6 +164,12 @@ pub fn typed(input: &Input, width: usize) -> Vec<Span<'static>> {
         before = &before[first.len()..];
     }
     let under = after.graphemes(true).next().unwrap_or("");
-    let cursor = if under.is_empty() { " " } else { under }.to_owned().reversed();
-    vec![before.to_owned().into(), cursor, after[under.len()..].to_owned().into()]
+    let cursor = if under.is_empty() { " " } else { under }
+        .to_owned()
+        .reversed();
+    vec![
+        before.to_owned().into(),
+        cursor,
+        after[under.len()..].to_owned().into(),
+    ]
 }

@@ -32,7 +32,11 @@ fn in_ascii(symbol: &str) -> char {
 pub fn make_safe(buffer: &mut Buffer, ascii: bool) {
     for cell in &mut buffer.content {
         if cell.symbol().chars().any(steers_terminal) {
-            let kept: String = cell.symbol().chars().filter(|&letter| !steers_terminal(letter)).collect();
+            let kept: String = cell
+                .symbol()
+                .chars()
+                .filter(|&letter| !steers_terminal(letter))
+                .collect();
             cell.set_symbol(if kept.is_empty() { "\u{fffd}" } else { &kept });
         }
         if ascii && !cell.symbol().is_ascii() {

@@ -44,7 +44,9 @@ pub fn title(name: &str, list: &List) -> String {
     } else {
         format!(" {}/{}", grouped(list.at + 1), grouped(list.rows.len()))
     };
-    let filter = Some(list.filter.value()).filter(|it| !it.is_empty()).map(|filter| format!(" · /{filter}"));
+    let filter = Some(list.filter.value())
+        .filter(|it| !it.is_empty())
+        .map(|filter| format!(" · /{filter}"));
     format!("{name}{place}{}", filter.unwrap_or_default())
 }
 
@@ -52,19 +54,30 @@ pub fn title(name: &str, list: &List) -> String {
 fn fit(shown: &mut Vec<Shown>, room: usize) -> usize {
     let needed = |shown: &[Shown]| shown.iter().map(|it| it.width + 1).sum::<usize>();
     while needed(shown) > room
-        && let Some(most) = shown.iter().filter(|it| !it.is_sorted).map(|it| it.column.spare).max().filter(|&it| it > 0)
+        && let Some(most) = shown
+            .iter()
+            .filter(|it| !it.is_sorted)
+            .map(|it| it.column.spare)
+            .max()
+            .filter(|&it| it > 0)
     {
         shown.retain(|it| it.is_sorted || it.column.spare != most);
     }
     while needed(shown) > room
-        && let Some(widest) = shown.iter_mut().filter(|it| it.width > 1).max_by_key(|it| it.width)
+        && let Some(widest) = shown
+            .iter_mut()
+            .filter(|it| it.width > 1)
+            .max_by_key(|it| it.width)
     {
         widest.width -= 1;
     }
     let widest: Vec<_> = shown.iter().map(Shown::widest).collect();
     while needed(shown) < room
-        && let Some((narrow, _)) =
-            shown.iter_mut().zip(&widest).filter(|(it, widest)| it.width < **widest).min_by_key(|it| it.0.width)
+        && let Some((narrow, _)) = shown
+            .iter_mut()
+            .zip(&widest)
+            .filter(|(it, widest)| it.width < **widest)
+            .min_by_key(|it| it.0.width)
     {
         narrow.width += 1;
     }
@@ -81,19 +94,42 @@ impl Table<'_> {
                 column.title
             };
             let title = match is_sorted {
-                true if column.text_width.is_some() != self.list.reversed => format!("{}▲", name.trim_end()),
+                true if column.text_width.is_some() != self.list.reversed => {
+                    format!("{}▲", name.trim_end())
+                }
                 true => format!("{}▼", name.trim_end()),
                 false => name.into(),
             };
-            let title = Line::styled(title, if is_sorted { state.theme.accent } else { state.theme.faint }.bold());
-            let cells = std::iter::once(title).chain(rows.iter().map(|&row| (column.cell)(state, row))).collect();
-            let mut shown = Shown { column, is_sorted, cells, width: 0 };
-            shown.width = column.text_width.map_or(shown.widest(), |most| most.min(shown.widest()));
+            let title = Line::styled(
+                title,
+                if is_sorted {
+                    state.theme.accent
+                } else {
+                    state.theme.faint
+                }
+                .bold(),
+            );
+            let cells = std::iter::once(title)
+                .chain(rows.iter().map(|&row| (column.cell)(state, row)))
+                .collect();
+            let mut shown = Shown {
+                column,
+                is_sorted,
+                cells,
+                width: 0,
+            };
+            shown.width = column
+                .text_width
+                .map_or(shown.widest(), |most| most.min(shown.widest()));
             shown
         });
         // A column that is empty in all rows in sight gives way first.
         shown
-            .filter(|it| it.is_sorted || it.column.spare < 4 || it.cells[1..].iter().any(|cell| cell.width() > 0))
+            .filter(|it| {
+                it.is_sorted
+                    || it.column.spare < 4
+                    || it.cells[1..].iter().any(|cell| cell.width() > 0)
+            })
             .collect()
     }
 
@@ -101,20 +137,45 @@ impl Table<'_> {
         let (list, height) = (self.list, usize::from(area.height).saturating_sub(1));
         if list.rows.is_empty() {
             let unmatched = [format!("Nothing matches /{}.", list.filter.value())];
-            let text = if list.filter.value().is_empty() { &self.when_empty[..] } else { &unmatched };
+            let text = if list.filter.value().is_empty() {
+                &self.when_empty[..]
+            } else {
+                &unmatched
+            };
             return parts::wrapped(text.iter().map(Line::raw), parts::inset(area), buffer);
         }
-        let first = list.viewport.get().0.min(list.at).max((list.at + 1).saturating_sub(height));
+        let first = list
+            .viewport
+            .get()
+            .0
+            .min(list.at)
+            .max((list.at + 1).saturating_sub(height));
         let first = first.min(list.rows.len().saturating_sub(height));
-        list.viewport.set((first, Rect { y: area.y + 1, height: height as u16, ..area }));
+        list.viewport.set((
+            first,
+            Rect {
+                y: area.y + 1,
+                height: height as u16,
+                ..area
+            },
+        ));
         let rows = &list.rows[first..(first + height).min(list.rows.len())];
         let mut shown = self.shown(state, rows);
-        let gap = fit(&mut shown, usize::from(area.width).saturating_sub(if area.width < 60 { 1 } else { 2 }));
+        let gap = fit(
+            &mut shown,
+            usize::from(area.width).saturating_sub(if area.width < 60 { 1 } else { 2 }),
+        );
         for (index, row_area) in area.rows().enumerate().take(1 + rows.len()) {
             let is_selected = self.is_active && index > 0 && first + index - 1 == list.at;
             let is_marked = index > 0 && (self.is_marked)(rows[index - 1]);
-            let marks = [if is_selected { "▸" } else { " " }, if is_marked { "*" } else { " " }];
-            let mut spans = vec![Span::raw(marks[0]), Span::styled(marks[1], state.theme.warning.bold())];
+            let marks = [
+                if is_selected { "▸" } else { " " },
+                if is_marked { "*" } else { " " },
+            ];
+            let mut spans = vec![
+                Span::raw(marks[0]),
+                Span::styled(marks[1], state.theme.warning.bold()),
+            ];
             for column in &mut shown {
                 spans.extend(padded(
                     std::mem::take(&mut column.cells[index]),

@@ -23,16 +23,39 @@ fn scenario_line(state: &State, width: usize) -> Line<'static> {
     use Action::*;
     let (scenario, network, theme) = (&state.what_if.scenario, state.network(), &state.theme);
     let piece = |actions: &[Action], label: &str, value: String, is_set: bool| {
-        let keys: String = actions.iter().map(|&action| state.settings.keys.first(action)).collect();
-        let value = Span::styled(value, if is_set { theme.warning.bold().reversed() } else { Style::new() });
+        let keys: String = actions
+            .iter()
+            .map(|&action| state.settings.keys.first(action))
+            .collect();
+        let value = Span::styled(
+            value,
+            if is_set {
+                theme.warning.bold().reversed()
+            } else {
+                Style::new()
+            },
+        );
         (
             u8::from(!is_set),
-            vec![Span::styled(keys, theme.accent.bold()), Span::styled(format!(" {label}"), theme.faint), value],
+            vec![
+                Span::styled(keys, theme.accent.bold()),
+                Span::styled(format!(" {label}"), theme.faint),
+                value,
+            ],
         )
     };
-    let ratio = scenario.asymmetry.map_or("as is".into(), |ratio| format!("1:{ratio}"));
-    let cores = scenario.cores.unwrap_or(network.fiber.layout.cores()).to_string();
-    let strategy = scenario.strategy.unwrap_or(network.assigner.strategy).word().into();
+    let ratio = scenario
+        .asymmetry
+        .map_or("as is".into(), |ratio| format!("1:{ratio}"));
+    let cores = scenario
+        .cores
+        .unwrap_or(network.fiber.layout.cores())
+        .to_string();
+    let strategy = scenario
+        .strategy
+        .unwrap_or(network.assigner.strategy)
+        .word()
+        .into();
     let mut pieces = vec![
         piece(
             &[MoreTraffic, LessTraffic],
@@ -40,11 +63,19 @@ fn scenario_line(state: &State, width: usize) -> Line<'static> {
             format!("{:.0}%", 100.0 * scenario.scale),
             scenario.scale != 1.0,
         ),
-        piece(&[LessAsymmetry, MoreAsymmetry], "asymmetry ", ratio, scenario.asymmetry.is_some()),
+        piece(
+            &[LessAsymmetry, MoreAsymmetry],
+            "asymmetry ",
+            ratio,
+            scenario.asymmetry.is_some(),
+        ),
         piece(&[Cores], "cores ", cores, scenario.cores.is_some()),
         piece(&[Strategy], "", strategy, scenario.strategy.is_some()),
     ];
-    for (action, noun, count) in [(Cut, "cut", scenario.cuts.len()), (Trial, "trial", scenario.trials.len())] {
+    for (action, noun, count) in [
+        (Cut, "cut", scenario.cuts.len()),
+        (Trial, "trial", scenario.trials.len()),
+    ] {
         pieces.extend((count > 0).then(|| piece(&[action], "", counted(count, noun), true)));
     }
     fitted(pieces, if width > 90 { "    " } else { "  " }, width)
@@ -53,43 +84,105 @@ fn scenario_line(state: &State, width: usize) -> Line<'static> {
 fn totals(state: &State, area: Rect, buffer: &mut Buffer) {
     let (what_if, theme) = (&state.what_if, &state.theme);
     let mut title = Line::from("Totals");
-    title.spans.extend((!what_if.has_designs).then(|| Span::styled(" · recomputing…", theme.warning)));
+    title
+        .spans
+        .extend((!what_if.has_designs).then(|| Span::styled(" · recomputing…", theme.warning)));
     let note = "the designs are replanned from scratch; the live plan has a history";
     let inner = parts::inset(parts::panel(state, title, note, area, buffer));
     let blocked = state.snapshot.count(workspace::State::Blocked);
-    let live = Score { totals: state.snapshot.spectrum.totals(), blocked, worst: state.worst };
-    let scores: Vec<_> = std::iter::once(live).chain(what_if.designs.iter().map(Design::score)).collect();
+    let live = Score {
+        totals: state.snapshot.spectrum.totals(),
+        blocked,
+        worst: state.worst,
+    };
+    let scores: Vec<_> = std::iter::once(live)
+        .chain(what_if.designs.iter().map(Design::score))
+        .collect();
     let row = |figure: &Figure| {
-        let style = |at| if at > 0 && !what_if.has_designs { theme.faint } else { Style::new() };
-        let values = scores.iter().enumerate().map(|(at, score)| Span::styled(figure.text(score), style(at)));
+        let style = |at| {
+            if at > 0 && !what_if.has_designs {
+                theme.faint
+            } else {
+                Style::new()
+            }
+        };
+        let values = scores
+            .iter()
+            .enumerate()
+            .map(|(at, score)| Span::styled(figure.text(score), style(at)));
         let changes = scores.iter().skip(2).map(|theirs| {
-            let verdict =
-                if what_if.has_designs { theme.verdict(figure.rank(&scores[1], theirs)) } else { theme.faint };
+            let verdict = if what_if.has_designs {
+                theme.verdict(figure.rank(&scores[1], theirs))
+            } else {
+                theme.faint
+            };
             Span::styled(figure.change(&scores[1], theirs), verdict)
         });
-        std::iter::once(figure.name.into()).chain(values).chain(changes).collect::<Vec<Span>>()
+        std::iter::once(figure.name.into())
+            .chain(values)
+            .chain(changes)
+            .collect::<Vec<Span>>()
     };
-    let (symmetric, against_symmetric) =
-        if inner.width >= 100 { ("co-symmetric", "vs co-symmetric") } else { ("co-sym", "vs sym") };
-    let headings = ["", "live", "counter", "co", symmetric, "vs co", against_symmetric];
+    let (symmetric, against_symmetric) = if inner.width >= 100 {
+        ("co-symmetric", "vs co-symmetric")
+    } else {
+        ("co-sym", "vs sym")
+    };
+    let headings = [
+        "",
+        "live",
+        "counter",
+        "co",
+        symmetric,
+        "vs co",
+        against_symmetric,
+    ];
     let headings = headings.map(|it| Span::styled(it, theme.faint.bold()));
-    let known = FIGURES.iter().filter(|figure| scores.iter().any(|score| figure.is_known(score)));
-    let rows: Vec<_> = std::iter::once(headings.to_vec()).chain(known.map(row)).take(inner.height.into()).collect();
-    let mut widths: Vec<_> =
-        (0..7).map(|at| rows.iter().filter_map(|row| row.get(at)).map(Span::width).max().unwrap_or(0)).collect();
+    let known = FIGURES
+        .iter()
+        .filter(|figure| scores.iter().any(|score| figure.is_known(score)));
+    let rows: Vec<_> = std::iter::once(headings.to_vec())
+        .chain(known.map(row))
+        .take(inner.height.into())
+        .collect();
+    let mut widths: Vec<_> = (0..7)
+        .map(|at| {
+            rows.iter()
+                .filter_map(|row| row.get(at))
+                .map(Span::width)
+                .max()
+                .unwrap_or(0)
+        })
+        .collect();
     let excess = (widths.iter().sum::<usize>() + 6).saturating_sub(inner.width.into());
     widths[0] = widths[0].saturating_sub(excess).max(6);
     let gap = (usize::from(inner.width).saturating_sub(widths.iter().sum()) / 6).clamp(1, 8);
     let line = |row: Vec<Span<'static>>| {
-        row.into_iter().enumerate().flat_map(|(at, cell)| padded(cell, widths[at] + gap * at.min(1), at > 0)).collect()
+        row.into_iter()
+            .enumerate()
+            .flat_map(|(at, cell)| padded(cell, widths[at] + gap * at.min(1), at > 0))
+            .collect()
     };
     parts::lines(rows.into_iter().map(line), inner, buffer);
 }
 
 fn differences(state: &State, area: Rect, buffer: &mut Buffer) {
     let note = if area.width > 70 { "XT: crosstalk" } else { "" };
-    let inner = parts::panel(state, title("Fibers by link", &state.differences), note, area, buffer);
-    let when_empty = vec![if state.what_if.has_designs { "There are no links." } else { "Planning…" }.into()];
+    let inner = parts::panel(
+        state,
+        title("Fibers by link", &state.differences),
+        note,
+        area,
+        buffer,
+    );
+    let when_empty = vec![
+        if state.what_if.has_designs {
+            "There are no links."
+        } else {
+            "Planning…"
+        }
+        .into(),
+    ];
     Table {
         list: &state.differences,
         columns: &columns::DIFFERENCES,
@@ -102,18 +195,36 @@ fn differences(state: &State, area: Rect, buffer: &mut Buffer) {
 
 fn cores(state: &State, area: Rect, buffer: &mut Buffer) {
     let link = state.differences.selected.map(LinkId::new);
-    let inner = parts::panel(state, link.map_or("Cores", |link| &state.network().link(link).name), "", area, buffer);
+    let inner = parts::panel(
+        state,
+        link.map_or("Cores", |link| &state.network().link(link).name),
+        "",
+        area,
+        buffer,
+    );
     let Some(link) = link else { return };
     let [top, legend] = Layout::vertical([Constraint::Fill(1), Constraint::Length(1)]).areas(inner);
     let halves: [Rect; 2] =
-        Layout::horizontal([Constraint::Length(top.width.saturating_sub(1) / 2); 2]).spacing(1).areas(top);
-    for (((mode, design), half), style) in
-        Mode::DESIGNS.into_iter().zip(&state.what_if.designs).zip(halves).zip(state.theme.designs)
+        Layout::horizontal([Constraint::Length(top.width.saturating_sub(1) / 2); 2])
+            .spacing(1)
+            .areas(top);
+    for (((mode, design), half), style) in Mode::DESIGNS
+        .into_iter()
+        .zip(&state.what_if.designs)
+        .zip(halves)
+        .zip(state.theme.designs)
     {
         let load = design.plan.spectrum.link(link);
-        let [name, figures] = Layout::vertical([Constraint::Length(1), Constraint::Fill(1)]).areas(half);
-        let caption =
-            Line::styled(format!("{}: {}", mode.word(), counted(load.totals().fibers, "fiber")), style.bold());
+        let [name, figures] =
+            Layout::vertical([Constraint::Length(1), Constraint::Fill(1)]).areas(half);
+        let caption = Line::styled(
+            format!(
+                "{}: {}",
+                mode.word(),
+                counted(load.totals().fibers, "fiber")
+            ),
+            style.bold(),
+        );
         ratatui::widgets::Widget::render(caption.centered(), name, buffer);
         cross_section::draw(state, load, figures, buffer);
     }
@@ -122,38 +233,87 @@ fn cores(state: &State, area: Rect, buffer: &mut Buffer) {
 
 fn cut(state: &State, area: Rect, buffer: &mut Buffer) {
     let (network, theme, what_if) = (state.network(), &state.theme, &state.what_if);
-    let names = listed(what_if.scenario.cuts.iter().map(|&link| &network.link(link).name), 3);
+    let names = listed(
+        what_if
+            .scenario
+            .cuts
+            .iter()
+            .map(|&link| &network.link(link).name),
+        3,
+    );
     let note = format!("{} lists them", state.settings.keys.first(Action::Open));
-    let inner = parts::inset(parts::panel(state, format!("Live plan, cut {names}"), note, area, buffer));
+    let inner = parts::inset(parts::panel(
+        state,
+        format!("Live plan, cut {names}"),
+        note,
+        area,
+        buffer,
+    ));
     let Some(damage) = what_if.damage.as_ref().filter(|_| what_if.has_designs) else {
         return parts::lines(["Restoring…".into()], inner, buffer);
     };
     let fates = [
-        (Fate::Survives, "survive on their other lightpath", theme.good),
+        (
+            Fate::Survives,
+            "survive on their other lightpath",
+            theme.good,
+        ),
         (Fate::Restorable, "restorable on today's fibers", theme.good),
         (Fate::NeedsFibers, "need new fibers", theme.warning),
         (Fate::Lost, "have no way left", theme.bad),
     ];
-    let mut lines = vec![Line::styled(format!("{:>5} go dark", grouped(damage.dark())), Style::new().bold())];
-    for (fate, words, style) in fates.into_iter().filter(|it| damage.count(it.0) > 0 || it.0 == Fate::Restorable) {
-        lines.push(Line::styled(format!("{:>5} {words}", grouped(damage.count(fate))), style));
+    let mut lines = vec![Line::styled(
+        format!("{:>5} go dark", grouped(damage.dark())),
+        Style::new().bold(),
+    )];
+    for (fate, words, style) in fates
+        .into_iter()
+        .filter(|it| damage.count(it.0) > 0 || it.0 == Fate::Restorable)
+    {
+        lines.push(Line::styled(
+            format!("{:>5} {words}", grouped(damage.count(fate))),
+            style,
+        ));
     }
-    lines.extend(damage.new_fibers_text(network).map(|text| format!("New fibers: {text}").into()));
+    lines.extend(
+        damage
+            .new_fibers_text(network)
+            .map(|text| format!("New fibers: {text}").into()),
+    );
     parts::wrapped(lines, inner, buffer);
 }
 
 pub fn draw(state: &State, area: Rect, buffer: &mut Buffer) {
     let is_roomy = area.height >= 34 && area.width >= 110;
-    let totals_height = if is_roomy { 11 } else { (area.height / 2).saturating_sub(1).clamp(5, 11) };
-    let rows = [Constraint::Length(1), Constraint::Length(totals_height), Constraint::Fill(1)];
+    let totals_height = if is_roomy {
+        11
+    } else {
+        (area.height / 2).saturating_sub(1).clamp(5, 11)
+    };
+    let rows = [
+        Constraint::Length(1),
+        Constraint::Length(totals_height),
+        Constraint::Fill(1),
+    ];
     let [scenario, top, rest] = Layout::vertical(rows).areas(area);
-    parts::lines([scenario_line(state, usize::from(area.width) - 2)], parts::inset(scenario), buffer);
+    parts::lines(
+        [scenario_line(state, usize::from(area.width) - 2)],
+        parts::inset(scenario),
+        buffer,
+    );
     // One column more lets two fibers of 19 cores keep their numbers at 80 columns.
-    let halves =
-        |area: Rect| Layout::horizontal([Constraint::Fill(1), Constraint::Length(area.width / 2 + 1)]).areas::<2>(area);
+    let halves = |area: Rect| {
+        Layout::horizontal([Constraint::Fill(1), Constraint::Length(area.width / 2 + 1)])
+            .areas::<2>(area)
+    };
     let has_cuts = !state.what_if.scenario.cuts.is_empty();
-    let cut_width = if is_roomy && has_cuts { area.width / 3 } else { 0 };
-    let [top, beside] = Layout::horizontal([Constraint::Fill(1), Constraint::Length(cut_width)]).areas(top);
+    let cut_width = if is_roomy && has_cuts {
+        area.width / 3
+    } else {
+        0
+    };
+    let [top, beside] =
+        Layout::horizontal([Constraint::Fill(1), Constraint::Length(cut_width)]).areas(top);
     totals(state, top, buffer);
     if is_roomy {
         let [middle, bottom] = Layout::vertical([Constraint::Fill(1); 2]).areas(rest);
@@ -167,6 +327,10 @@ pub fn draw(state: &State, area: Rect, buffer: &mut Buffer) {
         growth::draw(state, rest, buffer);
     } else {
         differences(state, halves(rest)[0], buffer);
-        (if state.what_if.panel == Panel::Cut { cut } else { cores })(state, halves(rest)[1], buffer);
+        (if state.what_if.panel == Panel::Cut {
+            cut
+        } else {
+            cores
+        })(state, halves(rest)[1], buffer);
     }
 }

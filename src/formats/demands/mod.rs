@@ -39,7 +39,10 @@ pub struct DemandFile {
 
 impl DemandFile {
     pub fn failed(file: &str, diagnostic: Diagnostic) -> Self {
-        Self { rows: Vec::new(), diagnostics: vec![diagnostic.in_file(file)] }
+        Self {
+            rows: Vec::new(),
+            diagnostics: vec![diagnostic.in_file(file)],
+        }
     }
 
     pub fn has_errors(&self) -> bool {
@@ -49,7 +52,10 @@ impl DemandFile {
 
 pub fn too_many() -> Diagnostic {
     Diagnostic::new(
-        format!("more demands than the limit of {}", grouped(limits::DEMANDS)),
+        format!(
+            "more demands than the limit of {}",
+            grouped(limits::DEMANDS)
+        ),
         "split the work over several directories",
     )
 }
@@ -67,8 +73,15 @@ struct SeenIds(rustc_hash::FxHashMap<Arc<str>, usize>);
 
 impl SeenIds {
     fn check(&mut self, file: &str, row: &Row) -> Result<(), (Key, Diagnostic)> {
-        match row.has_id.then(|| self.0.insert(row.demand.id.clone(), row.line)).flatten() {
-            Some(line) => Err((Key::Id, duplicate_id(&row.demand.id, &format!("{file}:{line}")))),
+        match row
+            .has_id
+            .then(|| self.0.insert(row.demand.id.clone(), row.line))
+            .flatten()
+        {
+            Some(line) => Err((
+                Key::Id,
+                duplicate_id(&row.demand.id, &format!("{file}:{line}")),
+            )),
             None => Ok(()),
         }
     }
@@ -89,7 +102,11 @@ pub fn read(file: &str, bytes: &[u8], network: &Network) -> DemandFile {
 }
 
 /// Where the encoding had to be guessed, a wrong guess may be the cause of the errors.
-fn read_text(file: &str, bytes: &[u8], read: impl FnOnce(&Text) -> DemandFile) -> Result<DemandFile, Diagnostic> {
+fn read_text(
+    file: &str,
+    bytes: &[u8],
+    read: impl FnOnce(&Text) -> DemandFile,
+) -> Result<DemandFile, Diagnostic> {
     let text = Text::decode(bytes)?;
     let mut demands = read(&text);
     if text.is_guessed && demands.has_errors() {
@@ -110,52 +127,88 @@ fn read_workbook(file: &str, bytes: &[u8], network: &Network) -> Result<DemandFi
         reader.begin_table((sheets.len() > 1).then_some(&sheet.name));
         for (&line, cells) in &sheet.rows {
             let cells: Vec<_> = cells.iter().map(|cell| cell.trim()).collect();
-            let is_comment = cells.iter().find(|cell| !cell.is_empty()).is_some_and(|cell| cell.starts_with('#'));
-            reader.feed(line, &cells, is_comment, &|cell| workbook::place(line, &cells, cell));
+            let is_comment = cells
+                .iter()
+                .find(|cell| !cell.is_empty())
+                .is_some_and(|cell| cell.starts_with('#'));
+            reader.feed(line, &cells, is_comment, &|cell| {
+                workbook::place(line, &cells, cell)
+            });
         }
         match reader.missing_header() {
             Some(diagnostic) => headless.push(diagnostic),
             None => any_read = true,
         }
     }
-    headless
-        .into_iter()
-        .for_each(|diagnostic| reader.diagnostics.add(if any_read { diagnostic.warning() } else { diagnostic }));
+    headless.into_iter().for_each(|diagnostic| {
+        reader.diagnostics.add(if any_read {
+            diagnostic.warning()
+        } else {
+            diagnostic
+        })
+    });
     Ok(reader.finish())
 }
 
 fn read_toml(file: &str, text: &Text, network: &Network) -> DemandFile {
     let keys: Vec<_> = Key::words().collect();
-    let (rows, diagnostics) = toml_table::read(file, text, |root| {
-        root.allow_only(&["demand"]);
-        let (mut rows, mut seen) = (Vec::new(), SeenIds::default());
-        for table in root.tables("demand").into_iter().take_while(|_| !root.has_too_many_diagnostics()) {
-            table.allow_only(&keys);
-            let item = |item: toml_table::Value| {
-                Some(item.items().map(|part| part.text()).collect::<Option<Vec<_>>>()?.join(":"))
-            };
-            let texts: Vec<_> = Key::ALL
-                .iter()
-                .filter_map(|&(word, key)| Some((key, table.get(word)?)))
-                .filter_map(|(key, value)| {
-                    Some((key, value.is_list(), value.items().map(item).collect::<Option<Vec<_>>>()?))
-                })
-                .collect();
-            let mut fields = Fields::new(network, Style::Point, Unit::Slots);
-            for (key, is_list, items) in &texts {
-                fields.set(*key, if *is_list { Field::List(items) } else { Field::Text(items[0].trim()) });
+    let (rows, diagnostics) =
+        toml_table::read(file, text, |root| {
+            root.allow_only(&["demand"]);
+            let (mut rows, mut seen) = (Vec::new(), SeenIds::default());
+            for table in root
+                .tables("demand")
+                .into_iter()
+                .take_while(|_| !root.has_too_many_diagnostics())
+            {
+                table.allow_only(&keys);
+                let item = |item: toml_table::Value| {
+                    Some(
+                        item.items()
+                            .map(|part| part.text())
+                            .collect::<Option<Vec<_>>>()?
+                            .join(":"),
+                    )
+                };
+                let texts: Vec<_> = Key::ALL
+                    .iter()
+                    .filter_map(|&(word, key)| Some((key, table.get(word)?)))
+                    .filter_map(|(key, value)| {
+                        Some((
+                            key,
+                            value.is_list(),
+                            value.items().map(item).collect::<Option<Vec<_>>>()?,
+                        ))
+                    })
+                    .collect();
+                let mut fields = Fields::new(network, Style::Point, Unit::Slots);
+                for (key, is_list, items) in &texts {
+                    fields.set(
+                        *key,
+                        if *is_list {
+                            Field::List(items)
+                        } else {
+                            Field::Text(items[0].trim())
+                        },
+                    );
+                }
+                let row = fields
+                    .row(table.line())
+                    .and_then(|row| seen.check(file, &row).map(|()| row).map_err(|it| vec![it]));
+                match row {
+                    Ok(row) => rows.push(row),
+                    Err(diagnostics) => diagnostics.into_iter().for_each(|(key, diagnostic)| {
+                        match table.get(key.word()) {
+                            Some(value) => value.report(diagnostic),
+                            None => table.report(diagnostic),
+                        }
+                    }),
+                }
             }
-            let row =
-                fields.row(table.line()).and_then(|row| seen.check(file, &row).map(|()| row).map_err(|it| vec![it]));
-            match row {
-                Ok(row) => rows.push(row),
-                Err(diagnostics) => diagnostics.into_iter().for_each(|(key, diagnostic)| match table.get(key.word()) {
-                    Some(value) => value.report(diagnostic),
-                    None => table.report(diagnostic),
-                }),
-            }
-        }
-        Some(rows)
-    });
-    DemandFile { rows: rows.unwrap_or_default(), diagnostics }
+            Some(rows)
+        });
+    DemandFile {
+        rows: rows.unwrap_or_default(),
+        diagnostics,
+    }
 }

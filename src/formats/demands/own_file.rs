@@ -24,12 +24,26 @@ fn table(network: &Network, demand: &Demand) -> Table {
 }
 
 /// Takes out the demands at the places `removed`, counted from 0, and appends `added`.
-pub fn edited(text: &str, network: &Network, removed: &[usize], added: &[Demand]) -> Result<String, Diagnostic> {
-    let broken = |cause: String| Diagnostic::new(cause, "mend the file, then try again").in_file(FILE);
-    let mut document: DocumentMut = if text.trim().is_empty() { HEADING } else { text }
-        .parse()
-        .map_err(|error: toml_edit::TomlError| broken(error.message().into()))?;
-    let key = document.iter().map(|(key, _)| key.to_owned()).next().unwrap_or("demand".into());
+pub fn edited(
+    text: &str,
+    network: &Network,
+    removed: &[usize],
+    added: &[Demand],
+) -> Result<String, Diagnostic> {
+    let broken =
+        |cause: String| Diagnostic::new(cause, "mend the file, then try again").in_file(FILE);
+    let mut document: DocumentMut = if text.trim().is_empty() {
+        HEADING
+    } else {
+        text
+    }
+    .parse()
+    .map_err(|error: toml_edit::TomlError| broken(error.message().into()))?;
+    let key = document
+        .iter()
+        .map(|(key, _)| key.to_owned())
+        .next()
+        .unwrap_or("demand".into());
     let old: Vec<Table> = match document.remove(&key) {
         None => Vec::new(),
         Some(Item::Table(only)) => vec![only],
@@ -42,11 +56,16 @@ pub fn edited(text: &str, network: &Network, removed: &[usize], added: &[Demand]
     };
     // The comments above a table belong to it, and must outlive it.
     let comments = |text: Option<&str>| {
-        text.filter(|text| text.contains('#')).map_or(String::new(), |it| format!("{}\n", it.trim_end()))
+        text.filter(|text| text.contains('#'))
+            .map_or(String::new(), |it| format!("{}\n", it.trim_end()))
     };
     let (mut tables, mut orphaned) = (ArrayOfTables::new(), String::new());
     let mut push = |mut table: Table, orphaned: &mut String| {
-        let own = table.decor().prefix().and_then(|prefix| prefix.as_str()).unwrap_or("\n");
+        let own = table
+            .decor()
+            .prefix()
+            .and_then(|prefix| prefix.as_str())
+            .unwrap_or("\n");
         let prefix = std::mem::take(orphaned) + own;
         table.decor_mut().set_prefix(prefix);
         table.set_position(None);
@@ -60,7 +79,9 @@ pub fn edited(text: &str, network: &Network, removed: &[usize], added: &[Demand]
         }
     }
     orphaned += &comments(document.trailing().as_str());
-    added.iter().for_each(|demand| push(table(network, demand), &mut orphaned));
+    added
+        .iter()
+        .for_each(|demand| push(table(network, demand), &mut orphaned));
     document.set_trailing(orphaned);
     document.insert(&key, Item::ArrayOfTables(tables));
     Ok(document.to_string())

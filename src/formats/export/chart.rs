@@ -14,9 +14,18 @@ pub struct Labels<'a> {
 }
 
 /// Each design has its colour and marker, first-fit is dashed and open, and bars span the samples.
-pub fn sweep(all: &[Measurement], labels: &Labels, figure: fn(&Measurement) -> Spread) -> Result<String, String> {
-    let (low, high) = all.iter().fold((f64::INFINITY, 0f64), |(low, high), it| (low.min(it.x), high.max(it.x)));
-    let (margin, top) = (((high - low) * 0.04).max(0.2), all.iter().map(|it| figure(it).max).fold(1.0, f64::max));
+pub fn sweep(
+    all: &[Measurement],
+    labels: &Labels,
+    figure: fn(&Measurement) -> Spread,
+) -> Result<String, String> {
+    let (low, high) = all.iter().fold((f64::INFINITY, 0f64), |(low, high), it| {
+        (low.min(it.x), high.max(it.x))
+    });
+    let (margin, top) = (
+        ((high - low) * 0.04).max(0.2),
+        all.iter().map(|it| figure(it).max).fold(1.0, f64::max),
+    );
     svg((720, 540), |area| {
         let (plot, keys) = area.split_vertically(480);
         let mut chart = ChartBuilder::on(&plot)
@@ -38,27 +47,45 @@ pub fn sweep(all: &[Measurement], labels: &Labels, figure: fn(&Measurement) -> S
             .label_style(("sans-serif", 17))
             .axis_desc_style(("sans-serif", 19))
             .draw()?;
-        let looks = [(drawing::BLUE, 12), (drawing::VERMILION, 4), (drawing::GREEN, 3)];
+        let looks = [
+            (drawing::BLUE, 12),
+            (drawing::VERMILION, 4),
+            (drawing::GREEN, 3),
+        ];
         for (column, (mode, (color, corners))) in Mode::DESIGNS.into_iter().zip(looks).enumerate() {
             for (row, strategy) in STRATEGIES.into_iter().rev().enumerate() {
                 let is_solid = strategy == Strategy::LeastCost;
                 let line = |area: &drawing::Area, points: Vec<(i32, i32)>| match is_solid {
                     true => area.draw(&PathElement::new(points, color.stroke_width(2))),
-                    false => area.draw(&DashedPathElement::new(points, 6, 5, color.stroke_width(2))),
+                    false => {
+                        area.draw(&DashedPathElement::new(points, 6, 5, color.stroke_width(2)))
+                    }
                 };
                 let marker = |area: &drawing::Area, (x, y): (i32, i32)| {
-                    let angles =
-                        (0..=corners).map(|corner| std::f64::consts::TAU * f64::from(corner) / f64::from(corners));
+                    let angles = (0..=corners).map(|corner| {
+                        std::f64::consts::TAU * f64::from(corner) / f64::from(corners)
+                    });
                     let radius = if corners > 4 { 5.0 } else { 6.5 };
                     let outline: Vec<_> = angles
-                        .map(|it| (x + (radius * it.sin()).round() as i32, y - (radius * it.cos()).round() as i32))
+                        .map(|it| {
+                            (
+                                x + (radius * it.sin()).round() as i32,
+                                y - (radius * it.cos()).round() as i32,
+                            )
+                        })
                         .collect();
-                    area.draw(&Polygon::new(outline.clone(), if is_solid { color } else { WHITE }))?;
+                    area.draw(&Polygon::new(
+                        outline.clone(),
+                        if is_solid { color } else { WHITE },
+                    ))?;
                     area.draw(&PathElement::new(outline, color.stroke_width(1)))
                 };
                 let at = |it: &Measurement, value| chart.backend_coord(&(it.x, value));
                 let points = series(all, mode, strategy);
-                line(area, points.clone().map(|it| at(it, figure(it).mean)).collect())?;
+                line(
+                    area,
+                    points.clone().map(|it| at(it, figure(it).mean)).collect(),
+                )?;
                 for it in points {
                     area.draw(&PathElement::new(
                         [at(it, figure(it).min), at(it, figure(it).max)],

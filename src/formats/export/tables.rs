@@ -14,8 +14,14 @@ const TRIGGERS: [char; 5] = ['=', '+', '-', '@', '#'];
 
 /// With a `'` before what a spreadsheet would run, and nothing that a terminal would obey.
 fn guarded(cell: &str) -> Cow<'_, str> {
-    let is_number = cell.strip_prefix('-').is_some_and(|rest| rest.parse::<f64>().is_ok_and(f64::is_finite));
-    let cell = if cell.chars().any(steers_terminal) { crate::model::text::printable(cell) } else { cell.into() };
+    let is_number = cell
+        .strip_prefix('-')
+        .is_some_and(|rest| rest.parse::<f64>().is_ok_and(f64::is_finite));
+    let cell = if cell.chars().any(steers_terminal) {
+        crate::model::text::printable(cell)
+    } else {
+        cell.into()
+    };
     if cell.trim_start_matches(['\'', ' ']).starts_with(TRIGGERS) && !is_number {
         format!("'{cell}").into()
     } else {
@@ -24,11 +30,18 @@ fn guarded(cell: &str) -> Cow<'_, str> {
 }
 
 pub fn unguarded(cell: &str) -> &str {
-    cell.strip_prefix('\'').filter(|rest| rest.trim_start_matches(['\'', ' ']).starts_with(TRIGGERS)).unwrap_or(cell)
+    cell.strip_prefix('\'')
+        .filter(|rest| rest.trim_start_matches(['\'', ' ']).starts_with(TRIGGERS))
+        .unwrap_or(cell)
 }
 
-pub fn csv_text<'a>(header: impl IntoIterator<Item = &'a str>, rows: impl Iterator<Item = Vec<String>>) -> String {
-    let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
+pub fn csv_text<'a>(
+    header: impl IntoIterator<Item = &'a str>,
+    rows: impl Iterator<Item = Vec<String>>,
+) -> String {
+    let mut writer = csv::WriterBuilder::new()
+        .flexible(true)
+        .from_writer(Vec::new());
     // Writing to memory cannot fail.
     let _ = writer.write_record(header);
     rows.for_each(|row| _ = writer.write_record(row.iter().map(|cell| guarded(cell).into_owned())));
@@ -41,13 +54,22 @@ pub fn hops_csv(listing: &Listing) -> String {
     let header = "id,role,state,source,destination,hop,link,from,to,fiber,core,first_slot,last_slot,slots,\
                   itu_n,itu_m,center_thz,width_ghz,modulation,crosstalk_db,margin_db,note";
     let rows = listing.paths().flat_map(|(entry, leg, path)| {
-        let (channel, signal) = (Channel::of(network, path.window), Signal::of(listing.spectrum, path));
+        let (channel, signal) = (
+            Channel::of(network, path.window),
+            Signal::of(listing.spectrum, path),
+        );
         let name = |node: Option<_>| node.map_or("", |node| network.node_name(node)).to_owned();
-        let decibels = |level: Option<f64>| level.map_or(String::new(), |level| format!("{level:.2}"));
+        let decibels =
+            |level: Option<f64>| level.map_or(String::new(), |level| format!("{level:.2}"));
         path.hops.iter().enumerate().map(move |(index, hop)| {
             vec![
                 entry.demand.id.to_string(),
-                if leg == Leg::Working { "working" } else { "backup" }.into(),
+                if leg == Leg::Working {
+                    "working"
+                } else {
+                    "backup"
+                }
+                .into(),
                 if entry.withdrawn { "withdrawn" } else { "lit" }.into(),
                 name(path.nodes(network).next()),
                 name(path.nodes(network).last()),
@@ -64,7 +86,9 @@ pub fn hops_csv(listing: &Listing) -> String {
                 channel.m.to_string(),
                 channel.center_thz().to_string(),
                 channel.width_ghz().to_string(),
-                path.modulation.map_or(String::new(), |id| network.physics.modulation(id).name.clone()),
+                path.modulation.map_or(String::new(), |id| {
+                    network.physics.modulation(id).name.clone()
+                }),
                 decibels(signal.crosstalk_db),
                 decibels(signal.margin_db),
                 entry.demand.note.as_deref().unwrap_or_default().into(),
@@ -75,7 +99,9 @@ pub fn hops_csv(listing: &Listing) -> String {
 }
 
 fn pinned(network: &Network, entry: &Entry) -> Demand {
-    let Some(light) = entry.light else { return entry.demand.clone() };
+    let Some(light) = entry.light else {
+        return entry.demand.clone();
+    };
     let pin = |path: &Lightpath| Pin {
         route: path.steps(),
         start: Some(path.window.start()),
@@ -83,44 +109,89 @@ fn pinned(network: &Network, entry: &Entry) -> Demand {
         modulation: path.modulation,
     };
     let mut demand = entry.demand.clone();
-    let mut rules =
-        Rules { pins: [Some(pin(&light.working)), light.backup.as_deref().map(pin)], ..demand.rules().clone() };
+    let mut rules = Rules {
+        pins: [Some(pin(&light.working)), light.backup.as_deref().map(pin)],
+        ..demand.rules().clone()
+    };
     let width = |leg, path: &Lightpath, rules: &Rules| {
-        let pinned = Demand { rules: rules.clone().shared(), ..entry.demand.clone() };
-        pinned.widths(network, leg, path.length(network)).next().map(|(width, _)| width)
+        let pinned = Demand {
+            rules: rules.clone().shared(),
+            ..entry.demand.clone()
+        };
+        pinned
+            .widths(network, leg, path.length(network))
+            .next()
+            .map(|(width, _)| width)
     };
     // The light may be that of the demand before it changed, or wider than its format now needs.
-    if entry.reason.is_some() || light.legs().any(|(leg, path)| width(leg, path, &rules) != Some(path.window.width())) {
+    if entry.reason.is_some()
+        || light
+            .legs()
+            .any(|(leg, path)| width(leg, path, &rules) != Some(path.window.width()))
+    {
         let nodes: Vec<_> = light.working.nodes(network).collect();
         (demand.source, demand.destination) = (nodes[0], nodes[nodes.len() - 1]);
         let rate = |path: &Lightpath| {
-            Some(network.physics.modulation(path.modulation?).gbps_per_slot * path.window.width() as f64)
+            Some(
+                network.physics.modulation(path.modulation?).gbps_per_slot
+                    * path.window.width() as f64,
+            )
         };
-        let same_widths = light.paths().all(|path| path.window.width() == light.working.window.width());
-        let rate = light.paths().filter_map(rate).reduce(f64::min).filter(|_| !same_widths);
+        let same_widths = light
+            .paths()
+            .all(|path| path.window.width() == light.working.window.width());
+        let rate = light
+            .paths()
+            .filter_map(rate)
+            .reduce(f64::min)
+            .filter(|_| !same_widths);
         demand.size = rate.map_or(Size::Slots(light.working.window.width()), Size::Gbps);
-        rules =
-            Rules { protect: light.backup.as_ref().map(|_| Protection::Link), pins: rules.pins, ..Rules::default() };
+        rules = Rules {
+            protect: light.backup.as_ref().map(|_| Protection::Link),
+            pins: rules.pins,
+            ..Rules::default()
+        };
     }
-    Demand { rules: rules.shared(), ..demand }
+    Demand {
+        rules: rules.shared(),
+        ..demand
+    }
 }
 
 /// A demand file from which an empty directory lights the very same lightpaths.
 pub fn pinned_demands_csv(listing: &Listing) -> String {
     let network = listing.spectrum.network();
     let wanted = listing.entries.iter().filter(|entry| !entry.released);
-    demands::write::csv(network, &wanted.map(|entry| pinned(network, entry)).collect::<Vec<_>>())
+    demands::write::csv(
+        network,
+        &wanted
+            .map(|entry| pinned(network, entry))
+            .collect::<Vec<_>>(),
+    )
 }
 
 pub fn study_csv(measurements: &[Measurement]) -> String {
     let header = "mean_slots,asymmetry,mode,strategy,fibers,fibers_min,fibers_max,average_crosstalk,\
                   average_crosstalk_min,average_crosstalk_max,blocked,minority_core_share";
     let row = |it: &Measurement| {
-        let ratio = it.traffic.asymmetry.map_or(String::new(), |ratio| ratio.to_string());
-        let labels = [it.traffic.mean_slots.to_string(), ratio, it.mode.word().into(), it.strategy.word().into()];
-        let spreads = [it.fibers, it.average_crosstalk].into_iter().flat_map(|it| [it.mean, it.min, it.max]);
+        let ratio = it
+            .traffic
+            .asymmetry
+            .map_or(String::new(), |ratio| ratio.to_string());
+        let labels = [
+            it.traffic.mean_slots.to_string(),
+            ratio,
+            it.mode.word().into(),
+            it.strategy.word().into(),
+        ];
+        let spreads = [it.fibers, it.average_crosstalk]
+            .into_iter()
+            .flat_map(|it| [it.mean, it.min, it.max]);
         let figures = spreads.chain([it.blocked.mean, it.minority_cores.mean]);
-        labels.into_iter().chain(figures.map(|figure| rounded(figure, 2).to_string())).collect()
+        labels
+            .into_iter()
+            .chain(figures.map(|figure| rounded(figure, 2).to_string()))
+            .collect()
     };
     csv_text(header.split(','), measurements.iter().map(row))
 }

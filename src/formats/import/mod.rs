@@ -72,23 +72,41 @@ struct DraftDemand {
 
 impl DraftNode {
     fn new(key: &str, label: Option<&str>, x: Option<f64>, y: Option<f64>) -> Self {
-        Self { key: key.into(), label: label.map(Into::into), aliases: Vec::new(), position: x.zip(y).map(Into::into) }
+        Self {
+            key: key.into(),
+            label: label.map(Into::into),
+            aliases: Vec::new(),
+            position: x.zip(y).map(Into::into),
+        }
     }
 }
 
 impl DraftDemand {
     fn new(id: Option<&str>, from: &str, to: &str, amount: f64) -> Self {
-        Self { id: id.map(Into::into), from: from.into(), to: to.into(), amount, ..Self::default() }
+        Self {
+            id: id.map(Into::into),
+            from: from.into(),
+            to: to.into(),
+            amount,
+            ..Self::default()
+        }
     }
 }
 
 impl Draft {
     fn of(format: &'static str) -> Self {
-        Self { format, ..Self::default() }
+        Self {
+            format,
+            ..Self::default()
+        }
     }
 
     fn link(&mut self, from: &str, to: &str, km: Option<f64>) {
-        self.links.push(DraftLink { from: from.into(), to: to.into(), km });
+        self.links.push(DraftLink {
+            from: from.into(),
+            to: to.into(),
+            km,
+        });
     }
 
     /// Tells of things that are not carried over, if there are any.
@@ -99,20 +117,33 @@ impl Draft {
     }
 }
 
-const FORMATS: &str =
-    "import reads SNDlib, GML, GraphML, GNPy, Net2Plan, node-link and Flex Net Sim JSON, and edge lists";
+const FORMATS: &str = "import reads SNDlib, GML, GraphML, GNPy, Net2Plan, node-link and Flex Net Sim JSON, and edge lists";
 /// The keys under which graph files give lengths, labels and coordinates, the surest first.
-const LENGTH_KEYS: [&str; 7] = ["km", "length_km", "distance_km", "length", "distance", "dist", "len"];
+const LENGTH_KEYS: [&str; 7] = [
+    "km",
+    "length_km",
+    "distance_km",
+    "length",
+    "distance",
+    "dist",
+    "len",
+];
 const LABEL_KEYS: [&str; 2] = ["name", "label"];
 const LON_KEYS: [&str; 4] = ["longitude", "lon", "lng", "long"];
 const LAT_KEYS: [&str; 2] = ["latitude", "lat"];
 
 fn lacks(whose: &str, what: &str) -> Diagnostic {
-    Diagnostic::new(format!("{whose} has no {what}"), "mend the file, or export it again from its tool")
+    Diagnostic::new(
+        format!("{whose} has no {what}"),
+        "mend the file, or export it again from its tool",
+    )
 }
 
 fn float(text: &str) -> Option<f64> {
-    text.trim().parse().ok().filter(|value: &f64| value.is_finite())
+    text.trim()
+        .parse()
+        .ok()
+        .filter(|value: &f64| value.is_finite())
 }
 
 /// Tells the format from the content.
@@ -122,7 +153,12 @@ pub fn read(file: &str, bytes: &[u8]) -> Result<Draft, Diagnostic> {
     } else {
         Text::decode(bytes).and_then(|text| read_text(&text))
     };
-    draft.map(|draft| Draft { file: file.into(), ..draft }).map_err(|diagnostic| diagnostic.in_file(file))
+    draft
+        .map(|draft| Draft {
+            file: file.into(),
+            ..draft
+        })
+        .map_err(|diagnostic| diagnostic.in_file(file))
 }
 
 fn read_text(text: &Text) -> Result<Draft, Diagnostic> {
@@ -136,28 +172,42 @@ fn read_text(text: &Text) -> Result<Draft, Diagnostic> {
     };
     if content.starts_with('<') {
         let document = tree::xml(text)?;
-        let root = tree::Element { node: document.root_element(), text };
+        let root = tree::Element {
+            node: document.root_element(),
+            text,
+        };
         match root.name() {
             "graphml" => graphml::read(root),
             "network" if root.child("networkStructure").is_some() => sndlib::read_xml(root),
             "network" => net2plan::read(root),
-            other => {
-                Err(Diagnostic::new(format!("XML that begins with <{other}> is no known format"), FORMATS)
-                    .at(root.place()))
-            }
+            other => Err(Diagnostic::new(
+                format!("XML that begins with <{other}> is no known format"),
+                FORMATS,
+            )
+            .at(root.place())),
         }
     } else if content.starts_with(['{', '[']) {
         let json = tree::json(text)?;
         let holds = |value: &&serde_json::Value| {
-            ["elements", "path-request", "nodes"].iter().any(|key| value.get(key).is_some())
+            ["elements", "path-request", "nodes"]
+                .iter()
+                .any(|key| value.get(key).is_some())
         };
         // YANG wraps the same content in one named member.
-        let root = std::iter::once(&json).chain(json.as_object().into_iter().flat_map(|it| it.values())).find(holds);
-        match root.ok_or_else(|| Diagnostic::new("this JSON has no `nodes`, `elements` or `path-request`", FORMATS))? {
+        let root = std::iter::once(&json)
+            .chain(json.as_object().into_iter().flat_map(|it| it.values()))
+            .find(holds);
+        match root.ok_or_else(|| {
+            Diagnostic::new(
+                "this JSON has no `nodes`, `elements` or `path-request`",
+                FORMATS,
+            )
+        })? {
             root if root.get("nodes").is_some() => node_link::read(root),
             root => gnpy::read(root),
         }
-    } else if content.starts_with("?SNDlib") || begins("NODES", '(') && content.contains("LINKS (") {
+    } else if content.starts_with("?SNDlib") || begins("NODES", '(') && content.contains("LINKS (")
+    {
         sndlib::read_native(text)
     } else if begins("graph", '[') {
         gml::read(text)

@@ -67,34 +67,72 @@ pub const SAMPLES: [(&str, &str, &str); 9] = [
             {"id": 1, "src": 1, "dst": 0, "length": 7, "slots": 80}]}"#,
         "0 1; 0-1 7; ",
     ),
-    ("edge list", "# a line\nsource,target,km\nA,B,5\nB,C,6\n", "A B C; A-B 5, B-C 6; "),
+    (
+        "edge list",
+        "# a line\nsource,target,km\nA,B,5\nB,C,6\n",
+        "A B C; A-B 5, B-C 6; ",
+    ),
 ];
 
 fn imported(files: &[&[u8]]) -> Imported {
-    let drafts: Vec<_> = files.iter().map(|bytes| read("sample", bytes).unwrap()).collect();
-    assemble(&drafts, Options { default_km: 100.0, unit: None }).unwrap()
+    let drafts: Vec<_> = files
+        .iter()
+        .map(|bytes| read("sample", bytes).unwrap())
+        .collect();
+    assemble(
+        &drafts,
+        Options {
+            default_km: 100.0,
+            unit: None,
+        },
+    )
+    .unwrap()
 }
 
 /// From the text that is written, as it reads back.
 fn outline(imported: &Imported) -> String {
     let network = parsed(&imported.network_text);
-    let nodes: Vec<_> = network.nodes().iter().map(|node| node.name.clone()).collect();
-    let links: Vec<_> = network.links().iter().map(|link| format!("{} {:.0}", link.name, link.length.0)).collect();
+    let nodes: Vec<_> = network
+        .nodes()
+        .iter()
+        .map(|node| node.name.clone())
+        .collect();
+    let links: Vec<_> = network
+        .links()
+        .iter()
+        .map(|link| format!("{} {:.0}", link.name, link.length.0))
+        .collect();
     let demand = |it: &crate::model::Demand| {
-        format!("{}>{} {}", nodes[it.source.index()], nodes[it.destination.index()], it.size.amount())
+        format!(
+            "{}>{} {}",
+            nodes[it.source.index()],
+            nodes[it.destination.index()],
+            it.size.amount()
+        )
     };
     format!(
         "{}; {}; {}",
         nodes.join(" "),
         links.join(", "),
-        imported.demands.iter().map(demand).collect::<Vec<_>>().join(", ")
+        imported
+            .demands
+            .iter()
+            .map(demand)
+            .collect::<Vec<_>>()
+            .join(", ")
     )
 }
 
 #[test]
 fn each_format_is_told_from_its_content_and_read() {
     for (format, text, expected) in SAMPLES {
-        assert!(read("sample", text.as_bytes()).unwrap().format.contains(format), "{format}");
+        assert!(
+            read("sample", text.as_bytes())
+                .unwrap()
+                .format
+                .contains(format),
+            "{format}"
+        );
         assert_eq!(outline(&imported(&[text.as_bytes()])), expected, "{format}");
     }
 }
@@ -123,7 +161,14 @@ fn wrapped_services_join_their_network_and_no_constraint_is_dropped_in_silence()
     );
     let imported = imported(&[services.as_bytes(), GNPY_NETWORK.as_bytes()]);
     assert_eq!(outline(&imported), "A B; A-B 80; A>B 100, B>A 100, A>B 100");
-    assert!(imported.remarks.iter().any(|remark| remark.contains("disjoint from demand 2")), "{:?}", imported.remarks);
+    assert!(
+        imported
+            .remarks
+            .iter()
+            .any(|remark| remark.contains("disjoint from demand 2")),
+        "{:?}",
+        imported.remarks
+    );
 }
 
 #[test]
@@ -131,7 +176,10 @@ fn a_workbook_joins_its_amplifier_sites() {
     let book = workbook_of(&[
         ("Nodes", "City,Type\nA,ROADM\nM,Amp\nB,ROADM"),
         ("Links", "Node A,Node Z,Distance (km)\nA,M,30\nM,B,45"),
-        ("Service", "route id,Source,Destination,path bandwidth\n0,A,B,200"),
+        (
+            "Service",
+            "route id,Source,Destination,path bandwidth\n0,A,B,200",
+        ),
     ]);
     assert_eq!(outline(&imported(&[&book])), "A B; A-B 75; A>B 200");
     assert!(imported(&[&book]).remarks[0].contains("M is no ROADM"));

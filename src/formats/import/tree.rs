@@ -13,14 +13,25 @@ const REMEDY: &str = "mend the file, or export it again from its tool";
 
 pub fn xml(text: &Text) -> Result<Document<'_>, Diagnostic> {
     let mut depth = 0usize;
-    for tag in text.content.split('<').skip(1).map(|rest| rest.split('>').next().unwrap_or_default()) {
+    for tag in text
+        .content
+        .split('<')
+        .skip(1)
+        .map(|rest| rest.split('>').next().unwrap_or_default())
+    {
         let opens = tag.starts_with(|it: char| !"/?!".contains(it)) && !tag.ends_with('/');
         depth = (depth + usize::from(opens)).saturating_sub(tag.starts_with('/').into());
         if depth > MOST_DEPTH {
-            return Err(Diagnostic::new(format!("this XML nests more than {MOST_DEPTH} deep"), REMEDY));
+            return Err(Diagnostic::new(
+                format!("this XML nests more than {MOST_DEPTH} deep"),
+                REMEDY,
+            ));
         }
     }
-    let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
+    let options = ParsingOptions {
+        allow_dtd: true,
+        ..ParsingOptions::default()
+    };
     Document::parse_with_options(text.content.trim_end(), options).map_err(|error| {
         Diagnostic::new(format!("not XML: {error}"), REMEDY)
             .at(text.place_at(error.pos().row as usize, error.pos().col as usize))
@@ -29,7 +40,8 @@ pub fn xml(text: &Text) -> Result<Document<'_>, Diagnostic> {
 
 pub fn json(text: &Text) -> Result<Value, Diagnostic> {
     serde_json::from_str(&text.content).map_err(|error| {
-        Diagnostic::new(format!("not JSON: {error}"), REMEDY).at(text.place_at(error.line(), error.column()))
+        Diagnostic::new(format!("not JSON: {error}"), REMEDY)
+            .at(text.place_at(error.line(), error.column()))
     })
 }
 
@@ -49,7 +61,10 @@ impl<'a> Element<'a> {
     }
 
     pub fn children(self, name: &'a str) -> impl Iterator<Item = Self> {
-        self.node.children().map(move |node| Self { node, ..self }).filter(move |child| child.name() == name)
+        self.node
+            .children()
+            .map(move |node| Self { node, ..self })
+            .filter(move |child| child.name() == name)
     }
 
     pub fn child(self, name: &'a str) -> Option<Self> {
@@ -57,28 +72,38 @@ impl<'a> Element<'a> {
     }
 
     pub fn descendants(self, name: &'a str) -> impl Iterator<Item = Self> {
-        self.node.descendants().map(move |node| Self { node, ..self }).filter(move |it| it.name() == name)
+        self.node
+            .descendants()
+            .map(move |node| Self { node, ..self })
+            .filter(move |it| it.name() == name)
     }
 
     /// An attribute, or else the text of a child.
     pub fn get(self, name: &'a str) -> Option<&'a str> {
-        self.node.attribute(name).or_else(|| self.child(name)?.node.text()).map(str::trim)
+        self.node
+            .attribute(name)
+            .or_else(|| self.child(name)?.node.text())
+            .map(str::trim)
     }
 
     pub fn require(self, name: &'a str) -> Result<&'a str, Diagnostic> {
-        self.get(name).ok_or_else(|| lacks(&format!("this <{}>", self.name()), name).at(self.place()))
+        self.get(name)
+            .ok_or_else(|| lacks(&format!("this <{}>", self.name()), name).at(self.place()))
     }
 
     /// Under the first of `names` that is there.
     pub fn number(self, names: &[&'a str]) -> Result<Option<f64>, Diagnostic> {
-        let Some(text) = names.iter().find_map(|name| self.get(name)) else { return Ok(None) };
-        float(text)
-            .map(Some)
-            .ok_or_else(|| Diagnostic::new(format!("\"{text}\" is not a number"), REMEDY).at(self.place()))
+        let Some(text) = names.iter().find_map(|name| self.get(name)) else {
+            return Ok(None);
+        };
+        float(text).map(Some).ok_or_else(|| {
+            Diagnostic::new(format!("\"{text}\" is not a number"), REMEDY).at(self.place())
+        })
     }
 
     pub fn amount(self, names: &[&'a str]) -> Result<f64, Diagnostic> {
-        self.number(names)?.ok_or_else(|| lacks(&format!("this <{}>", self.name()), names[0]).at(self.place()))
+        self.number(names)?
+            .ok_or_else(|| lacks(&format!("this <{}>", self.name()), names[0]).at(self.place()))
     }
 }
 
@@ -86,10 +111,17 @@ impl<'a> Element<'a> {
 pub fn word(value: &Value) -> Option<String> {
     match value {
         Value::String(text) => Some(text.clone()),
-        Value::Number(number) => {
-            Some(number.as_f64().filter(|_| number.is_f64()).map_or(number.to_string(), |it| it.to_string()))
-        }
-        Value::Array(parts) => parts.iter().map(word).collect::<Option<Vec<_>>>().map(|parts| parts.join("_")),
+        Value::Number(number) => Some(
+            number
+                .as_f64()
+                .filter(|_| number.is_f64())
+                .map_or(number.to_string(), |it| it.to_string()),
+        ),
+        Value::Array(parts) => parts
+            .iter()
+            .map(word)
+            .collect::<Option<Vec<_>>>()
+            .map(|parts| parts.join("_")),
         _ => None,
     }
 }
@@ -108,8 +140,15 @@ pub struct Attributes(pub Vec<(String, String)>);
 
 impl Attributes {
     pub fn get(&self, keys: &[&str]) -> Option<&str> {
-        let value = |key: &&str| self.0.iter().find(|(name, _)| name.eq_ignore_ascii_case(key));
-        keys.iter().filter_map(value).map(|(_, value)| value.trim()).find(|value| !value.is_empty())
+        let value = |key: &&str| {
+            self.0
+                .iter()
+                .find(|(name, _)| name.eq_ignore_ascii_case(key))
+        };
+        keys.iter()
+            .filter_map(value)
+            .map(|(_, value)| value.trim())
+            .find(|value| !value.is_empty())
     }
 
     fn number(&self, keys: &[&str]) -> Option<f64> {
@@ -121,13 +160,19 @@ impl Attributes {
         if x.is_none() && self.number(&["x"]).is_some() {
             (x, y, draft.pixels) = (self.number(&["x"]), self.number(&["y"]), true);
         }
-        draft.nodes.push(DraftNode::new(key, self.get(&LABEL_KEYS), x, y));
+        draft
+            .nodes
+            .push(DraftNode::new(key, self.get(&LABEL_KEYS), x, y));
     }
 
     pub fn add_link(&self, draft: &mut Draft, from: &str, to: &str) -> Result<(), Diagnostic> {
         let km = self.get(&LENGTH_KEYS).map(|text| {
-            let unreadable =
-                || Diagnostic::new(format!("the link {from}-{to} has the length \"{text}\""), "give a number of km");
+            let unreadable = || {
+                Diagnostic::new(
+                    format!("the link {from}-{to} has the length \"{text}\""),
+                    "give a number of km",
+                )
+            };
             float(text.trim_end_matches("km")).ok_or_else(unreadable)
         });
         let weight = self.number(&["weight"]).filter(|_| km.is_none());

@@ -10,14 +10,28 @@ use crate::model::text::printable;
 pub fn network(network: &Network, drafts: &[Draft], remarks: &[String]) -> String {
     let quoted = |text: &str| toml_edit::Value::from(text).to_string();
     let sources = drafts.iter().map(|draft| {
-        format!("Imported from {} ({}).", draft.file.rsplit('/').next().unwrap_or_default(), draft.format)
+        format!(
+            "Imported from {} ({}).",
+            draft.file.rsplit('/').next().unwrap_or_default(),
+            draft.format
+        )
     });
-    let mut text: String =
-        sources.chain(remarks.iter().cloned()).map(|line| format!("# {}\n", printable(&line))).collect();
+    let mut text: String = sources
+        .chain(remarks.iter().cloned())
+        .map(|line| format!("# {}\n", printable(&line)))
+        .collect();
     // Writing to a string cannot fail.
     let _ = writeln!(text, "\nname = {}\n\n[fiber]", quoted(&network.name));
-    let _ = writeln!(text, "cores = {}  # not in the source: 1, 2, 4, 7, 12 or 19", network.fiber.layout.cores());
-    let _ = writeln!(text, "slots = {}  # of 12.5 GHz in each core", network.fiber.slots);
+    let _ = writeln!(
+        text,
+        "cores = {}  # not in the source: 1, 2, 4, 7, 12 or 19",
+        network.fiber.layout.cores()
+    );
+    let _ = writeln!(
+        text,
+        "slots = {}  # of 12.5 GHz in each core",
+        network.fiber.slots
+    );
     for node in network.nodes() {
         let _ = writeln!(text, "\n[[node]]\nname = {}", quoted(&node.name));
         if let Some([lon, lat]) = node.position {

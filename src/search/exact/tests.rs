@@ -7,23 +7,39 @@ use crate::testing::{any_links, any_rows, assert_sound, demand, network, seeded}
 
 /// Every way to seat the rest of a lightpath on the fibers that exist or the next new one.
 fn core_assignments(spectrum: &Spectrum, steps: &[Step], window: Window) -> Vec<Vec<Hop>> {
-    let Some((&step, rest)) = steps.split_first() else { return vec![Vec::new()] };
+    let Some((&step, rest)) = steps.split_first() else {
+        return vec![Vec::new()];
+    };
     let load = spectrum.link(step.link);
     let fibers: Vec<FiberId> = load.fibers().chain(spectrum.new_fiber(step)).collect();
-    let hops = fibers.iter().flat_map(|&fiber| load.layout().core_ids().map(move |core| Hop::new(step, fiber, core)));
+    let hops = fibers.iter().flat_map(|&fiber| {
+        load.layout()
+            .core_ids()
+            .map(move |core| Hop::new(step, fiber, core))
+    });
     let tails = core_assignments(spectrum, rest, window);
     let free = hops.filter(|&hop| load.check(hop, window).is_ok());
-    free.flat_map(|hop| tails.iter().map(move |tail| [&[hop], &tail[..]].concat())).collect()
+    free.flat_map(|hop| tails.iter().map(move |tail| [&[hop], &tail[..]].concat()))
+        .collect()
 }
 
-fn brute_force(routes: &Routes, spectrum: &mut Spectrum, demands: &[Demand], best: &mut Option<(u64, u64)>) {
+fn brute_force(
+    routes: &Routes,
+    spectrum: &mut Spectrum,
+    demands: &[Demand],
+    best: &mut Option<(u64, u64)>,
+) {
     if best.is_some_and(|best| best <= spectrum.totals().rank()) {
         return;
     }
-    let Some((demand, rest)) = demands.split_first() else { return *best = Some(spectrum.totals().rank()) };
+    let Some((demand, rest)) = demands.split_first() else {
+        return *best = Some(spectrum.totals().rank());
+    };
     let width = demand.size.amount() as usize;
     for route in routes.between(demand.source, demand.destination) {
-        for window in (0..=routes.network().fiber.slots - width).map(|start| Window::new(start, width)) {
+        for window in
+            (0..=routes.network().fiber.slots - width).map(|start| Window::new(start, width))
+        {
             for hops in core_assignments(spectrum, &route.steps, window) {
                 let path = Lightpath::new(window, None, hops);
                 spectrum.light(&path);
@@ -82,10 +98,19 @@ proptest! {
 #[test]
 fn what_is_not_modelled_is_refused_by_name() {
     let routes = Routes::new(network("A-B B-C A-C", ""));
-    for (row, key) in [("A B 1 id=x protect=true", "protect"), ("A B 1 id=x route=A>B", "route")] {
+    for (row, key) in [
+        ("A B 1 id=x protect=true", "protect"),
+        ("A B 1 id=x route=A>B", "route"),
+    ] {
         let demands = [demand(routes.network(), row)];
         let refusal = Exact::new(&routes, &demands, Mode::Counter, None).err();
-        assert_eq!(refusal, Some(Refusal::Unmodelled { key, demand: Some("x".into()) }));
+        assert_eq!(
+            refusal,
+            Some(Refusal::Unmodelled {
+                key,
+                demand: Some("x".into())
+            })
+        );
     }
 }
 
@@ -95,7 +120,12 @@ fn alpha_trades_a_fiber_for_crosstalk() {
     let demands = ["A B 2", "A B 1"].map(|row| demand(routes.network(), row));
     let solve = |alpha| {
         let exact = Exact::new(&routes, &demands, Mode::Counter, alpha).unwrap();
-        exact.solve(&Embedded, in_a_minute(), &Progress::default()).unwrap().plan.totals().rank()
+        exact
+            .solve(&Embedded, in_a_minute(), &Progress::default())
+            .unwrap()
+            .plan
+            .totals()
+            .rank()
     };
     assert_eq!([solve(None), solve(Some(0.01))], [(1, 200), (2, 0)]);
 }

@@ -14,9 +14,19 @@ const MOST_TAKEN: usize = 5;
 const HEAT: f64 = 0.3;
 
 /// Cools from `from` towards the end of the budget, and stops at `until`.
-pub fn anneal(problem: &Problem, routes: &Routes, mut plan: Plan, clock: &mut Clock, from: f64, until: f64) -> Plan {
+pub fn anneal(
+    problem: &Problem,
+    routes: &Routes,
+    mut plan: Plan,
+    clock: &mut Clock,
+    from: f64,
+    until: f64,
+) -> Plan {
     let network = plan.network().clone();
-    let movable: Vec<_> = problem.movable_lights(&plan).map(|(index, _)| index).collect();
+    let movable: Vec<_> = problem
+        .movable_lights(&plan)
+        .map(|(index, _)| index)
+        .collect();
     let mean_width = plan.totals().slots as f64 / plan.paths().count().max(1) as f64;
     let first_heat = HEAT * mean_width * f64::from(network.fiber.weights[0]);
     let mut assigner = Assigner::for_crosstalk_alone(routes);
@@ -48,7 +58,10 @@ pub fn anneal(problem: &Problem, routes: &Routes, mut plan: Plan, clock: &mut Cl
 pub fn riders(plan: &Plan) -> Vec<Vec<usize>> {
     let mut riders = vec![Vec::new(); plan.network().links().len()];
     for (index, light) in plan.lights.iter().enumerate() {
-        let hops = light.iter().flat_map(Light::paths).flat_map(|path| &path.hops);
+        let hops = light
+            .iter()
+            .flat_map(Light::paths)
+            .flat_map(|path| &path.hops);
         hops.for_each(|hop| riders[hop.link.index()].push(index));
     }
     riders
@@ -64,7 +77,9 @@ fn neighbours(
 ) -> Vec<usize> {
     let random = &mut clock.random;
     let mut taken = Vec::from_iter(movable.choose(random).copied());
-    let Some(Some(light)) = taken.first().map(|&index| &plan.lights[index]) else { return taken };
+    let Some(Some(light)) = taken.first().map(|&index| &plan.lights[index]) else {
+        return taken;
+    };
     let (wanted, window) = (random.random_range(1..=MOST_TAKEN), light.working.window);
     let near = window.widened(window.width() / 2 + 1, plan.network().fiber.slots);
     for _ in 0..8 * wanted {
@@ -73,7 +88,9 @@ fn neighbours(
             && let Some(&other) = hop.and_then(|hop| riders[hop.link.index()].choose(random))
             && problem.movable[other]
             && !taken.contains(&other)
-            && plan.lights[other].as_ref().is_some_and(|it| it.working.window.overlap(near) > 0)
+            && plan.lights[other]
+                .as_ref()
+                .is_some_and(|it| it.working.window.overlap(near) > 0)
         {
             taken.push(other);
         }
@@ -83,9 +100,19 @@ fn neighbours(
 }
 
 /// Keeps the new places if they add no more than `slack` to the crosstalk.
-fn replace(problem: &Problem, assigner: &mut Assigner, plan: &mut Plan, taken: &[usize], slack: u64) {
+fn replace(
+    problem: &Problem,
+    assigner: &mut Assigner,
+    plan: &mut Plan,
+    taken: &[usize],
+    slack: u64,
+) {
     let acceptable = plan.totals().crosstalk + slack;
-    let old = || taken.iter().filter_map(|&index| plan.lights[index].as_ref());
+    let old = || {
+        taken
+            .iter()
+            .filter_map(|&index| plan.lights[index].as_ref())
+    };
     old().for_each(|light| plan.spectrum.darken_all(light));
     let mut placed = Vec::with_capacity(taken.len());
     for &index in taken {
@@ -93,9 +120,14 @@ fn replace(problem: &Problem, assigner: &mut Assigner, plan: &mut Plan, taken: &
         let fits = light.is_some() && plan.spectrum.totals().crosstalk <= acceptable;
         placed.extend(light);
         if !fits {
-            placed.iter().for_each(|light| plan.spectrum.darken_all(light));
+            placed
+                .iter()
+                .for_each(|light| plan.spectrum.darken_all(light));
             return old().for_each(|light| plan.spectrum.light_all(light));
         }
     }
-    taken.iter().zip(placed).for_each(|(&index, light)| plan.lights[index] = Some(light));
+    taken
+        .iter()
+        .zip(placed)
+        .for_each(|(&index, light)| plan.lights[index] = Some(light));
 }

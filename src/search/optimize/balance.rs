@@ -31,19 +31,34 @@ impl Balance {
         let guard = network.assigner.guard_slots;
         let loads = network.link_ids().map(|link| yard.fixed.link(link));
         let mut balance = Self {
-            cores: loads.clone().zip(yard.design).flat_map(|(load, laid)| [load.layout().cores() * laid; 2]).collect(),
-            slots: loads.clone().flat_map(|load| load.slots_each_way()).collect(),
-            core_slots: loads.map(|load| bits::members(load.usable_slots()).count() + guard).collect(),
+            cores: loads
+                .clone()
+                .zip(yard.design)
+                .flat_map(|(load, laid)| [load.layout().cores() * laid; 2])
+                .collect(),
+            slots: loads
+                .clone()
+                .flat_map(|load| load.slots_each_way())
+                .collect(),
+            core_slots: loads
+                .map(|load| bits::members(load.usable_slots()).count() + guard)
+                .collect(),
             guard,
             pooled: !paired,
         };
-        yard.items.iter().for_each(|item| balance.carry(&item.way, 1));
+        yard.items
+            .iter()
+            .for_each(|item| balance.carry(&item.way, 1));
         balance.sweep(yard, 6, clock, until)?;
         if !paired {
             balance.pooled = false;
-            network.link_ids().for_each(|link| balance.split(yard, link));
+            network
+                .link_ids()
+                .for_each(|link| balance.split(yard, link));
             balance.sweep(yard, 4, clock, until)?;
-            if yard.items.len() * network.links().len() <= SPLIT_SEARCH_SIZE && balance.worst_fill() < 1.1 {
+            if yard.items.len() * network.links().len() <= SPLIT_SEARCH_SIZE
+                && balance.worst_fill() < 1.1
+            {
                 balance.try_other_splits(yard, clock, until)?;
             }
         }
@@ -59,7 +74,11 @@ impl Balance {
 
     #[inline]
     pub fn fill(&self, step: Step, more: usize) -> f64 {
-        let back = if self.pooled { self.slots[step.reversed().index()] } else { 0 };
+        let back = if self.pooled {
+            self.slots[step.reversed().index()]
+        } else {
+            0
+        };
         let holds = self.cores[step.index()] * self.core_slots[step.link.index()];
         (self.slots[step.index()] + back + more) as f64 / (holds as f64 + 1e-3)
     }
@@ -69,7 +88,9 @@ impl Balance {
     }
 
     fn worst_fill(&self) -> f64 {
-        self.steps().map(|step| self.fill(step, 0)).fold(0.0, f64::max)
+        self.steps()
+            .map(|step| self.fill(step, 0))
+            .fold(0.0, f64::max)
     }
 
     fn strain_of(&self, step: Step) -> f64 {
@@ -81,7 +102,13 @@ impl Balance {
     }
 
     /// Moves each item to its cheapest route, up to `times` over.
-    fn sweep(&mut self, yard: &mut Yard, times: usize, clock: &mut Clock, until: f64) -> Option<()> {
+    fn sweep(
+        &mut self,
+        yard: &mut Yard,
+        times: usize,
+        clock: &mut Clock,
+        until: f64,
+    ) -> Option<()> {
         for _ in 0..times {
             let mut moved = 0;
             for index in 0..yard.items.len() {
@@ -111,7 +138,9 @@ impl Balance {
         }
         let routes = yard.routes_of(index);
         for route in routes.iter() {
-            let Some((width, modulation)) = yard.width_on(index, route) else { continue };
+            let Some((width, modulation)) = yard.width_on(index, route) else {
+                continue;
+            };
             let cost = cost(self, &route.steps, width);
             if cost < least {
                 (least, best) = (cost, Some((route, width, modulation)));
@@ -119,7 +148,14 @@ impl Balance {
         }
         let item = &mut yard.items[index];
         if let Some((route, width, modulation)) = best {
-            (item.way, item.start) = (Way { steps: route.steps[..].into(), width, modulation }, None);
+            (item.way, item.start) = (
+                Way {
+                    steps: route.steps[..].into(),
+                    width,
+                    modulation,
+                },
+                None,
+            );
         }
         self.carry(&item.way, 1);
         (!item.way.steps.is_empty()).then_some(best.is_some())
@@ -130,13 +166,21 @@ impl Balance {
     }
 
     fn split(&mut self, yard: &Yard, link: LinkId) {
-        let (step, [forward, backward]) = (Step::at(2 * link.index()), yard.fixed.link(link).cores_each_way());
+        let (step, [forward, backward]) = (
+            Step::at(2 * link.index()),
+            yard.fixed.link(link).cores_each_way(),
+        );
         let all = self.cores[step.index()];
         let strain = |forward| {
             self.set_split(link, forward, all);
-            (self.strain_of(step) + self.strain_of(step.reversed()), forward)
+            (
+                self.strain_of(step) + self.strain_of(step.reversed()),
+                forward,
+            )
         };
-        let best = (forward..=all - backward).map(strain).min_by(|a, b| a.0.total_cmp(&b.0));
+        let best = (forward..=all - backward)
+            .map(strain)
+            .min_by(|a, b| a.0.total_cmp(&b.0));
         self.set_split(link, best.map_or(forward, |(_, forward)| forward), all);
     }
 
@@ -146,7 +190,8 @@ impl Balance {
         steps.shuffle(&mut clock.random);
         for step in steps {
             let (gains, loses) = (step.index(), step.reversed().index());
-            let pinned = yard.fixed.link(step.link).cores_each_way()[step.direction.opposite().index()];
+            let pinned =
+                yard.fixed.link(step.link).cores_each_way()[step.direction.opposite().index()];
             if self.cores[loses] <= pinned || self.fill(step, 0) <= self.fill(step.reversed(), 0) {
                 continue;
             }

@@ -9,13 +9,26 @@ const MOST_CORES: usize = 256;
 pub fn rearrange(plan: &mut Plan, link: LinkId, riders: &[usize], movable: &[bool]) {
     let load = plan.spectrum.link(link);
     let cores = load.layout().cores();
-    let fibers = load.fibers().filter(|&fiber| load.is_lit(fiber)).take(MOST_CORES / cores);
-    let places: Vec<_> =
-        fibers.flat_map(|fiber| load.layout().core_ids().map(move |core| load.place_of(fiber, core))).collect();
+    let fibers = load
+        .fibers()
+        .filter(|&fiber| load.is_lit(fiber))
+        .take(MOST_CORES / cores);
+    let places: Vec<_> = fibers
+        .flat_map(|fiber| {
+            load.layout()
+                .core_ids()
+                .map(move |core| load.place_of(fiber, core))
+        })
+        .collect();
     let seat_of = |index: usize| {
-        let mut hops = plan.lights[index].iter().flat_map(|light| light.paths()).flat_map(|path| &path.hops);
+        let mut hops = plan.lights[index]
+            .iter()
+            .flat_map(|light| light.paths())
+            .flat_map(|path| &path.hops);
         let hop = hops.find(|hop| hop.link == link)?;
-        places.binary_search(&load.place_of(hop.fiber, hop.core)).ok()
+        places
+            .binary_search(&load.place_of(hop.fiber, hop.core))
+            .ok()
     };
     let mut is_free = vec![true; places.len()];
     riders
@@ -26,25 +39,48 @@ pub fn rearrange(plan: &mut Plan, link: LinkId, riders: &[usize], movable: &[boo
     let contents = best_order(load, &places, &is_free, plan.spectrum.mode().is_paired());
     let mut moved = Vec::new();
     for &index in riders {
-        let (Some(from), Some(old)) = (seat_of(index), &plan.lights[index]) else { continue };
-        let Some(to) = contents.iter().position(|&content| content == from).filter(|&to| to != from) else { continue };
+        let (Some(from), Some(old)) = (seat_of(index), &plan.lights[index]) else {
+            continue;
+        };
+        let Some(to) = contents
+            .iter()
+            .position(|&content| content == from)
+            .filter(|&to| to != from)
+        else {
+            continue;
+        };
         let mut new = old.clone();
-        for hop in new.paths_mut().flat_map(|path| &mut path.hops).filter(|hop| hop.link == link) {
+        for hop in new
+            .paths_mut()
+            .flat_map(|path| &mut path.hops)
+            .filter(|hop| hop.link == link)
+        {
             (hop.fiber, hop.core) = load.core_at(places[to]);
         }
         moved.push((index, old.clone(), new));
     }
-    moved.iter().for_each(|(_, old, _)| plan.spectrum.darken_all(old));
+    moved
+        .iter()
+        .for_each(|(_, old, _)| plan.spectrum.darken_all(old));
     let mut lit = 0;
-    while let Some((_, _, new)) = moved.get(lit).filter(|it| plan.spectrum.tolerates_all(&it.2)) {
+    while let Some((_, _, new)) = moved
+        .get(lit)
+        .filter(|it| plan.spectrum.tolerates_all(&it.2))
+    {
         plan.spectrum.light_all(new);
         lit += 1;
     }
     if lit == moved.len() {
-        moved.into_iter().for_each(|(index, _, new)| plan.lights[index] = Some(new));
+        moved
+            .into_iter()
+            .for_each(|(index, _, new)| plan.lights[index] = Some(new));
     } else {
-        moved[..lit].iter().for_each(|(_, _, new)| plan.spectrum.darken_all(new));
-        moved.iter().for_each(|(_, old, _)| plan.spectrum.light_all(old));
+        moved[..lit]
+            .iter()
+            .for_each(|(_, _, new)| plan.spectrum.darken_all(new));
+        moved
+            .iter()
+            .for_each(|(_, old, _)| plan.spectrum.light_all(old));
     }
 }
 
@@ -53,13 +89,22 @@ fn best_order(load: &LinkLoad, places: &[usize], is_free: &[bool], paired: bool)
     let (seats, cores) = (places.len(), load.layout().cores());
     let overlap = |a: usize, b: usize| {
         let same_way = load.direction(a) == load.direction(b);
-        if same_way { bits::shared(load.lit_slots(a), load.lit_slots(b)) as u64 } else { 0 }
+        if same_way {
+            bits::shared(load.lit_slots(a), load.lit_slots(b)) as u64
+        } else {
+            0
+        }
     };
-    let overlaps: Vec<_> = places.iter().flat_map(|&a| places.iter().map(move |&b| overlap(a, b))).collect();
+    let overlaps: Vec<_> = places
+        .iter()
+        .flat_map(|&a| places.iter().map(move |&b| overlap(a, b)))
+        .collect();
     let cost = |contents: &[usize], seat: usize| {
         let weights = load.layout().weights_from(load.core_at(places[seat]).1);
         let others = contents[seat / cores * cores..].iter().zip(weights);
-        others.map(|(other, &weight)| u64::from(weight) * overlaps[contents[seat] * seats + other]).sum::<u64>()
+        others
+            .map(|(other, &weight)| u64::from(weight) * overlaps[contents[seat] * seats + other])
+            .sum::<u64>()
     };
     let way = |seat: usize| paired.then(|| load.core_at(places[seat]).0.paired_direction());
     let mut contents: Vec<_> = (0..seats).collect();

@@ -42,9 +42,15 @@ impl<'a> FlowModel<'a> {
             for path in plan.lights[index].iter().flat_map(|light| light.paths()) {
                 let slots = (path.window.width() + guard) as f64;
                 if problem.movable[index] && demand.rules.is_none() {
-                    *traffic.entry(demand.source).or_default().entry(demand.destination).or_default() += slots;
+                    *traffic
+                        .entry(demand.source)
+                        .or_default()
+                        .entry(demand.destination)
+                        .or_default() += slots;
                 } else {
-                    path.hops.iter().for_each(|hop| held[hop.step().index()] += slots);
+                    path.hops
+                        .iter()
+                        .for_each(|hop| held[hop.step().index()] += slots);
                 }
             }
         }
@@ -53,39 +59,72 @@ impl<'a> FlowModel<'a> {
         Self {
             network,
             paired: at_once == 2,
-            traffic: traffic.into_iter().map(|(source, row)| (source, row.into_iter().collect())).collect(),
+            traffic: traffic
+                .into_iter()
+                .map(|(source, row)| (source, row.into_iter().collect()))
+                .collect(),
             held,
             holds: loads
                 .clone()
-                .map(|it| (it.layout().cores() * (bits::members(it.usable_slots()).count() + guard)) as f64)
+                .map(|it| {
+                    (it.layout().cores() * (bits::members(it.usable_slots()).count() + guard))
+                        as f64
+                })
                 .collect(),
-            range: loads.zip(fewest).map(|(load, &fewest)| (fewest, load.max_fibers() / at_once)).collect(),
+            range: loads
+                .zip(fewest)
+                .map(|(load, &fewest)| (fewest, load.max_fibers() / at_once))
+                .collect(),
             tree: Tree::default(),
         }
     }
 
     /// Both ways of a link draw on one pool of slots, unless fibers are laid in pairs.
     fn pool(&self, step: Step) -> usize {
-        if self.paired { step.index() } else { 2 * step.link.index() }
+        if self.paired {
+            step.index()
+        } else {
+            2 * step.link.index()
+        }
     }
 
     fn connects(&self, design: &Design) -> bool {
         let mut joined = UnionFind::new(self.network.nodes().len());
-        for (link, _) in self.network.links().iter().zip(design).filter(|(_, fibers)| **fibers > 0) {
+        for (link, _) in self
+            .network
+            .links()
+            .iter()
+            .zip(design)
+            .filter(|(_, fibers)| **fibers > 0)
+        {
             joined.union(link.a.index(), link.b.index());
         }
-        self.traffic.iter().all(|(source, row)| row.iter().all(|(to, _)| joined.equiv(source.index(), to.index())))
+        self.traffic.iter().all(|(source, row)| {
+            row.iter()
+                .all(|(to, _)| joined.equiv(source.index(), to.index()))
+        })
     }
 
     /// Takes away up to `count` fibers, roughly those that leave the least light homeless.
-    pub fn thin_out(&self, plan: &Plan, design: &mut Design, count: usize, noise: f64, clock: &mut Clock) {
+    pub fn thin_out(
+        &self,
+        plan: &Plan,
+        design: &mut Design,
+        count: usize,
+        noise: f64,
+        clock: &mut Clock,
+    ) {
         for _ in 0..count {
             let mut homeless: Vec<_> = (0..design.len())
                 .filter(|&link| design[link] > self.range[link].0)
                 .map(|link| {
                     let lit = plan.spectrum.link(LinkId::new(link)).totals().slots as f64;
-                    let fibers = lit / self.holds[link].max(1.0) / if self.paired { 2.0 } else { 1.0 };
-                    (fibers - design[link] as f64 + noise * clock.random.random::<f64>(), link)
+                    let fibers =
+                        lit / self.holds[link].max(1.0) / if self.paired { 2.0 } else { 1.0 };
+                    (
+                        fibers - design[link] as f64 + noise * clock.random.random::<f64>(),
+                        link,
+                    )
                 })
                 .collect();
             homeless.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -125,7 +164,11 @@ impl<'a> FlowModel<'a> {
             }
             let heat = 0.03 * (1.0 - step as f64 / steps as f64);
             let acceptable = strain * (1.0 - heat * clock.random.random::<f64>().ln());
-            let found = if current == before { f64::INFINITY } else { self.strain(&current, acceptable) };
+            let found = if current == before {
+                f64::INFINITY
+            } else {
+                self.strain(&current, acceptable)
+            };
             if found < acceptable {
                 strain = found;
             } else {
@@ -140,8 +183,9 @@ impl<'a> FlowModel<'a> {
     /// Frank-Wolfe, one source at a time. It gives up once `hopeless` is out of reach.
     fn strain(&mut self, design: &Design, hopeless: f64) -> f64 {
         let mut fill = vec![0.0; self.held.len()];
-        let per_slot: Vec<_> =
-            (0..fill.len()).map(|pool| 1.0 / (design[pool / 2] as f64 * self.holds[pool / 2]).max(1e-3)).collect();
+        let per_slot: Vec<_> = (0..fill.len())
+            .map(|pool| 1.0 / (design[pool / 2] as f64 * self.holds[pool / 2]).max(1e-3))
+            .collect();
         for (step, slots) in self.held.iter().enumerate() {
             fill[self.pool(Step::at(step))] += slots * per_slot[step];
         }
@@ -156,26 +200,49 @@ impl<'a> FlowModel<'a> {
         for sweep in 0..=SWEEPS {
             for (source, flow) in flows.iter_mut().enumerate() {
                 let worst = fill.iter().copied().fold(1e-9, f64::max);
-                let length = |pool: usize| if sweep == 0 { 1.0 } else { 1e-4 + (fill[pool] / worst).powi(POWER - 1) };
+                let length = |pool: usize| {
+                    if sweep == 0 {
+                        1.0
+                    } else {
+                        1e-4 + (fill[pool] / worst).powi(POWER - 1)
+                    }
+                };
                 self.route(source, design, length, &mut target);
                 let (mut slope, mut curve) = (0.0, 1e-12);
                 for &pool in &pools {
                     let change = target[pool] - flow[pool];
                     let high = fill[pool] + 0.1 * change.max(0.0) * per_slot[pool];
                     slope += fill[pool].powi(POWER - 1) * change;
-                    curve += f64::from(POWER - 1) * high.powi(POWER - 2) * change * change * per_slot[pool];
+                    curve += f64::from(POWER - 1)
+                        * high.powi(POWER - 2)
+                        * change
+                        * change
+                        * per_slot[pool];
                 }
-                let share = if sweep == 0 { 1.0 } else { (-1.5 * slope / curve).clamp(0.0, 1.0) };
+                let share = if sweep == 0 {
+                    1.0
+                } else {
+                    (-1.5 * slope / curve).clamp(0.0, 1.0)
+                };
                 for &pool in &pools {
                     let change = share * (target[pool] - flow[pool]);
                     flow[pool] += change;
                     fill[pool] += change * per_slot[pool];
                 }
             }
-            let mean =
-                |power| pools.iter().map(|&pool| fill[pool].powi(power) / per_slot[pool]).sum::<f64>() / all_slots;
+            let mean = |power| {
+                pools
+                    .iter()
+                    .map(|&pool| fill[pool].powi(power) / per_slot[pool])
+                    .sum::<f64>()
+                    / all_slots
+            };
             strain = mean(POWER).powf(1.0 / f64::from(POWER));
-            let at_best = if sweep == 0 { mean(1) } else { strain / (1.0 + 0.3 / (sweep * sweep) as f64) };
+            let at_best = if sweep == 0 {
+                mean(1)
+            } else {
+                strain / (1.0 + 0.3 / (sweep * sweep) as f64)
+            };
             if at_best > hopeless {
                 return f64::INFINITY;
             }
@@ -184,12 +251,21 @@ impl<'a> FlowModel<'a> {
     }
 
     /// Sends all of a source's traffic the shortest way.
-    fn route(&mut self, source: usize, design: &Design, length: impl Fn(usize) -> f64, flow: &mut [f64]) {
+    fn route(
+        &mut self,
+        source: usize,
+        design: &Design,
+        length: impl Fn(usize) -> f64,
+        flow: &mut [f64],
+    ) {
         let (mut tree, (root, row)) = (std::mem::take(&mut self.tree), &self.traffic[source]);
-        let cost = |step: Step, _| (design[step.link.index()] > 0).then(|| (length(self.pool(step)) * 1e6) as u64);
+        let cost = |step: Step, _| {
+            (design[step.link.index()] > 0).then(|| (length(self.pool(step)) * 1e6) as u64)
+        };
         tree.grow(self.network, *root, None, cost, |_| 0);
         let mut beyond = vec![0.0; self.network.nodes().len()];
-        row.iter().for_each(|&(node, slots)| beyond[node.index()] = slots);
+        row.iter()
+            .for_each(|&(node, slots)| beyond[node.index()] = slots);
         flow.fill(0.0);
         for &node in tree.settled.iter().rev() {
             if let Some(step) = tree.arrival(node) {

@@ -55,7 +55,10 @@ pub struct Improvement {
 impl Improvement {
     pub fn gap_text(&self) -> String {
         let bound = self.fiber_lower_bound;
-        format!("no plan has fewer than {bound} (gap {})", self.plan.totals().fibers.saturating_sub(bound))
+        format!(
+            "no plan has fewer than {bound} (gap {})",
+            self.plan.totals().fibers.saturating_sub(bound)
+        )
     }
 }
 
@@ -64,7 +67,11 @@ pub type Report<'a> = &'a (dyn Fn(Totals, u64) + Sync);
 
 impl Problem<'_> {
     fn movable_lights<'a>(&'a self, plan: &'a Plan) -> impl Iterator<Item = (usize, &'a Light)> {
-        let lights = plan.lights.iter().enumerate().filter(|(index, _)| self.movable[*index]);
+        let lights = plan
+            .lights
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| self.movable[*index]);
         lights.filter_map(|(index, light)| Some((index, light.as_ref()?)))
     }
 
@@ -78,13 +85,23 @@ impl Problem<'_> {
         report: Report,
     ) -> Improvement {
         let mut clock = Clock::start(settings.budget, settings.seed, progress);
-        let time = settings.budget.time.map(|time| time.mul_f64(BOUND_SHARE).min(Duration::from_secs(1)));
+        let time = settings
+            .budget
+            .time
+            .map(|time| time.mul_f64(BOUND_SHARE).min(Duration::from_secs(1)));
         let bound = fiber_lower_bound(start.network(), start.spectrum.mode(), served, time);
         let report = |plan: &Plan| report(plan.totals(), bound);
         report(start);
         let (mut plan, mut moves) = (start.clone(), None);
         if let Some(most) = settings.max_moves {
-            moves = Some(moves::hitless(self, &mut plan, most, settings.keep_fibers, &mut clock, &report));
+            moves = Some(moves::hitless(
+                self,
+                &mut plan,
+                most,
+                settings.keep_fibers,
+                &mut clock,
+                &report,
+            ));
         } else if self.movable_lights(start).next().is_some() {
             if !settings.keep_fibers {
                 self.save_fibers(&mut plan, bound, &mut clock, &report);
@@ -93,7 +110,11 @@ impl Problem<'_> {
         }
         // Built anew, to shed the marks that the search left on the fibers.
         let plan = Plan::from_lights(start.network().clone(), start.spectrum.mode(), plan.lights);
-        Improvement { plan, fiber_lower_bound: bound, moves }
+        Improvement {
+            plan,
+            fiber_lower_bound: bound,
+            moves,
+        }
     }
 
     fn save_fibers(&self, plan: &mut Plan, bound: u64, clock: &mut Clock, report: &dyn Fn(&Plan)) {
@@ -104,7 +125,11 @@ impl Problem<'_> {
         let mut effort = repack::Effort::new(plan.totals().fibers, bound);
         while plan.totals().fibers > bound && clock.is_before(FIBER_SHARE) {
             let attempt = |lane: &mut Clock| repack::attempt(self, plan, effort, lane, FIBER_SHARE);
-            let best = clock.in_lanes(attempt).into_iter().flatten().min_by_key(Plan::rank);
+            let best = clock
+                .in_lanes(attempt)
+                .into_iter()
+                .flatten()
+                .min_by_key(Plan::rank);
             let better = best.filter(|best| best.rank() < plan.rank());
             effort = effort.after(better.is_some());
             if let Some(better) = better {
@@ -115,7 +140,10 @@ impl Problem<'_> {
     }
 
     fn save_crosstalk(&self, best: &mut Plan, clock: &mut Clock, report: &dyn Fn(&Plan)) {
-        let dark = best.network().link_ids().filter(|&link| best.spectrum.link(link).totals().fibers == 0);
+        let dark = best
+            .network()
+            .link_ids()
+            .filter(|&link| best.spectrum.link(link).totals().fibers == 0);
         let routes = self.routes.widened(ANNEALING_ROUTES, dark);
         let (from, mut current) = (clock.fraction(), best.clone());
         current.spectrum.freeze_lit_fibers();
@@ -124,8 +152,12 @@ impl Problem<'_> {
                 break;
             }
             let until = from + (1.0 - from) * round as f64 / ANNEALING_ROUNDS as f64;
-            let lanes = clock.in_lanes(|lane| anneal::anneal(self, &routes, current.clone(), lane, from, until));
-            current = lanes.into_iter().min_by_key(|plan| plan.totals().crosstalk).unwrap_or(current);
+            let lanes = clock
+                .in_lanes(|lane| anneal::anneal(self, &routes, current.clone(), lane, from, until));
+            current = lanes
+                .into_iter()
+                .min_by_key(|plan| plan.totals().crosstalk)
+                .unwrap_or(current);
             if current.rank() < best.rank() {
                 *best = current.clone();
                 report(best);

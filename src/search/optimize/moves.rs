@@ -33,7 +33,10 @@ struct Mover<'a> {
 }
 
 fn wider(problem: &Problem, plan: &Plan) -> Arc<Routes> {
-    let dark = plan.network().link_ids().filter(|&link| plan.spectrum.link(link).totals().fibers == 0);
+    let dark = plan
+        .network()
+        .link_ids()
+        .filter(|&link| plan.spectrum.link(link).totals().fibers == 0);
     problem.routes.widened(ROUTES, dark)
 }
 
@@ -87,17 +90,30 @@ impl<'a> Mover<'a> {
         let light = self.plan.lights[demand].as_ref()?;
         let from = light.leg(leg)?.clone();
         let spectrum = &mut self.plan.spectrum;
-        let to = self.assigner.choose_leg(spectrum, &self.problem.demands[demand], leg, light.partner_of(leg))?;
+        let to = self.assigner.choose_leg(
+            spectrum,
+            &self.problem.demands[demand],
+            leg,
+            light.partner_of(leg),
+        )?;
         self.switch(demand, leg, &from, &to);
         self.moved.insert((demand, leg));
-        self.moves.push(Move { demand, leg, from, to, totals: self.plan.totals() });
+        self.moves.push(Move {
+            demand,
+            leg,
+            from,
+            to,
+            totals: self.plan.totals(),
+        });
         Some(())
     }
 
     fn switch(&mut self, demand: usize, leg: Leg, from: &Lightpath, to: &Lightpath) {
         self.plan.spectrum.light(to);
         self.plan.spectrum.darken(from);
-        self.plan.lights[demand].iter_mut().for_each(|light| light.set_leg(leg, to.clone()));
+        self.plan.lights[demand]
+            .iter_mut()
+            .for_each(|light| light.set_leg(leg, to.clone()));
     }
 
     fn take_back_to(&mut self, count: usize) {
@@ -119,13 +135,24 @@ impl<'a> Mover<'a> {
             for (leg, path) in light.iter().flat_map(|light| light.legs()) {
                 for hop in &path.hops {
                     let first_of_pair = FiberId::new(hop.fiber.index() / at_once * at_once);
-                    fibers.entry((hop.link, first_of_pair)).or_default().push((path.window.width(), demand, leg));
+                    fibers.entry((hop.link, first_of_pair)).or_default().push((
+                        path.window.width(),
+                        demand,
+                        leg,
+                    ));
                 }
             }
         }
         let made = self.moves.len();
-        let mut fibers: Vec<_> = fibers.into_iter().filter(|(_, riders)| riders.len() <= most - made).collect();
-        fibers.retain(|(_, riders)| riders.iter().all(|&(_, demand, leg)| self.may_move(demand, leg)));
+        let mut fibers: Vec<_> = fibers
+            .into_iter()
+            .filter(|(_, riders)| riders.len() <= most - made)
+            .collect();
+        fibers.retain(|(_, riders)| {
+            riders
+                .iter()
+                .all(|&(_, demand, leg)| self.may_move(demand, leg))
+        });
         fibers.sort_by_key(|(_, riders)| riders.len());
         for ((link, fiber), mut riders) in fibers {
             self.plan.spectrum.link_mut(link).set_closed(fiber, true);
@@ -146,10 +173,13 @@ impl<'a> Mover<'a> {
 
     /// One pass, best first. Until a move is priced, all the lightpath's crosstalk is its hope.
     fn lower_crosstalk(&mut self, most: usize, clock: &mut Clock) -> bool {
-        let legs =
-            self.problem.movable_lights(self.plan).flat_map(|(demand, light)| light.legs().map(move |it| (demand, it)));
-        let mut hopes: BinaryHeap<_> =
-            legs.map(|(demand, (leg, path))| (2 * factor(&self.plan.spectrum, path), demand, leg)).collect();
+        let legs = self
+            .problem
+            .movable_lights(self.plan)
+            .flat_map(|(demand, light)| light.legs().map(move |it| (demand, it)));
+        let mut hopes: BinaryHeap<_> = legs
+            .map(|(demand, (leg, path))| (2 * factor(&self.plan.spectrum, path), demand, leg))
+            .collect();
         let made_before = self.moves.len();
         while let Some((1.., demand, leg)) = hopes.pop()
             && self.moves.len() < most
@@ -160,7 +190,9 @@ impl<'a> Mover<'a> {
             if !self.may_move(demand, leg) || self.make(demand, leg).is_none() {
                 continue;
             }
-            let gain = before.crosstalk.saturating_sub(self.plan.totals().crosstalk);
+            let gain = before
+                .crosstalk
+                .saturating_sub(self.plan.totals().crosstalk);
             if gain == 0 || hopes.peek().is_some_and(|next| next.0 > gain) {
                 self.take_back_to(made);
                 hopes.push((gain, demand, leg));

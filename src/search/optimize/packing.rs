@@ -47,23 +47,42 @@ impl<'a, 'b> Packing<'a, 'b> {
         let (network, steps) = (yard.fixed.network(), balance.cores.len());
         let guard = network.assigner.guard_slots;
         let band = network.fiber.slots + guard;
-        let mut spare: Vec<_> = balance.cores.iter().flat_map(|&cores| vec![cores as i32; band]).collect();
+        let mut spare: Vec<_> = balance
+            .cores
+            .iter()
+            .flat_map(|&cores| vec![cores as i32; band])
+            .collect();
         for link in network.link_ids() {
             let load = yard.fixed.link(link);
             for place in 0..load.gaps(crate::model::Direction::Forward).len() {
-                let Some(direction) = load.direction(place) else { continue };
+                let Some(direction) = load.direction(place) else {
+                    continue;
+                };
                 let mut taken = vec![false; band];
-                bits::members(load.lit_slots(place)).for_each(|slot| taken[slot..=slot + guard].fill(true));
+                bits::members(load.lit_slots(place))
+                    .for_each(|slot| taken[slot..=slot + guard].fill(true));
                 let row = &mut spare[Step { link, direction }.index() * band..];
-                row.iter_mut().zip(taken).for_each(|(spare, taken)| *spare -= i32::from(taken));
+                row.iter_mut()
+                    .zip(taken)
+                    .for_each(|(spare, taken)| *spare -= i32::from(taken));
             }
         }
-        let left: Vec<_> = spare.chunks(band).map(|row| row.iter().sum::<i32>() as f32).collect();
+        let left: Vec<_> = spare
+            .chunks(band)
+            .map(|row| row.iter().sum::<i32>() as f32)
+            .collect();
         Self {
             toll: vec![FIRST_TOLL; spare.len()],
-            due: spare.iter().map(|&spare| if spare > 0 { 0 } else { FIRST_TOLL }).collect(),
+            due: spare
+                .iter()
+                .map(|&spare| if spare > 0 { 0 } else { FIRST_TOLL })
+                .collect(),
             is_listed: vec![false; spare.len()],
-            holds: balance.cores.iter().map(|cores| (cores * band) as f32).collect(),
+            holds: balance
+                .cores
+                .iter()
+                .map(|cores| (cores * band) as f32)
+                .collect(),
             riders: vec![Vec::new(); steps],
             sums: vec![0; band + 1],
             crowded: Vec::new(),
@@ -81,8 +100,9 @@ impl<'a, 'b> Packing<'a, 'b> {
         let (settled, mut waiting): (Vec<_>, Vec<_>) =
             (0..self.yard.items.len()).partition(|&index| self.yard.items[index].start.is_some());
         settled.into_iter().for_each(|index| self.occupy(index, 1));
-        waiting
-            .sort_by_key(|&index| Reverse(self.yard.items[index].way.width * self.yard.items[index].way.steps.len()));
+        waiting.sort_by_key(|&index| {
+            Reverse(self.yard.items[index].way.width * self.yard.items[index].way.steps.len())
+        });
         for (count, index) in waiting.into_iter().enumerate() {
             if count % 256 == 0 && !clock.is_before(until) {
                 return None;
@@ -152,10 +172,15 @@ impl<'a, 'b> Packing<'a, 'b> {
                 self.crowded.swap_remove(at);
                 continue;
             }
-            let riders = self.riders[cell / self.band].iter().map(|&rider| rider as usize);
-            let there: smallvec::SmallVec<[_; 24]> =
-                riders.filter(|&rider| self.window_of(rider).slots().contains(&(cell % self.band))).collect();
-            return there.get(clock.random.random_range(0..there.len().max(1))).copied();
+            let riders = self.riders[cell / self.band]
+                .iter()
+                .map(|&rider| rider as usize);
+            let there: smallvec::SmallVec<[_; 24]> = riders
+                .filter(|&rider| self.window_of(rider).slots().contains(&(cell % self.band)))
+                .collect();
+            return there
+                .get(clock.random.random_range(0..there.len().max(1)))
+                .copied();
         }
     }
 
@@ -181,7 +206,8 @@ impl<'a, 'b> Packing<'a, 'b> {
     /// What using these steps costs at all, crowded or not: more, the fuller they are.
     fn fare(&self, steps: &[Step], width: usize) -> u32 {
         let price = |step: &Step| {
-            let fill = 1.0 - (self.left[step.index()] - width as f32) / (self.holds[step.index()] + 1e-3);
+            let fill =
+                1.0 - (self.left[step.index()] - width as f32) / (self.holds[step.index()] + 1e-3);
             FULL_FARE * fill.min(2.0).powi(FARE_POWER)
         };
         (steps.iter().map(price).sum::<f32>() * width as f32).min(1e9) as u32
@@ -192,11 +218,25 @@ impl<'a, 'b> Packing<'a, 'b> {
         let mut best = self.best_window(&way.steps, way.width, u32::MAX, clock);
         if any_route || best.is_none() {
             for route in self.yard.routes_of(index).iter() {
-                let Some((width, modulation)) = self.yard.width_on(index, route) else { continue };
+                let Some((width, modulation)) = self.yard.width_on(index, route) else {
+                    continue;
+                };
                 if route.steps[..] != self.yard.items[index].way.steps[..]
-                    && let Some(better) = self.best_window(&route.steps, width, best.map_or(u32::MAX, |it| it.0), clock)
+                    && let Some(better) = self.best_window(
+                        &route.steps,
+                        width,
+                        best.map_or(u32::MAX, |it| it.0),
+                        clock,
+                    )
                 {
-                    (best, way) = (Some(better), Way { steps: route.steps[..].into(), width, modulation });
+                    (best, way) = (
+                        Some(better),
+                        Way {
+                            steps: route.steps[..].into(),
+                            width,
+                            modulation,
+                        },
+                    );
                 }
             }
         }
@@ -205,7 +245,13 @@ impl<'a, 'b> Packing<'a, 'b> {
     }
 
     /// The cost and start of the cheapest window, if it costs less than `to_beat`.
-    fn best_window(&mut self, steps: &[Step], width: usize, to_beat: u32, clock: &mut Clock) -> Option<(u32, usize)> {
+    fn best_window(
+        &mut self,
+        steps: &[Step],
+        width: usize,
+        to_beat: u32,
+        clock: &mut Clock,
+    ) -> Option<(u32, usize)> {
         let fare = self.fare(steps, width);
         if fare >= to_beat {
             return None;
@@ -219,7 +265,10 @@ impl<'a, 'b> Packing<'a, 'b> {
                 sums.fill(0);
                 for step in steps {
                     let due = &self.due[step.index() * band..][..band];
-                    sums[1..].iter_mut().zip(due).for_each(|(sum, due)| *sum += due);
+                    sums[1..]
+                        .iter_mut()
+                        .zip(due)
+                        .for_each(|(sum, due)| *sum += due);
                 }
                 let mut running = 0u32;
                 for sum in sums.iter_mut() {
@@ -229,8 +278,12 @@ impl<'a, 'b> Packing<'a, 'b> {
                 for start in 0..starts {
                     sums[start] = sums[start + span].wrapping_sub(sums[start]);
                 }
-                for reserved in steps.iter().flat_map(|step| &network.link(step.link).reserved) {
-                    sums[(reserved.start() + 1).saturating_sub(width)..reserved.end()].fill(u32::MAX);
+                for reserved in steps
+                    .iter()
+                    .flat_map(|step| &network.link(step.link).reserved)
+                {
+                    sums[(reserved.start() + 1).saturating_sub(width)..reserved.end()]
+                        .fill(u32::MAX);
                 }
                 sums[..starts].iter().copied().fold(u32::MAX, u32::min)
             },
@@ -238,11 +291,20 @@ impl<'a, 'b> Packing<'a, 'b> {
         let cost = Some(least.saturating_add(fare)).filter(|&cost| cost < to_beat)?;
         // Among equals, the edge of a stretch: that leaves the rest of the stretch in one piece.
         let (costs, from) = (&self.sums[..starts], clock.random.random_range(0..starts));
-        let mut start = (from..starts).chain(0..from).find(|&start| costs[start] == least)?;
+        let mut start = (from..starts)
+            .chain(0..from)
+            .find(|&start| costs[start] == least)?;
         if clock.random.random() {
-            start -= costs[..start].iter().rev().take_while(|&&cost| cost == least).count();
+            start -= costs[..start]
+                .iter()
+                .rev()
+                .take_while(|&&cost| cost == least)
+                .count();
         } else {
-            start += costs[start + 1..].iter().take_while(|&&cost| cost == least).count();
+            start += costs[start + 1..]
+                .iter()
+                .take_while(|&&cost| cost == least)
+                .count();
         }
         Some((cost, start))
     }

@@ -2,11 +2,16 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::model::{Mode, decibels};
-use crate::testing::{any_links, any_rows, assert_sound, bundled, demand, network, planned, seeded};
+use crate::testing::{
+    any_links, any_rows, assert_sound, bundled, demand, network, planned, seeded,
+};
 
 fn settings(iterations: u64) -> Settings {
     Settings {
-        budget: Budget { time: None, iterations: Some(iterations) },
+        budget: Budget {
+            time: None,
+            iterations: Some(iterations),
+        },
         seed: 1,
         keep_fibers: false,
         max_moves: None,
@@ -16,11 +21,23 @@ fn settings(iterations: u64) -> Settings {
 fn improve(start: &Plan, demands: &[Demand], settings: Settings) -> Improvement {
     let routes = Routes::new(start.network().clone());
     let movable: Vec<_> = demands.iter().map(|demand| !demand.is_pinned()).collect();
-    let served: Vec<_> = demands.iter().zip(&start.lights).filter(|it| it.1.is_some()).map(|it| it.0).collect();
-    let problem = Problem { routes: &routes, demands, movable: &movable };
+    let served: Vec<_> = demands
+        .iter()
+        .zip(&start.lights)
+        .filter(|it| it.1.is_some())
+        .map(|it| it.0)
+        .collect();
+    let problem = Problem {
+        routes: &routes,
+        demands,
+        movable: &movable,
+    };
     let better = problem.optimize(start, &served, &settings, &Progress::default(), &|_, _| ());
     assert_sound(&better.plan, demands);
-    assert!(better.plan.rank() <= start.rank() && better.fiber_lower_bound <= better.plan.totals().fibers);
+    assert!(
+        better.plan.rank() <= start.rank()
+            && better.fiber_lower_bound <= better.plan.totals().fibers
+    );
     better
 }
 
@@ -29,10 +46,16 @@ fn replay(start: &Plan, demands: &[Demand], moves: &[Move]) -> Plan {
     let mut plan = start.clone();
     for step in moves {
         assert_eq!(plan.spectrum.check(&step.to), Ok(()));
-        assert_eq!(plan.lights[step.demand].as_ref().unwrap().leg(step.leg), Some(&step.from));
+        assert_eq!(
+            plan.lights[step.demand].as_ref().unwrap().leg(step.leg),
+            Some(&step.from)
+        );
         plan.spectrum.light(&step.to);
         plan.spectrum.darken(&step.from);
-        plan.lights[step.demand].as_mut().unwrap().set_leg(step.leg, step.to.clone());
+        plan.lights[step.demand]
+            .as_mut()
+            .unwrap()
+            .set_leg(step.leg, step.to.clone());
         assert_eq!(plan.totals(), step.totals);
         assert_sound(&plan, demands);
     }
@@ -44,8 +67,12 @@ fn a_seed_and_a_budget_repeat_on_any_number_of_threads() {
     let (network, demands) = bundled("n6s8");
     let start = planned(&network, &demands, Mode::Counter);
     let plans = [1, 3].map(|threads| {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        pool.install(|| improve(&start, &demands, settings(40_000))).plan
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()
+            .unwrap();
+        pool.install(|| improve(&start, &demands, settings(40_000)))
+            .plan
     });
     assert_eq!(plans[0].lights, plans[1].lights);
     assert!(plans[0].totals().fibers < start.totals().fibers);
@@ -55,18 +82,36 @@ fn a_seed_and_a_budget_repeat_on_any_number_of_threads() {
 fn keeping_the_fibers_lowers_crosstalk_alone() {
     let (network, demands) = bundled("n6s8");
     let start = planned(&network, &demands, Mode::Co);
-    let plan = improve(&start, &demands, Settings { keep_fibers: true, ..settings(20_000) }).plan;
+    let plan = improve(
+        &start,
+        &demands,
+        Settings {
+            keep_fibers: true,
+            ..settings(20_000)
+        },
+    )
+    .plan;
     assert!(plan.totals().crosstalk < start.totals().crosstalk / 2);
-    assert!(
-        network.link_ids().all(|link| plan.spectrum.link(link).fibers().all(|it| start.spectrum.link(link).exists(it)))
-    );
+    assert!(network.link_ids().all(|link| {
+        plan.spectrum
+            .link(link)
+            .fibers()
+            .all(|it| start.spectrum.link(link).exists(it))
+    }));
 }
 
 #[test]
 fn moves_can_be_made_one_by_one() {
     let (network, demands) = bundled("n6s8");
     let start = planned(&network, &demands, Mode::Counter);
-    let better = improve(&start, &demands, Settings { max_moves: Some(25), ..settings(100_000) });
+    let better = improve(
+        &start,
+        &demands,
+        Settings {
+            max_moves: Some(25),
+            ..settings(100_000)
+        },
+    );
     let moves = better.moves.unwrap();
     assert!((1..=25).contains(&moves.len()) && better.plan.rank() < start.rank());
     assert_eq!(replay(&start, &demands, &moves).lights, better.plan.lights);

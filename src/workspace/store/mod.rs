@@ -31,7 +31,9 @@ pub struct Store {
 
 fn damaged(how: impl std::fmt::Display) -> Error {
     let remedy = "it was left untouched. Restore it from a backup, or move it away to provision all demands anew";
-    Diagnostic::new(format!("it is damaged: {how}"), remedy).in_file(FILE).into()
+    Diagnostic::new(format!("it is damaged: {how}"), remedy)
+        .in_file(FILE)
+        .into()
 }
 
 impl From<rusqlite::Error> for Error {
@@ -42,19 +44,34 @@ impl From<rusqlite::Error> for Error {
                 "you may not write it, or its directory",
                 "ask their owner for permission, through a group that you share",
             ),
-            Some(ErrorCode::SystemIoFailure | ErrorCode::OutOfMemory | ErrorCode::FileLockingProtocolFailed) => {
-                ("it could not be read or written", "check the disk, your quota and the mount, then try again")
-            }
+            Some(
+                ErrorCode::SystemIoFailure
+                | ErrorCode::OutOfMemory
+                | ErrorCode::FileLockingProtocolFailed,
+            ) => (
+                "it could not be read or written",
+                "check the disk, your quota and the mount, then try again",
+            ),
             _ => return damaged(error),
         };
-        Diagnostic::new(format!("{cause}; the last stored plan is whole ({error})"), remedy).in_file(FILE).into()
+        Diagnostic::new(
+            format!("{cause}; the last stored plan is whole ({error})"),
+            remedy,
+        )
+        .in_file(FILE)
+        .into()
     }
 }
 
-fn patiently<T>(progress: &Progress, attempt: impl Fn() -> rusqlite::Result<T>) -> Result<T, Error> {
+fn patiently<T>(
+    progress: &Progress,
+    attempt: impl Fn() -> rusqlite::Result<T>,
+) -> Result<T, Error> {
     loop {
         match attempt() {
-            Err(error) if error.sqlite_error_code() == Some(ErrorCode::DatabaseBusy) => progress.go_on()?,
+            Err(error) if error.sqlite_error_code() == Some(ErrorCode::DatabaseBusy) => {
+                progress.go_on()?
+            }
             result => return Ok(result?),
         }
     }
@@ -69,10 +86,16 @@ pub fn create(directory: &Path) -> Result<(), Error> {
     let failed = |error| Error::from(io_diagnostic("create", FILE, &error));
     if directory.join(JOURNAL).exists() && !exists(directory) {
         let cause = format!("it is missing, but {JOURNAL} is here");
-        return Err(Diagnostic::new(cause, "put it back, or move the journal away too").in_file(FILE).into());
+        return Err(
+            Diagnostic::new(cause, "put it back, or move the journal away too")
+                .in_file(FILE)
+                .into(),
+        );
     }
-    let draft =
-        tempfile::Builder::new().prefix(".plan.db").tempfile_in(directory).map_err(|it| failed(it.kind().into()))?;
+    let draft = tempfile::Builder::new()
+        .prefix(".plan.db")
+        .tempfile_in(directory)
+        .map_err(|it| failed(it.kind().into()))?;
     let schema = include_str!("schema.sql");
     Connection::open(draft.path())?.execute_batch(&format!(
         "PRAGMA journal_mode = MEMORY; BEGIN; {schema}
@@ -91,7 +114,11 @@ impl Store {
     pub fn reading(directory: &Path, progress: &Progress) -> Result<Self, Error> {
         let store = Self::open(directory, progress)?;
         store.connection.execute_batch("BEGIN")?;
-        patiently(progress, || store.connection.pragma_query(None, "schema_version", |_| Ok(())))?;
+        patiently(progress, || {
+            store
+                .connection
+                .pragma_query(None, "schema_version", |_| Ok(()))
+        })?;
         Ok(store)
     }
 
@@ -107,18 +134,32 @@ impl Store {
     /// For writing even where it only reads: after a crash, the first reader rolls the journal back.
     fn open(directory: &Path, progress: &Progress) -> Result<Self, Error> {
         // Absolute, so that SQLite never takes a directory's name for a `file:` address.
-        let path = fs::canonicalize(directory.join(FILE)).map_err(|error| io_diagnostic("open", FILE, &error))?;
+        let path = fs::canonicalize(directory.join(FILE))
+            .map_err(|error| io_diagnostic("open", FILE, &error))?;
         if !path.is_file() {
             return Err(damaged("it is not a regular file"));
         }
         let connection = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
         connection.busy_timeout(LOCK_WAIT)?;
-        let number = |name| patiently(progress, || connection.pragma_query_value(None, name, |row| row.get(0)));
+        let number = |name| {
+            patiently(progress, || {
+                connection.pragma_query_value(None, name, |row| row.get(0))
+            })
+        };
         match (number("application_id")?, number("user_version")?) {
-            (APPLICATION_ID, FORMAT) => Ok(Self { connection, directory: directory.into() }),
+            (APPLICATION_ID, FORMAT) => Ok(Self {
+                connection,
+                directory: directory.into(),
+            }),
             (APPLICATION_ID, newer) if newer > FORMAT => {
-                let cause = format!("it is in format {newer}, from a newer version; this one reads format {FORMAT}");
-                Err(Diagnostic::new(cause, "it was left untouched. Upgrade contraflow").in_file(FILE).into())
+                let cause = format!(
+                    "it is in format {newer}, from a newer version; this one reads format {FORMAT}"
+                );
+                Err(
+                    Diagnostic::new(cause, "it was left untouched. Upgrade contraflow")
+                        .in_file(FILE)
+                        .into(),
+                )
             }
             _ => Err(damaged("it is empty, or not a plan of contraflow")),
         }
@@ -129,6 +170,8 @@ impl Store {
         if let Ok(database) = fs::metadata(self.directory.join(FILE)) {
             disk::share_like(&self.directory.join(JOURNAL), &database);
         }
-        patiently(&Progress::default(), || self.connection.execute_batch("COMMIT"))
+        patiently(&Progress::default(), || {
+            self.connection.execute_batch("COMMIT")
+        })
     }
 }

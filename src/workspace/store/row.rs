@@ -30,7 +30,10 @@ pub fn encode(network: &Network, record: &Record) -> String {
     let row = Row {
         file: Cow::Borrowed(&record.file),
         demand: StoredDemand::new(network, &record.demand),
-        paths: record.paths().map(|path| StoredPath::new(network, path)).collect(),
+        paths: record
+            .paths()
+            .map(|path| StoredPath::new(network, path))
+            .collect(),
         reason: record.reason.as_deref().map(Cow::Borrowed),
         absent: record.absent,
         released: record.released,
@@ -45,7 +48,11 @@ pub fn decode(network: &Network, arrival: Arrival, json: &str) -> Option<Record>
         arrival,
         demand: row.demand.resolve(network)?,
         file: (*row.file).into(),
-        light: if row.paths.is_empty() { None } else { Some(StoredPath::light(&row.paths, network)?) },
+        light: if row.paths.is_empty() {
+            None
+        } else {
+            Some(StoredPath::light(&row.paths, network)?)
+        },
         reason: row.reason.map(|reason| (*reason).into()),
         absent: row.absent,
         released: row.released,

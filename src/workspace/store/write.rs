@@ -17,7 +17,8 @@ impl Store {
             database.execute_batch("DELETE FROM network; DELETE FROM demand; DELETE FROM undo")?;
             database.execute("INSERT INTO network VALUES (?)", [&*book.network_text])?;
         }
-        let encode = |record: Option<&Record>| record.map(|record| row::encode(book.network(), record));
+        let encode =
+            |record: Option<&Record>| record.map(|record| row::encode(book.network(), record));
         let mut put = database.prepare("INSERT OR REPLACE INTO demand VALUES (?, ?, ?)")?;
         let mut remember = database.prepare("INSERT INTO undo VALUES (?, ?, ?, ?)")?;
         for (&arrival, before) in before {
@@ -45,7 +46,10 @@ impl Store {
     }
 
     pub fn mark_undone(&self, number: i64, by: i64) -> Result<(), Error> {
-        self.connection.execute("UPDATE history SET undone_by = ? WHERE change = ?", [by, number])?;
+        self.connection.execute(
+            "UPDATE history SET undone_by = ? WHERE change = ?",
+            [by, number],
+        )?;
         Ok(())
     }
 }

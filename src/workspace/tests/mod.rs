@@ -21,7 +21,10 @@ impl Scratch {
     pub fn new(links: &str, settings: &str) -> Self {
         let folder = TempDir::new().unwrap();
         fs::create_dir(folder.path().join("demands")).unwrap();
-        let scratch = Self { workspace: Workspace::new(folder.path()), folder };
+        let scratch = Self {
+            workspace: Workspace::new(folder.path()),
+            folder,
+        };
         scratch.write("network.toml", &network_text(links, settings));
         scratch
     }
@@ -45,7 +48,10 @@ impl Scratch {
     /// Audited, and held equal to what a new process would read.
     #[track_caller]
     fn checked(&self, outcome: Outcome) -> Arc<Snapshot> {
-        let stored = Workspace::new(self.folder.path()).stored(&Progress::default()).unwrap().unwrap();
+        let stored = Workspace::new(self.folder.path())
+            .stored(&Progress::default())
+            .unwrap()
+            .unwrap();
         assert_eq!(outcome.snapshot.audit(), Vec::<String>::new());
         assert_eq!(stored.records, outcome.snapshot.records);
         outcome.snapshot
@@ -53,7 +59,10 @@ impl Scratch {
 
     #[track_caller]
     fn apply_with(&mut self, prune: bool, reroute: bool) -> Arc<Snapshot> {
-        let outcome = self.workspace.apply(Consent { prune, reroute }, &Progress::default()).unwrap();
+        let outcome = self
+            .workspace
+            .apply(Consent { prune, reroute }, &Progress::default())
+            .unwrap();
         self.checked(outcome)
     }
 
@@ -63,32 +72,64 @@ impl Scratch {
     }
 
     fn add(&mut self, row: &str) -> Result<Arc<Snapshot>, Error> {
-        let [id, source, destination, size] = row.split(',').map(String::from).collect::<Vec<_>>().try_into().unwrap();
-        let (outcome, _) =
-            self.workspace.add(&[Order { source, destination, size, id: Some(id) }], &Progress::default())?;
+        let [id, source, destination, size] = row
+            .split(',')
+            .map(String::from)
+            .collect::<Vec<_>>()
+            .try_into()
+            .unwrap();
+        let (outcome, _) = self.workspace.add(
+            &[Order {
+                source,
+                destination,
+                size,
+                id: Some(id),
+            }],
+            &Progress::default(),
+        )?;
         Ok(self.checked(outcome))
     }
 
     fn release(&mut self, id: &str) -> Result<Arc<Snapshot>, Error> {
-        self.workspace.release(&[id], &Progress::default()).map(|outcome| self.checked(outcome))
+        self.workspace
+            .release(&[id], &Progress::default())
+            .map(|outcome| self.checked(outcome))
     }
 
     fn undo(&mut self, number: Option<i64>) -> Result<Arc<Snapshot>, Error> {
-        self.workspace.undo(number, &Progress::default()).map(|outcome| self.checked(outcome))
+        self.workspace
+            .undo(number, &Progress::default())
+            .map(|outcome| self.checked(outcome))
     }
 }
 
 /// "a lit A > B 1-4; b blocked".
 fn outline(snapshot: &Snapshot) -> String {
     let record = |record: &Arc<Record>| {
-        let places = record.paths().map(|path| format!(" {} {}", path.route_text(snapshot.network()), path.window));
-        format!("{} {}{}", record.demand.id, record.state().word(), places.collect::<String>())
+        let places = record
+            .paths()
+            .map(|path| format!(" {} {}", path.route_text(snapshot.network()), path.window));
+        format!(
+            "{} {}{}",
+            record.demand.id,
+            record.state().word(),
+            places.collect::<String>()
+        )
     };
-    snapshot.records.iter().map(record).collect::<Vec<_>>().join("; ")
+    snapshot
+        .records
+        .iter()
+        .map(record)
+        .collect::<Vec<_>>()
+        .join("; ")
 }
 
 fn lights(snapshot: &Snapshot) -> BTreeMap<String, Light> {
-    snapshot.records.iter().filter_map(|it| Some((it.demand.id.to_string(), it.light.clone()?))).collect()
+    snapshot
+        .records
+        .iter()
+        .filter_map(|it| Some((it.demand.id.to_string(), it.light.clone()?)))
+        .collect()
 }
 
 #[test]
@@ -101,8 +142,17 @@ fn a_changed_demand_stays_where_it_fits_and_keeps_its_light_where_nothing_does()
     scratch.rows("x", "a,A,B,1 b,A,B,10");
     let stuck = scratch.apply();
     assert_eq!(outline(&stuck), "a lit A > B 1; b blocked A > B 3-6");
-    assert!(stuck.records[1].reason.as_ref().unwrap().ends_with("its old lightpath stays"));
-    assert_eq!(outline(&scratch.release("a").unwrap()), "a released; b lit A > B 1-10");
+    assert!(
+        stuck.records[1]
+            .reason
+            .as_ref()
+            .unwrap()
+            .ends_with("its old lightpath stays")
+    );
+    assert_eq!(
+        outline(&scratch.release("a").unwrap()),
+        "a released; b lit A > B 1-10"
+    );
 }
 
 #[test]
@@ -112,12 +162,18 @@ fn a_demand_that_disappears_is_held_until_it_returns_or_is_pruned() {
     scratch.apply();
     scratch.remove("demands/x.csv");
     scratch.rows("y", "b,A,B,6");
-    assert_eq!(outline(&scratch.apply()), "a withdrawn A > B 1-6; b blocked");
+    assert_eq!(
+        outline(&scratch.apply()),
+        "a withdrawn A > B 1-6; b blocked"
+    );
     scratch.rows("z", "a,A,B,6");
     assert_eq!(outline(&scratch.apply()), "a lit A > B 1-6; b blocked");
     scratch.remove("demands/z.csv");
     assert_eq!(outline(&scratch.apply_with(true, false)), "b lit A > B 1-6");
-    assert_eq!(outline(&scratch.undo(None).unwrap()), "a withdrawn A > B 1-6; b blocked");
+    assert_eq!(
+        outline(&scratch.undo(None).unwrap()),
+        "a withdrawn A > B 1-6; b blocked"
+    );
 }
 
 #[test]
@@ -129,8 +185,15 @@ fn a_file_with_errors_stands_as_it_was_while_others_go_on() {
     scratch.rows("y", "d,A,B,1");
     scratch.rows("a", "e,A,B,1 b,A,B,1");
     let snapshot = scratch.apply_with(true, false);
-    assert_eq!(outline(&snapshot), "a lit A > B 1-2; b lit A > B 3-4; d lit A > B 5");
-    let places: Vec<_> = snapshot.diagnostics.iter().map(|diagnostic| diagnostic.to_string()).collect();
+    assert_eq!(
+        outline(&snapshot),
+        "a lit A > B 1-2; b lit A > B 3-4; d lit A > B 5"
+    );
+    let places: Vec<_> = snapshot
+        .diagnostics
+        .iter()
+        .map(|diagnostic| diagnostic.to_string())
+        .collect();
     assert!(
         places[0].starts_with("demands/x.csv:3:5: unknown node")
             && places[1].starts_with("demands/a.csv:3:1: duplicate id")
@@ -179,11 +242,28 @@ fn a_release_holds_until_its_row_changes() {
 fn a_network_that_grows_or_is_reordered_moves_nothing_and_unblocks() {
     let mut scratch = Scratch::new("A-B:100,max_fibers=1 A-B:200,max_fibers=1 C-D", TIGHT);
     scratch.rows("x", "a,A,B,10 b,B,A,4 c,B,C,1");
-    assert_eq!(outline(&scratch.apply()), "a lit A > B 1-10; b lit B > A 1-4; c blocked");
-    scratch.write("network.toml", &network_text("B-C C-D B-A:200,max_fibers=1 A-B:100,max_fibers=1", TIGHT));
+    assert_eq!(
+        outline(&scratch.apply()),
+        "a lit A > B 1-10; b lit B > A 1-4; c blocked"
+    );
+    scratch.write(
+        "network.toml",
+        &network_text("B-C C-D B-A:200,max_fibers=1 A-B:100,max_fibers=1", TIGHT),
+    );
     let snapshot = scratch.apply();
-    assert_eq!(outline(&snapshot), "a lit A > B 1-10; b lit B > A 1-4; c lit B > C 1");
-    let km = |at: usize| snapshot.records[at].light.as_ref().unwrap().working.length(snapshot.network()).0;
+    assert_eq!(
+        outline(&snapshot),
+        "a lit A > B 1-10; b lit B > A 1-4; c lit B > C 1"
+    );
+    let km = |at: usize| {
+        snapshot.records[at]
+            .light
+            .as_ref()
+            .unwrap()
+            .working
+            .length(snapshot.network())
+            .0
+    };
     assert_eq!((km(0), km(1)), (100.0, 200.0));
 }
 
@@ -195,12 +275,23 @@ fn a_network_without_room_for_the_lit_is_refused_until_they_are_rerouted() {
     scratch.write("network.toml", &network_text("B-C A-C", TIGHT));
     let refused = scratch.apply();
     assert_eq!(outline(&refused), before);
-    assert!(refused.diagnostics[0].cause.ends_with("a (the link A-B is gone)"), "{:?}", refused.diagnostics);
-    assert_eq!(outline(&scratch.apply_with(false, true)), "a lit A > C > B 4-5; b lit A > C 1-3");
+    assert!(
+        refused.diagnostics[0]
+            .cause
+            .ends_with("a (the link A-B is gone)"),
+        "{:?}",
+        refused.diagnostics
+    );
+    assert_eq!(
+        outline(&scratch.apply_with(false, true)),
+        "a lit A > C > B 4-5; b lit A > C 1-3"
+    );
     scratch.write("network.toml", &network_text("A-C B-D", TIGHT));
     let still = scratch.apply_with(false, true);
     assert!(
-        still.diagnostics[0].cause.contains("nowhere else: a (no connection from A to B)")
+        still.diagnostics[0]
+            .cause
+            .contains("nowhere else: a (no connection from A to B)")
             && still.count(State::Lit) == 2
     );
 }
@@ -215,12 +306,18 @@ fn with_consent_a_renamed_node_keeps_its_light_and_its_releases() {
     let refused = scratch.apply();
     assert!(refused.diagnostics[0].remedy.contains("renames C to Z"));
     assert_eq!(
-        refused.diagnostics[1..].iter().map(Diagnostic::to_string).collect::<Vec<_>>(),
+        refused.diagnostics[1..]
+            .iter()
+            .map(Diagnostic::to_string)
+            .collect::<Vec<_>>(),
         ["demands/x.csv: it waits for the refused network.toml"]
     );
     let renamed = scratch.apply_with(false, true);
     let anonymous = &renamed.records[1].demand.id;
-    assert_eq!(outline(&renamed), format!("gone released; {anonymous} lit A > B > Z 3-5; b lit Z > B 1"));
+    assert_eq!(
+        outline(&renamed),
+        format!("gone released; {anonymous} lit A > B > Z 3-5; b lit Z > B 1")
+    );
 }
 
 #[test]
@@ -236,11 +333,23 @@ fn undo_goes_back_step_by_step_or_says_why_not() {
     for step in steps.iter().rev().skip(1) {
         assert_eq!(scratch.undo(None).unwrap().records, step.records);
     }
-    assert!(scratch.undo(None).unwrap_err().to_string().contains("came from the files"));
+    assert!(
+        scratch
+            .undo(None)
+            .unwrap_err()
+            .to_string()
+            .contains("came from the files")
+    );
     let released = scratch.release("a").unwrap().history[0].number;
     scratch.rows("y", "c,A,B,2");
     scratch.apply();
-    assert!(scratch.undo(Some(released)).unwrap_err().to_string().contains("a does not fit: A-B fiber 1 core 1"));
+    assert!(
+        scratch
+            .undo(Some(released))
+            .unwrap_err()
+            .to_string()
+            .contains("a does not fit: A-B fiber 1 core 1")
+    );
     assert_eq!(outline(&scratch.apply()), "a released; c lit A > B 1-2");
 }
 
@@ -248,30 +357,61 @@ fn undo_goes_back_step_by_step_or_says_why_not() {
 fn a_refused_add_leaves_the_plan_and_the_own_file_as_they_were() {
     let mut scratch = Scratch::new("A-B", TIGHT);
     scratch.add("a,A,B,1").unwrap();
-    let files =
-        |scratch: &Scratch| ["plan.db", own_file::FILE].map(|name| fs::read(scratch.folder.path().join(name)).unwrap());
+    let files = |scratch: &Scratch| {
+        ["plan.db", own_file::FILE].map(|name| fs::read(scratch.folder.path().join(name)).unwrap())
+    };
     let before = files(&scratch);
     for row in ["a,A,B,2", "b,A,A,1", "b,A,B,0"] {
-        assert!(scratch.add(row).is_err() && files(&scratch) == before, "{row}");
+        assert!(
+            scratch.add(row).is_err() && files(&scratch) == before,
+            "{row}"
+        );
     }
     scratch.write(own_file::FILE, "[[demand]\n");
-    assert!(scratch.add("b,A,B,1").unwrap_err().to_string().contains("cannot be changed"));
+    assert!(
+        scratch
+            .add("b,A,B,1")
+            .unwrap_err()
+            .to_string()
+            .contains("cannot be changed")
+    );
     assert_eq!(outline(&scratch.apply()), "a lit A > B 1");
 }
 
 #[test]
 fn a_stale_optimization_is_redone_and_one_undo_takes_it_back() {
-    let mut scratch =
-        Scratch::new("A-B B-C A-C", "[fiber]\ncores = 4\nslots = 10\n[assigner]\nstrategy = 'first-fit'\nroutes = 1");
+    let mut scratch = Scratch::new(
+        "A-B B-C A-C",
+        "[fiber]\ncores = 4\nslots = 10\n[assigner]\nstrategy = 'first-fit'\nroutes = 1",
+    );
     scratch.rows("x", "a,A,B,3 b,B,C,3 c,A,C,3 d,A,C,2");
-    let budget = Budget { time: Some(std::time::Duration::from_millis(300)), iterations: Some(2000) };
+    let budget = Budget {
+        time: Some(std::time::Duration::from_millis(300)),
+        iterations: Some(2000),
+    };
     for max_moves in [None, Some(5)] {
-        let settings = Settings { budget, seed: 1, keep_fibers: false, max_moves };
-        let proposal = scratch.apply().optimize(settings, &Progress::default(), &|_, _| {});
+        let settings = Settings {
+            budget,
+            seed: 1,
+            keep_fibers: false,
+            max_moves,
+        };
+        let proposal = scratch
+            .apply()
+            .optimize(settings, &Progress::default(), &|_, _| {});
         let before = scratch.add(&format!("late{max_moves:?},C,B,2")).unwrap();
-        let (outcome, _) = scratch.workspace.adopt(&proposal, &Progress::default()).unwrap();
+        let (outcome, _) = scratch
+            .workspace
+            .adopt(&proposal, &Progress::default())
+            .unwrap();
         let after = scratch.checked(outcome);
-        assert_eq!((before.spectrum.totals().fibers, after.spectrum.totals().fibers), (3, 2));
+        assert_eq!(
+            (
+                before.spectrum.totals().fibers,
+                after.spectrum.totals().fibers
+            ),
+            (3, 2)
+        );
         assert_eq!(after.count(State::Lit), before.count(State::Lit));
         assert_eq!(scratch.undo(None).unwrap().records, before.records);
     }
@@ -286,8 +426,16 @@ fn a_plan_that_was_replaced_or_removed_is_noticed() {
     let backup = fs::read(&plan).unwrap();
     scratch.release("a").unwrap();
     fs::write(&plan, backup).unwrap();
-    Workspace::new(scratch.folder.path()).release(&["b"], &Progress::default()).unwrap();
+    Workspace::new(scratch.folder.path())
+        .release(&["b"], &Progress::default())
+        .unwrap();
     assert_eq!(outline(&scratch.apply()), "a lit A > B 1-2; b released");
     scratch.remove("plan.db");
-    assert!(scratch.add("c,A,B,1").unwrap_err().to_string().contains("disappeared"));
+    assert!(
+        scratch
+            .add("c,A,B,1")
+            .unwrap_err()
+            .to_string()
+            .contains("disappeared")
+    );
 }

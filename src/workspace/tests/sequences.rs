@@ -48,11 +48,23 @@ fn any_step() -> impl Strategy<Value = Step> {
 
 fn save(model: &mut Model, file: usize, rows: &BTreeMap<usize, usize>) {
     let prefix = format!("f{file}-");
-    model.iter_mut().filter(|(id, _)| id.starts_with(&prefix)).for_each(|(_, known)| known.in_a_file = false);
+    model
+        .iter_mut()
+        .filter(|(id, _)| id.starts_with(&prefix))
+        .for_each(|(_, known)| known.in_a_file = false);
     for (number, &size) in rows {
         let id = format!("{prefix}{number}");
-        let released = model.get(&id).is_some_and(|known| known.released && known.size == size);
-        model.insert(id, Known { size, in_a_file: true, released });
+        let released = model
+            .get(&id)
+            .is_some_and(|known| known.released && known.size == size);
+        model.insert(
+            id,
+            Known {
+                size,
+                in_a_file: true,
+                released,
+            },
+        );
     }
 }
 
@@ -63,7 +75,10 @@ fn expected(model: &Model) -> BTreeMap<String, (State, usize)> {
         (false, false) => Some((State::Withdrawn, known.size)),
         (false, true) => None,
     };
-    model.iter().filter_map(|(id, known)| Some((id.clone(), state(known)?))).collect()
+    model
+        .iter()
+        .filter_map(|(id, known)| Some((id.clone(), state(known)?)))
+        .collect()
 }
 
 proptest! {

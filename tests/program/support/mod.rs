@@ -29,7 +29,11 @@ fn copy(from: &Path, to: &Path) {
     fs::create_dir_all(to).unwrap();
     for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
         let target = to.join(entry.file_name());
-        if entry.path().is_dir() { copy(&entry.path(), &target) } else { _ = fs::copy(entry.path(), target).unwrap() }
+        if entry.path().is_dir() {
+            copy(&entry.path(), &target)
+        } else {
+            _ = fs::copy(entry.path(), target).unwrap()
+        }
     }
 }
 
@@ -70,14 +74,20 @@ impl Net {
     /// The arguments are parted by spaces.
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(PROGRAM);
-        command.args(arguments.split_whitespace()).current_dir(self.0.path());
+        command
+            .args(arguments.split_whitespace())
+            .current_dir(self.0.path());
         command
     }
 
     /// Standard output, then standard error.
     #[track_caller]
     pub fn run(&self, arguments: &str, status: i32) -> (String, String) {
-        let Output { status: found, stdout, stderr } = self.command(arguments).output().unwrap();
+        let Output {
+            status: found,
+            stdout,
+            stderr,
+        } = self.command(arguments).output().unwrap();
         let [out, errors] = [stdout, stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         assert_eq!(found.code(), Some(status), "{arguments}\n{errors}");
         (out, errors)
@@ -92,11 +102,24 @@ impl Net {
     #[track_caller]
     pub fn places(&self) -> Vec<Value> {
         assert!(self.run("check", 0).0.contains("passes the audit"));
-        places(&serde_json::from_slice(&self.command("status --json").output().unwrap().stdout).unwrap())
+        places(
+            &serde_json::from_slice(&self.command("status --json").output().unwrap().stdout)
+                .unwrap(),
+        )
     }
 }
 
 pub fn places(plan: &Value) -> Vec<Value> {
-    let place = |path: &Value| ["id", "first_slot", "slots", "hops"].map(|key| path[key].clone()).into_iter().collect();
-    plan["lightpaths"].as_array().unwrap().iter().map(place).collect()
+    let place = |path: &Value| {
+        ["id", "first_slot", "slots", "hops"]
+            .map(|key| path[key].clone())
+            .into_iter()
+            .collect()
+    };
+    plan["lightpaths"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(place)
+        .collect()
 }

@@ -39,12 +39,19 @@ impl Terminal {
         command.env_remove("NO_COLOR");
         command.env("LC_ALL", "C.UTF-8");
         command.env("TERM", "xterm-256color");
-        ["XDG_CONFIG_HOME", "TMPDIR"].into_iter().for_each(|name| command.env(name, net.path("")));
+        ["XDG_CONFIG_HOME", "TMPDIR"]
+            .into_iter()
+            .for_each(|name| command.env(name, net.path("")));
         let child = pair.slave.spawn_command(command).unwrap();
         // SAFETY: the master is open here, and only a duplicate of it is kept.
         #[allow(unsafe_code)]
-        let file = unsafe { BorrowedFd::borrow_raw(pair.master.as_raw_fd().unwrap()) }.try_clone_to_owned().unwrap();
-        let (file, [rows, columns]) = (std::fs::File::from(file), [24, 80].map(|it| NonZeroU16::new(it).unwrap()));
+        let file = unsafe { BorrowedFd::borrow_raw(pair.master.as_raw_fd().unwrap()) }
+            .try_clone_to_owned()
+            .unwrap();
+        let (file, [rows, columns]) = (
+            std::fs::File::from(file),
+            [24, 80].map(|it| NonZeroU16::new(it).unwrap()),
+        );
         let output = Arc::new(Mutex::new(Output {
             parser: vt100::Parser::new(rows, columns, 0),
             bytes: vec![],
@@ -53,21 +60,40 @@ impl Terminal {
         let (mut reader, shared) = (file.try_clone().unwrap(), output.clone());
         // It never blocks for long, so that it lets go of the terminal when the connection is dropped.
         std::thread::spawn(move || {
-            let (mut chunk, wait) = ([0; 8192], Timespec { tv_sec: 0, tv_nsec: 20_000_000 });
+            let (mut chunk, wait) = (
+                [0; 8192],
+                Timespec {
+                    tv_sec: 0,
+                    tv_nsec: 20_000_000,
+                },
+            );
             while shared.lock().unwrap().is_connected {
-                if rustix::event::poll(&mut [PollFd::new(&reader, PollFlags::IN)], Some(&wait)) == Ok(1) {
-                    let Ok(count @ 1..) = reader.read(&mut chunk) else { return };
+                if rustix::event::poll(&mut [PollFd::new(&reader, PollFlags::IN)], Some(&wait))
+                    == Ok(1)
+                {
+                    let Ok(count @ 1..) = reader.read(&mut chunk) else {
+                        return;
+                    };
                     let mut output = shared.lock().unwrap();
                     output.parser.process(&chunk[..count]);
                     output.bytes.extend(&chunk[..count]);
                 }
             }
         });
-        Self { line: Some((pair.master, file)), child, output }
+        Self {
+            line: Some((pair.master, file)),
+            child,
+            output,
+        }
     }
 
     pub fn type_in(&mut self, keys: &str) -> &mut Self {
-        self.line.as_mut().unwrap().1.write_all(keys.as_bytes()).unwrap();
+        self.line
+            .as_mut()
+            .unwrap()
+            .1
+            .write_all(keys.as_bytes())
+            .unwrap();
         self
     }
 
@@ -81,12 +107,19 @@ impl Terminal {
 
     #[track_caller]
     pub fn wait_for(&mut self, text: &str) -> &mut Self {
-        eventually(|| self.screen().contains(text), || format!("no {text:?} in\n{}", self.screen()));
+        eventually(
+            || self.screen().contains(text),
+            || format!("no {text:?} in\n{}", self.screen()),
+        );
         self
     }
 
     pub fn signal(&mut self, signal: Signal) -> &mut Self {
-        rustix::process::kill_process(Pid::from_raw(self.child.process_id().unwrap() as i32).unwrap(), signal).unwrap();
+        rustix::process::kill_process(
+            Pid::from_raw(self.child.process_id().unwrap() as i32).unwrap(),
+            signal,
+        )
+        .unwrap();
         self
     }
 
@@ -98,7 +131,9 @@ impl Terminal {
     #[track_caller]
     pub fn wait_until_restored(&mut self) -> &mut Self {
         let is_restored = || {
-            let modes = rustix::termios::tcgetattr(&self.line.as_ref().unwrap().1).unwrap().local_modes;
+            let modes = rustix::termios::tcgetattr(&self.line.as_ref().unwrap().1)
+                .unwrap()
+                .local_modes;
             let output = self.output.lock().unwrap();
             let screen = output.parser.screen();
             modes.contains(rustix::termios::LocalModes::ICANON | rustix::termios::LocalModes::ECHO)
