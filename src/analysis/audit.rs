@@ -5,8 +5,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::model::{
-    CoreId, Demand, Direction, FiberId, Leg, Light, Lightpath, LinkId, Mode, Network, NodeId, Plan,
-    Protection, Size, Totals,
+    Amount, CoreId, Demand, Direction, FiberId, Leg, Light, Lightpath, LinkId, Mode, Network,
+    NodeId, Plan, Protection, Size, Totals,
 };
 
 type Occupants<'a> = Vec<(&'a str, Direction, &'a Lightpath)>;
@@ -234,7 +234,17 @@ impl<'a> Audit<'a> {
                 }
             }
         }
-        self.counted.fibers = laid.len() as u64 * if self.mode == Mode::Counter { 1 } else { 2 };
+        let mut by_link = BTreeMap::new();
+        for (link, _) in laid {
+            *by_link.entry(link).or_insert(0u64) += if self.mode == Mode::Counter { 1 } else { 2 };
+        }
+        for (link, fibers) in by_link {
+            let link = self.network.link(link);
+            let bought = fibers.saturating_sub(link.installed as u64);
+            self.counted.fibers += fibers;
+            self.counted.fiber_km += Amount::new(link.length.0) * fibers;
+            self.counted.cost += Amount::new(link.cost.unwrap_or(link.length.0)) * bought;
+        }
         if self.counted != claimed {
             self.violations.push(format!(
                 "the totals are {claimed:?}, but counted {:?}",

@@ -157,6 +157,7 @@ fn read_links(tables: &[Table], nodes: &Network, fiber: &FiberSettings) -> Vec<L
             "max_fibers",
             "cores",
             "reserved",
+            "cost",
         ]);
         let ends = ["a", "b"].map(|key| {
             table
@@ -183,6 +184,9 @@ fn read_links(tables: &[Table], nodes: &Network, fiber: &FiberSettings) -> Vec<L
             max_fibers: None,
             layout: fiber.layout.clone(),
             reserved: Vec::new(),
+            cost: table
+                .get("cost")
+                .and_then(|it| it.number(0.0..=limits::COST)),
         };
         read_fibers(table, &mut link, fiber);
         installed += link.installed;

@@ -36,6 +36,8 @@ pub struct TotalsJson {
     wasted_slots: u64,
     crosstalk: u64,
     average_crosstalk: f64,
+    fiber_km: f64,
+    cost: f64,
 }
 
 impl From<Totals> for TotalsJson {
@@ -46,6 +48,8 @@ impl From<Totals> for TotalsJson {
             slots,
             wasted_slots,
             crosstalk,
+            fiber_km,
+            cost,
         } = totals;
         Self {
             fibers,
@@ -54,6 +58,8 @@ impl From<Totals> for TotalsJson {
             wasted_slots,
             crosstalk,
             average_crosstalk: rounded(totals.average_crosstalk(), 2),
+            fiber_km: fiber_km.value(),
+            cost: cost.value(),
         }
     }
 }

@@ -3,6 +3,7 @@
 pub const NODES: usize = 5_000;
 pub const LINKS: usize = 20_000;
 pub const LINK_KM: f64 = 50_000.0;
+pub const COST: f64 = 1e9;
 pub const SLOTS: usize = 4_096;
 pub const CORES: usize = 64;
 pub const FIBERS_PER_LINK: usize = 10_000;

@@ -75,7 +75,8 @@ impl LinkLoad {
         &self.layout
     }
 
-    /// `slots` counts every lit slot of every core, reserved for a circuit or not.
+    /// `slots` counts every lit slot of every core, reserved for a circuit or not. `fiber_km` and
+    /// `cost` are kept for the whole network only; `Link` gives them for one link.
     pub fn totals(&self) -> Totals {
         self.totals
     }

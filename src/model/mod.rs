@@ -1,5 +1,6 @@
 //! Networks, demands, and where their light is.
 
+mod amount;
 pub mod bits;
 mod demand;
 mod exposure;
@@ -18,6 +19,7 @@ mod spectrum;
 pub mod text;
 pub mod vector;
 
+pub use amount::Amount;
 pub use demand::{Demand, DemandId, Pin, Protection, Rules, Size};
 pub use exposure::{COST_SCALE, LANES};
 pub use ids::{CoreId, Direction, FiberId, Km, LinkId, ModulationId, NodeId, Step, Window};

@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::text::fold;
 use super::{
-    AssignerSettings, Direction, FiberSettings, Km, Layout, LinkId, NodeId, Physics, Step, Window,
+    Amount, AssignerSettings, Direction, FiberSettings, Km, Layout, LinkId, NodeId, Physics, Step,
+    Window,
 };
 
 #[derive(Clone, Debug, PartialEq)]
@@ -26,6 +27,23 @@ pub struct Link {
     pub max_fibers: Option<usize>,
     pub layout: Arc<Layout>,
     pub reserved: Vec<Window>,
+    /// Of one more fiber. None means the link's km.
+    pub cost: Option<f64>,
+}
+
+impl Link {
+    pub fn cost_per_fiber(&self) -> Amount {
+        Amount::new(self.cost.unwrap_or(self.length.0))
+    }
+
+    /// Installed fibers are already paid for.
+    pub fn cost_of(&self, fibers: u64) -> Amount {
+        self.cost_per_fiber() * fibers.saturating_sub(self.installed as u64)
+    }
+
+    pub fn fiber_km(&self, fibers: u64) -> Amount {
+        Amount::new(self.length.0) * fibers
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -194,7 +194,13 @@ impl Spectrum {
                         link.darken(hop, path.window)
                     }
                     let (after, totals) = (link.totals(), &mut self.totals);
-                    totals.fibers = totals.fibers + after.fibers - before.fibers;
+                    if after.fibers != before.fibers {
+                        totals.change_fibers(
+                            self.network.link(hop.link),
+                            before.fibers,
+                            after.fibers,
+                        );
+                    }
                     totals.cores = totals.cores + after.cores - before.cores;
                     totals.crosstalk = totals.crosstalk + after.crosstalk - before.crosstalk;
                 }

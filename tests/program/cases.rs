@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::Net;
+use crate::support::{Net, assert_keeps};
 
 fn case(name: &str) -> (Net, Value) {
     let net = Net::copy_of(&format!("tests/cases/{name}"));
@@ -26,7 +26,7 @@ fn every_design_and_strategy_gives_the_expected_totals() {
                 let totals =
                     net.json(&format!("plan --mode {mode} --strategy {strategy}"), 0)["totals"]
                         .take();
-                assert_eq!(totals, expected[mode][strategy], "{name} {mode} {strategy}");
+                assert_keeps(&totals, &expected[mode][strategy]);
                 designs[mode]
                     .as_object_mut()
                     .unwrap()
@@ -34,9 +34,9 @@ fn every_design_and_strategy_gives_the_expected_totals() {
                 assert_eq!(designs[mode], totals);
             }
         }
-        assert_eq!(
-            net.json("apply", 0)["totals"],
-            expected["counter"]["least-cost"]
+        assert_keeps(
+            &net.json("apply", 0)["totals"],
+            &expected["counter"]["least-cost"],
         );
         assert!(!net.places().is_empty());
     }

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{Net, places, repository};
+use crate::support::{Net, assert_keeps, places, repository};
 
 #[test]
 fn every_stored_format_opens_whole() {
@@ -16,16 +16,11 @@ fn every_stored_format_opens_whole() {
         let stored = |name| serde_json::from_slice::<Value>(&net.read(name)).unwrap();
         let (plan, then) = (net.json("apply", 1), stored("status.json"));
         assert_eq!(net.places(), places(&then));
-        assert!(
-            ["totals", "blocked", "released"]
-                .iter()
-                .all(|key| plan[key] == then[key])
-        );
-        assert_eq!(
-            net.json("history", 0),
-            stored("history.json"),
-            "the files ask for nothing new"
-        );
+        for key in ["totals", "blocked", "released"] {
+            assert_keeps(&plan[key], &then[key]);
+        }
+        // The files ask for nothing new, so the history is as long as it was.
+        assert_keeps(&net.json("history", 0), &stored("history.json"));
         net.run("undo", 0);
         assert_eq!(net.places(), places(&stored("after-undo.json")));
     }

@@ -192,6 +192,7 @@ impl Assembly {
                 max_fibers: None,
                 layout: fiber.layout.clone(),
                 reserved: Vec::new(),
+                cost: None,
             });
         }
         if measured > 0 {

@@ -123,3 +123,21 @@ pub fn places(plan: &Value) -> Vec<Value> {
         .map(place)
         .collect()
 }
+
+/// Keys may have been added since, but each released key must keep its value.
+#[track_caller]
+pub fn assert_keeps(now: &Value, released: &Value) {
+    match (now, released) {
+        (Value::Object(now), Value::Object(released)) => {
+            for (key, value) in released {
+                assert_keeps(now.get(key).unwrap_or_else(|| panic!("no {key}")), value);
+            }
+        }
+        (Value::Array(now), Value::Array(released)) if now.len() == released.len() => {
+            for (now, released) in now.iter().zip(released) {
+                assert_keeps(now, released);
+            }
+        }
+        _ => assert_eq!(now, released),
+    }
+}
