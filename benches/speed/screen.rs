@@ -6,9 +6,10 @@ use divan::Bencher;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
+use crate::console::message::{Effect, Message};
 use crate::console::settings::Settings;
 use crate::console::state::{Setup, State};
-use crate::console::update::{Effect, Message, update};
+use crate::console::update::update;
 use crate::console::{keys, view};
 use crate::formats::demands;
 use crate::inputs::{mesh, traffic};

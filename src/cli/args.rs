@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::path::PathBuf;
 
-use clap::{Args, CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use super::{
     compare, exact, export, files, generate, operate, optimize, plan, simulate, study, watch,
@@ -52,30 +52,6 @@ pub struct Cli {
     /// Look for changes five times a second instead of waiting for events
     #[arg(long)]
     pub poll: bool,
-}
-
-#[derive(Args)]
-pub struct Directory {
-    /// The network directory
-    #[arg(default_value = ".")]
-    pub dir: PathBuf,
-}
-
-#[derive(Args, Clone, Copy)]
-pub struct Output {
-    /// Print JSON instead of a table
-    #[arg(long)]
-    pub json: bool,
-}
-
-#[derive(Args, Clone, Copy)]
-pub struct PlanOutput {
-    /// List every lightpath too
-    #[arg(long)]
-    pub lightpaths: bool,
-    /// Print the plan as JSON instead of a table
-    #[arg(long)]
-    pub json: bool,
 }
 
 #[derive(Subcommand)]

@@ -3,9 +3,10 @@
 use clap::Args;
 use serde_json::{Value, json};
 
-use super::args::{Directory, Output};
+use super::exit::{Done, Status};
+use super::flags::{Directory, Output};
 use super::table::table;
-use super::{Done, Status, output, values, work};
+use super::{output, values, work};
 use crate::analysis::compare::{Comparison, Design, Scenario};
 use crate::analysis::cut::{Damage, Fate};
 use crate::analysis::figures::{FIGURES, Figure};

@@ -8,9 +8,11 @@ use std::time::{Duration, Instant};
 use clap::Args;
 use serde_json::json;
 
-use super::args::{Directory, PlanOutput};
+use super::exit::Done;
+use super::flags::{Directory, PlanOutput};
+use super::output::warned;
 use super::report::{self, Unstored};
-use super::{Done, values, warned, work};
+use super::{values, work};
 use crate::analysis::program::{Embedded, Solver};
 use crate::assign::Routes;
 use crate::formats::Diagnostic;

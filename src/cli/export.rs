@@ -4,8 +4,10 @@ use std::path::Path;
 
 use clap::{Args, ValueEnum};
 
-use super::args::{Directory, PlanOutput};
-use super::{Done, output, report, warned, work};
+use super::exit::{self, Done};
+use super::flags::{Directory, PlanOutput};
+use super::output::warned;
+use super::{output, report, work};
 use crate::formats::Diagnostic;
 use crate::formats::export::{drawing, hops_csv, pinned_demands_csv};
 use crate::formats::plan_json::Listing;
@@ -88,9 +90,7 @@ impl Export {
             listing.blocked().take(1).for_each(|(id, _)| {
                 output::remark(&format!("some demands are blocked, first {id}"))
             });
-            Ok(super::Status::blocked_if(
-                listing.blocked().next().is_some(),
-            ))
+            Ok(exit::Status::blocked_if(listing.blocked().next().is_some()))
         })
     }
 }

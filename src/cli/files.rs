@@ -5,8 +5,10 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::json;
 
-use super::args::{Directory, Output};
-use super::{Done, Status, output, values, warned, work};
+use super::exit::{Done, Status};
+use super::flags::{Directory, Output};
+use super::output::warned;
+use super::{output, values, work};
 use crate::formats::Diagnostic;
 use crate::formats::import::Options;
 use crate::model::text::{counted, figure};

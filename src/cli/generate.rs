@@ -2,8 +2,10 @@
 
 use clap::Args;
 
-use super::args::Directory;
-use super::{Done, Status, output, values, warned};
+use super::exit::{Done, Status};
+use super::flags::Directory;
+use super::output::warned;
+use super::{output, values};
 use crate::analysis::traffic::Traffic;
 use crate::formats::{Diagnostic, demands, network_file};
 use crate::model::{Network, limits};

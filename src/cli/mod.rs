@@ -1,10 +1,15 @@
 //! The commands: a thin face of `workspace`, for scripts and quick looks.
+//!
+//! A command has no rules of its own: it parses its arguments, calls the folders above, and prints
+//! the verdict before the detail. `args` lists the commands, and no command imports it.
 
 mod args;
 mod compare;
 mod exact;
+mod exit;
 mod export;
 mod files;
+mod flags;
 mod generate;
 #[cfg(test)]
 mod manual;
@@ -27,35 +32,11 @@ use std::sync::atomic::AtomicBool;
 
 use args::{Cli, Command};
 use clap::FromArgMatches;
+use exit::{Done, Status};
 
 use crate::console::{Console, Options};
 use crate::formats::{Diagnostic, workbook};
-use crate::workspace::{Error, Inputs, Workspace};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Status {
-    Done = 0,
-    Blocked = 1,
-    BadInput = 2,
-    Stopped = 130,
-}
-
-type Done = Result<Status, Error>;
-
-impl Status {
-    fn blocked_if(is_blocked: bool) -> Self {
-        if is_blocked {
-            Self::Blocked
-        } else {
-            Self::Done
-        }
-    }
-}
-
-/// Tells the warnings.
-fn warned(inputs: Result<Inputs, Error>) -> Result<Inputs, Error> {
-    inputs.inspect(|inputs| output::diagnostics(&inputs.warnings))
-}
+use crate::workspace::{Error, Workspace};
 
 fn open_console(cli: Cli) -> Done {
     // A mistyped command looks like a directory.

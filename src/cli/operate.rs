@@ -6,9 +6,10 @@ use clap::Args;
 use serde::Serialize;
 use serde_json::json;
 
-use super::args::{Directory, Output};
+use super::exit::{Done, Status};
+use super::flags::{Directory, Output};
 use super::table::table;
-use super::{Done, Status, output, report, work};
+use super::{output, report, work};
 use crate::formats::plan_json::{Listing, TotalsJson};
 use crate::model::Word;
 use crate::model::text::grouped;

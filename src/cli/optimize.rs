@@ -6,9 +6,10 @@ use std::time::Duration;
 use clap::Args;
 use serde::Serialize;
 
-use super::args::{Directory, PlanOutput};
+use super::exit::Done;
+use super::flags::{Directory, PlanOutput};
 use super::table::table;
-use super::{Done, output, report, values, work};
+use super::{output, report, values, work};
 use crate::formats::plan_json::{Entry, Listing, PathJson, TotalsJson};
 use crate::model::text::{counted, grouped, percent_change};
 use crate::model::{Mode, Progress, Totals};

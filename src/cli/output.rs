@@ -13,6 +13,7 @@ use crate::console::settings::{has_color, has_utf8};
 use crate::formats::Diagnostic;
 use crate::model::text::{printable, steers_terminal};
 use crate::workspace::disk::io_diagnostic;
+use crate::workspace::{Error, Inputs};
 
 pub fn write_with(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Diagnostic> {
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
@@ -192,4 +193,9 @@ pub fn diagnostics<'a>(diagnostics: impl IntoIterator<Item = &'a Diagnostic>) {
             .unwrap_or_else(|_| format!("{}\n", printable(&diagnostic.to_string())));
         let _ = io::stderr().write_all(text.trim_start_matches([' ', '\n']).as_bytes());
     }
+}
+
+/// Tells the warnings.
+pub fn warned(inputs: Result<Inputs, Error>) -> Result<Inputs, Error> {
+    inputs.inspect(|inputs| diagnostics(&inputs.warnings))
 }

@@ -4,9 +4,11 @@ use std::sync::Arc;
 
 use clap::Args;
 
-use super::args::{Directory, PlanOutput};
+use super::exit::Done;
+use super::flags::{Directory, PlanOutput};
+use super::output::warned;
 use super::report::{self, Unstored};
-use super::{Done, output, values, warned, work};
+use super::{output, values, work};
 use crate::assign::{Batch, Routes};
 use crate::formats::Diagnostic;
 use crate::model::text::grouped;

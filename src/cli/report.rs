@@ -2,9 +2,10 @@
 
 use serde::Serialize;
 
-use super::args::PlanOutput;
+use super::exit::{Done, Status};
+use super::flags::PlanOutput;
+use super::output;
 use super::table::table;
-use super::{Done, Status, output};
 use crate::analysis::signal::Signal;
 use crate::assign::{Routes, explain};
 use crate::formats::plan_json::{Entry, Listing};

@@ -5,8 +5,10 @@ use std::ops::RangeInclusive;
 use clap::Args;
 use serde_json::json;
 
-use super::args::{Directory, Output};
-use super::{Done, Status, generate, output, values, warned, work};
+use super::exit::{Done, Status};
+use super::flags::{Directory, Output};
+use super::output::warned;
+use super::{generate, output, values, work};
 use crate::analysis::simulate::Simulation;
 use crate::formats::{Diagnostic, network_file};
 use crate::model::text::{grouped, listed};

@@ -7,9 +7,11 @@ use std::sync::Arc;
 use clap::Args;
 use serde_json::json;
 
-use super::args::{Directory, Output};
+use super::exit::{Done, Status};
+use super::flags::{Directory, Output};
+use super::output::warned;
 use super::table::table;
-use super::{Done, Status, generate, output, values, warned, work};
+use super::{generate, output, values, work};
 use crate::analysis::traffic::Traffic;
 use crate::assign::Routes;
 use crate::formats::export::study_files;

@@ -9,6 +9,21 @@ use crate::formats::number::{self, Style};
 use crate::model::text::{grouped, listed};
 use crate::model::{BUILT_IN_CORES, Mode, Word, limits};
 
+/// What to give instead. clap names the flag and the value.
+#[derive(Debug, thiserror::Error)]
+pub enum BadValue {
+    #[error("give a whole number from {} to {}", .0.start(), grouped(*.0.end()))]
+    Whole(RangeInclusive<usize>),
+    #[error("give a number from {} to {}", .0.start(), .0.end())]
+    Real(RangeInclusive<f64>),
+    #[error("give the lower size first, as 5-35")]
+    Backwards,
+    #[error("give one of {}", listed(BUILT_IN_CORES.map(|cores| cores.to_string()), 9))]
+    Cores,
+    #[error("give a unit such as Mb/s or Gb/s, or a rate such as 2.5G")]
+    Unit,
+}
+
 fn one_of<T: Word + Send + Sync>(
     words: impl Iterator<Item = &'static str>,
 ) -> impl TypedValueParser<Value = T> {
@@ -25,69 +40,50 @@ pub fn real_mode() -> impl TypedValueParser<Value = Mode> {
     one_of([Mode::Counter.word(), Mode::Co.word()].into_iter())
 }
 
-pub fn whole(range: RangeInclusive<usize>) -> impl Fn(&str) -> Result<usize, String> + Clone {
-    move |text| {
-        let value = number::whole_in(text, &range);
-        value.ok_or_else(|| {
-            format!(
-                "give a whole number from {} to {}",
-                range.start(),
-                grouped(*range.end())
-            )
-        })
-    }
+pub fn whole(range: RangeInclusive<usize>) -> impl Fn(&str) -> Result<usize, BadValue> + Clone {
+    move |text| number::whole_in(text, &range).ok_or_else(|| BadValue::Whole(range.clone()))
 }
 
-pub fn real(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String> + Clone {
-    move |text| {
-        let value = number::real_in(text, &range);
-        value.ok_or_else(|| format!("give a number from {} to {}", range.start(), range.end()))
-    }
+pub fn real(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, BadValue> + Clone {
+    move |text| number::real_in(text, &range).ok_or_else(|| BadValue::Real(range.clone()))
 }
 
-pub fn seconds(text: &str) -> Result<Duration, String> {
+pub fn seconds(text: &str) -> Result<Duration, BadValue> {
     real(0.0..=1e7)(text).map(Duration::from_secs_f64)
 }
 
-pub fn ratio(text: &str) -> Result<f64, String> {
+pub fn ratio(text: &str) -> Result<f64, BadValue> {
     real(1.0..=1000.0)(text)
 }
 
-pub fn slots(text: &str) -> Result<usize, String> {
+pub fn slots(text: &str) -> Result<usize, BadValue> {
     whole(1..=limits::SLOTS)(text)
 }
 
-pub fn slot_range(text: &str) -> Result<RangeInclusive<u32>, String> {
+pub fn slot_range(text: &str) -> Result<RangeInclusive<u32>, BadValue> {
     let (low, high) = text.split_once('-').unwrap_or((text, text));
     let range = slots(low)? as u32..=slots(high)? as u32;
     if range.is_empty() {
-        Err("give the lower size first, as 5-35".into())
+        Err(BadValue::Backwards)
     } else {
         Ok(range)
     }
 }
 
-pub fn cores(text: &str) -> Result<usize, String> {
+pub fn cores(text: &str) -> Result<usize, BadValue> {
     let cores = text
         .parse()
         .ok()
         .filter(|cores| BUILT_IN_CORES.contains(cores));
-    cores.ok_or_else(|| {
-        format!(
-            "give one of {}",
-            listed(BUILT_IN_CORES.map(|cores| cores.to_string()), 9)
-        )
-    })
+    cores.ok_or(BadValue::Cores)
 }
 
 /// In Gb/s.
-pub fn unit(text: &str) -> Result<f64, String> {
+pub fn unit(text: &str) -> Result<f64, BadValue> {
     let rate = || {
         number::size(text, number::Unit::Rate(1.0), Style::Point)
             .ok()
             .map(|size| size.amount())
     };
-    number::rate_unit(text)
-        .or_else(rate)
-        .ok_or_else(|| "give a unit such as Mb/s or Gb/s, or a rate such as 2.5G".into())
+    number::rate_unit(text).or_else(rate).ok_or(BadValue::Unit)
 }

@@ -5,9 +5,10 @@ use std::time::Duration;
 
 use clap::Args;
 
-use super::args::{Directory, PlanOutput};
+use super::exit::{Done, Status};
+use super::flags::{Directory, PlanOutput};
 use super::operate::{ChangeJson, change_line};
-use super::{Done, Status, output, report, work};
+use super::{output, report, work};
 use crate::formats::Diagnostic;
 use crate::workspace::{Consent, Error, Outcome, Watch, Workspace};
 

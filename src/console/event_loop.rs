@@ -9,9 +9,10 @@ use tokio::sync::mpsc::{self, UnboundedReceiver, UnboundedSender};
 use tokio::time::{Instant, timeout_at};
 
 use super::jobs::{Lane, Lanes};
+use super::message::{Effect, Message};
 use super::state::State;
 use super::terminal::{self, Screen};
-use super::update::{self, Effect, Message};
+use super::update;
 use super::worker::{WatchedWorkspace, Worker};
 
 /// How often a running search redraws its progress.

@@ -42,6 +42,13 @@ pub struct List {
 }
 
 impl List {
+    /// Stands for the last column, so that a list can be made without knowing its table.
+    pub const LAST_COLUMN: usize = usize::MAX;
+
+    pub fn sort_column(&self, columns: usize) -> usize {
+        self.sort.min(columns - 1)
+    }
+
     pub fn sorted_by(sort: usize) -> Self {
         Self {
             sort,

@@ -1,4 +1,7 @@
 //! The console: a thin face of `workspace`, for operators who keep it open all day.
+//!
+//! Events become a `message`, `update` changes the `state` and returns effects, and `view` draws
+//! the state. Only `event_loop`, `terminal`, `worker` and `settings` do I/O.
 
 mod columns;
 mod event_loop;
@@ -6,6 +9,8 @@ mod form;
 pub mod jobs;
 pub mod keys;
 mod list;
+pub mod message;
+mod request;
 mod rows;
 pub mod settings;
 pub mod state;

@@ -35,7 +35,7 @@ fn words(list: &List) -> Vec<String> {
 }
 
 fn sorted(state: &State, list: &List, columns: &[Column], rows: Vec<usize>) -> Vec<usize> {
-    let column = &columns[list.sort];
+    let column = &columns[list.sort_column(columns.len())];
     let mut keyed: Vec<_> = rows
         .into_par_iter()
         .with_min_len(CHUNK)

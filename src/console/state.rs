@@ -9,9 +9,9 @@ use super::form::Form;
 use super::jobs::{Lane, Offer};
 use super::keys::{self, Places};
 use super::list::{Drawn, List};
+use super::request::Request;
 use super::settings::Settings;
 use super::theme::Theme;
-use super::worker::Request;
 use crate::analysis::baseline::Baseline;
 use crate::analysis::compare::{Design, GrowthPoint, Scenario};
 use crate::analysis::cut::{Damage, Fate};
@@ -219,10 +219,10 @@ impl State {
             dialog: None,
             scroll: Drawn::default(),
             notice: None,
-            links: List::sorted_by(super::columns::LINKS.len() - 1),
+            links: List::sorted_by(List::LAST_COLUMN),
             paths: List::default(),
-            neighbours: List::sorted_by(super::columns::NEIGHBOURS.len() - 1),
-            differences: List::sorted_by(super::columns::DIFFERENCES.len() - 1),
+            neighbours: List::sorted_by(List::LAST_COLUMN),
+            differences: List::sorted_by(List::LAST_COLUMN),
             activity: List::default(),
             disturbances: Default::default(),
             disturbed: None,

@@ -9,8 +9,8 @@ use ratatui::Terminal;
 use ratatui::backend::CrosstermBackend;
 use rustix::event::{PollFd, PollFlags};
 
+use super::message::Message;
 use super::state::State;
-use super::update::Message;
 use super::view;
 use crate::formats::workbook;
 

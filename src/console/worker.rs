@@ -1,44 +1,13 @@
 //! The thread that owns the workspace: it watches, provisions, and carries out requests.
 
-use std::collections::BTreeSet;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use super::update::Message;
-use crate::model::{DemandId, Progress};
-use crate::workspace::{Consent, Error, Order, Outcome, Proposal, Watch, Workspace};
-
-#[derive(Clone, Debug)]
-pub enum Request {
-    Add(Vec<Order>),
-    Release(DemandId),
-    Prune(BTreeSet<DemandId>),
-    Reroute,
-    Undo(i64),
-    Adopt(Arc<Proposal>),
-}
-
-impl Request {
-    pub fn carry_out(self, workspace: &mut Workspace) -> Result<Outcome, Error> {
-        // What an operator has asked for is finished even if the console is left meanwhile.
-        let progress = &Progress::default();
-        match self {
-            Self::Add(orders) => Ok(workspace.add(&orders, progress)?.0),
-            Self::Release(id) => workspace.release(&[id], progress),
-            Self::Prune(ids) => workspace.prune(&ids, progress),
-            Self::Reroute => workspace.apply(
-                Consent {
-                    reroute: true,
-                    prune: false,
-                },
-                progress,
-            ),
-            Self::Undo(number) => workspace.undo(Some(number), progress),
-            Self::Adopt(proposal) => Ok(workspace.adopt(&proposal, progress)?.0),
-        }
-    }
-}
+use super::message::Message;
+use super::request::Request;
+use crate::model::Progress;
+use crate::workspace::{Consent, Error, Outcome, Watch, Workspace};
 
 enum Call {
     Request(Request),

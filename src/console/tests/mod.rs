@@ -11,9 +11,10 @@ use ratatui::backend::TestBackend;
 use unicode_width::UnicodeWidthStr;
 
 use super::jobs::Task;
+use super::message::{Effect, Message};
 use super::settings::Settings;
 use super::state::{Setup, State};
-use super::update::{Effect, Message, update};
+use super::update::update;
 use super::view;
 use crate::model::Progress;
 use crate::workspace::tests::Scratch;

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::Update;
+use super::context::Update;
 use crate::console::jobs::{Answer, Offer, Task};
 use crate::console::keys::Action;
+use crate::console::request::Request;
 use crate::console::state::{Dialog, Happening, Panel, Question, Scope, State, View, WhatIf};
-use crate::console::worker::Request;
 use crate::formats::Diagnostic;
 use crate::model::LinkId;
 use crate::workspace::{Error, Order, Outcome, Snapshot};

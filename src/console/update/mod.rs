@@ -1,5 +1,6 @@
 //! The one place where the state changes. What must happen outside it comes back as effects.
 
+mod context;
 mod data;
 mod navigate;
 mod operate;
@@ -7,48 +8,14 @@ mod optimizer;
 mod typing;
 mod what_if;
 
-use crossterm::event::{KeyEvent, MouseEvent};
+use context::Update;
+use crossterm::event::KeyEvent;
 
-use super::jobs::{Answer, Job, Lane, Task};
+use super::jobs::Task;
 use super::keys::{self, Action};
+use super::message::{Effect, Message};
 use super::rows;
 use super::state::{Dialog, LEAST_SIZE, State, View};
-use super::worker::Request;
-use crate::workspace::{Error, Outcome};
-
-#[derive(Debug)]
-pub enum Message {
-    Opened,
-    Key(KeyEvent),
-    Paste(String),
-    Mouse(MouseEvent),
-    Resize(u16, u16),
-    /// The directory has changed, and is being read.
-    Looking,
-    Seen(Result<Outcome, Error>),
-    /// A request was carried out.
-    Done(Result<Outcome, Error>),
-    Polls(Option<&'static str>),
-    /// With the job's ticket.
-    Answer(Lane, u64, Answer),
-    /// How far the full replan is.
-    Tick(f64),
-}
-
-#[derive(Debug)]
-pub enum Effect {
-    Request(Request),
-    Start(Job),
-    Stop(Lane),
-    Quit,
-    Suspend,
-    Redraw,
-}
-
-struct Update<'a> {
-    state: &'a mut State,
-    effects: Vec<Effect>,
-}
 
 pub fn update(state: &mut State, message: Message) -> Vec<Effect> {
     let mut update = Update {
@@ -81,27 +48,6 @@ pub fn update(state: &mut State, message: Message) -> Vec<Effect> {
 }
 
 impl Update<'_> {
-    fn start(&mut self, task: Task) {
-        let ticket = &mut self.state.tickets[task.lane() as usize];
-        *ticket += 1;
-        self.effects.push(Effect::Start(Job {
-            task,
-            snapshot: self.state.snapshot.clone(),
-            ticket: *ticket,
-        }));
-    }
-
-    /// Stops a job, and drops whatever it still answers.
-    fn abandon(&mut self, lane: Lane) {
-        self.state.tickets[lane as usize] += 1;
-        self.effects.push(Effect::Stop(lane));
-    }
-
-    fn request(&mut self, request: Request) {
-        self.state.waiting += 1;
-        self.effects.push(Effect::Request(request));
-    }
-
     fn press(&mut self, key: KeyEvent) {
         // On a screen that shows nothing, no key may change anything.
         let is_blind = self.state.is_smaller_than(LEAST_SIZE);

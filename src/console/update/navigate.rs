@@ -2,7 +2,7 @@
 
 use crossterm::event::{MouseButton, MouseEvent, MouseEventKind};
 
-use super::Update;
+use super::context::Update;
 use crate::console::keys::Action;
 use crate::console::list::travelled;
 use crate::console::rows::columns_of;
@@ -134,7 +134,8 @@ impl Update<'_> {
             }
             Action::Sort | Action::Reverse => {
                 let list = self.state.list_mut();
-                list.sort = (list.sort + usize::from(action == Action::Sort)) % columns;
+                list.sort =
+                    (list.sort_column(columns) + usize::from(action == Action::Sort)) % columns;
                 (list.reversed, list.is_current) =
                     (action == Action::Reverse && !list.reversed, false);
             }

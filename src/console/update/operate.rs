@@ -1,21 +1,40 @@
 //! Changes to the plan that are asked about first.
 
-use super::Update;
+use super::context::Update;
 use crate::console::keys::Action;
+use crate::console::request::Request;
 use crate::console::state::{Dialog, Question, State};
-use crate::console::worker::Request;
+use crate::formats::Diagnostic;
+use crate::model::DemandId;
 use crate::model::text::{counted, listed};
 use crate::workspace::{self, Order, undo_target};
 
 const MOST_NAMED: usize = 12;
 
-fn release(state: &State) -> Result<Question, String> {
+/// Why there is nothing to ask.
+#[derive(Debug, thiserror::Error)]
+enum NotNow {
+    #[error("Select a lightpath first: {key} lists them.")]
+    NoLightpath { key: String },
+    #[error("{0} is released already.")]
+    Released(DemandId),
+    #[error("No lightpath is withdrawn.")]
+    NoneWithdrawn,
+    #[error("No change of the network is refused.")]
+    NoRefusal,
+    #[error("There are no trial demands: {key} adds one.")]
+    NoTrials { key: String },
+    #[error("{}: {}", .0, .0.remedy)]
+    Refused(Diagnostic),
+}
+
+fn release(state: &State) -> Result<Question, NotNow> {
     let open = state.settings.keys.first(Action::Lightpaths);
     let record = state
         .record()
-        .ok_or_else(|| format!("Select a lightpath first: {open} lists them."))?;
+        .ok_or_else(|| NotNow::NoLightpath { key: open.into() })?;
     if record.released {
-        return Err(format!("{} is released already.", record.demand.id));
+        return Err(NotNow::Released(record.demand.id.clone()));
     }
     let mut lines = vec![format!(
         "Release {}?",
@@ -35,7 +54,7 @@ fn release(state: &State) -> Result<Question, String> {
     })
 }
 
-fn prune(state: &State) -> Result<Question, String> {
+fn prune(state: &State) -> Result<Question, NotNow> {
     let withdrawn = state
         .snapshot
         .records
@@ -43,7 +62,7 @@ fn prune(state: &State) -> Result<Question, String> {
         .filter(|record| record.state() == workspace::State::Withdrawn);
     let ids: Vec<_> = withdrawn.map(|record| record.demand.id.clone()).collect();
     if ids.is_empty() {
-        return Err("No lightpath is withdrawn.".into());
+        return Err(NotNow::NoneWithdrawn);
     }
     let lines = vec![
         format!(
@@ -59,12 +78,8 @@ fn prune(state: &State) -> Result<Question, String> {
     })
 }
 
-fn reroute(state: &State) -> Result<Question, String> {
-    let refusal = state
-        .snapshot
-        .refusal
-        .as_ref()
-        .ok_or("No change of the network is refused.")?;
+fn reroute(state: &State) -> Result<Question, NotNow> {
+    let refusal = state.snapshot.refusal.as_ref().ok_or(NotNow::NoRefusal)?;
     let conflicts = counted(refusal.conflicts.len(), "lightpath");
     let mut lines = vec![
         format!("Take the new network.toml, and move the {conflicts} that it has no place for?"),
@@ -83,9 +98,8 @@ fn reroute(state: &State) -> Result<Question, String> {
     })
 }
 
-fn undo(state: &State) -> Result<Question, String> {
-    let target = undo_target(&state.snapshot.history)
-        .map_err(|diagnostic| format!("{diagnostic}: {}", diagnostic.remedy))?;
+fn undo(state: &State) -> Result<Question, NotNow> {
+    let target = undo_target(&state.snapshot.history).map_err(NotNow::Refused)?;
     let change = target.change;
     let mut lines = vec![
         format!(
@@ -108,7 +122,7 @@ fn undo(state: &State) -> Result<Question, String> {
     })
 }
 
-fn commit(state: &State) -> Result<Question, String> {
+fn commit(state: &State) -> Result<Question, NotNow> {
     let orders: Vec<_> = state
         .what_if
         .scenario
@@ -117,10 +131,8 @@ fn commit(state: &State) -> Result<Question, String> {
         .map(|it| Order::of(state.network(), it))
         .collect();
     if orders.is_empty() {
-        return Err(format!(
-            "There are no trial demands: {} adds one.",
-            state.settings.keys.first(Action::Trial)
-        ));
+        let key = state.settings.keys.first(Action::Trial).into();
+        return Err(NotNow::NoTrials { key });
     }
     let each = orders
         .iter()
@@ -164,7 +176,7 @@ impl Update<'_> {
         };
         match question(self.state) {
             Ok(question) => self.state.dialog = Some(Dialog::Question(question)),
-            Err(why_not) => self.state.say(why_not),
+            Err(why_not) => self.state.say(why_not.to_string()),
         }
     }
 

@@ -1,10 +1,11 @@
 //! The optimizer's dialog. Both searches go on while it is closed.
 
-use super::{Effect, Update};
+use super::context::Update;
 use crate::console::jobs::{Lane, Offer, Task};
 use crate::console::keys::Action;
+use crate::console::message::Effect;
+use crate::console::request::Request;
 use crate::console::state::{Dialog, Optimizer};
-use crate::console::worker::Request;
 
 const FIRST_MOVES: usize = 20;
 const MOST_MOVES: usize = 5120;

@@ -2,12 +2,12 @@
 
 use crossterm::event::KeyEvent;
 
-use super::Update;
+use super::context::Update;
 use crate::console::form::{self, Form, LABELS};
 use crate::console::jobs::{Lane, Task};
 use crate::console::keys::Action;
+use crate::console::request::Request;
 use crate::console::state::Dialog;
-use crate::console::worker::Request;
 
 impl Update<'_> {
     pub(super) fn open_form(&mut self, is_trial: bool) {

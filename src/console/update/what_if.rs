@@ -1,6 +1,6 @@
 //! The keys that change the scenario.
 
-use super::Update;
+use super::context::Update;
 use crate::analysis::compare::Scenario;
 use crate::console::jobs::Lane;
 use crate::console::keys::Action;

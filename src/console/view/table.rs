@@ -87,7 +87,7 @@ fn fit(shown: &mut Vec<Shown>, room: usize) -> usize {
 impl Table<'_> {
     fn shown(&self, state: &State, rows: &[usize]) -> Vec<Shown<'_>> {
         let shown = self.columns.iter().enumerate().map(|(index, column)| {
-            let is_sorted = index == self.list.sort;
+            let is_sorted = index == self.list.sort_column(self.columns.len());
             let name = if column.title == "baseline" {
                 state.snapshot.spectrum.mode().baseline().word()
             } else {
