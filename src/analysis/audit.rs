@@ -1,12 +1,13 @@
 //! Checks a plan against every rule of the model, and counts its totals again.
 //!
-//! It shares no logic with the assigner: it reads plain fields, and counts slot by slot.
+//! It shares no logic with the assigner: it reads plain fields, and counts slot by slot. Whether
+//! light is what its demand asks for is left to `Light::satisfies`.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::model::{
-    Amount, CoreId, Demand, Direction, FiberId, Leg, Light, Lightpath, LinkId, Mode, Network,
-    NodeId, Plan, Protection, Size, Totals,
+    Amount, CoreId, Demand, Direction, FiberId, Light, Lightpath, LinkId, Mode, Network, NodeId,
+    Plan, Size, Totals, Violation,
 };
 
 type Occupants<'a> = Vec<(&'a str, Direction, &'a Lightpath)>;
@@ -81,89 +82,13 @@ impl<'a> Audit<'a> {
     pub fn add(&mut self, id: &'a str, light: &'a Light, serves: Option<&Demand>) {
         light.paths().for_each(|path| self.add_path(id, path));
         let Some(demand) = serves else { return };
-        let routes: Vec<_> = light
-            .paths()
-            .filter_map(|path| nodes_of(self.network, path))
-            .collect();
-        for ((leg, path), nodes) in light.legs().zip(&routes) {
-            self.check_service(demand, leg, path, nodes);
-        }
-        let protect = demand.rules().protect;
-        self.require(
-            protect.is_some() == light.backup.is_some(),
-            id,
-            "has the wrong number of lightpaths",
-        );
-        if let (Some(backup), [ours, theirs]) = (&light.backup, &routes[..]) {
-            let links: BTreeSet<_> = backup.hops.iter().map(|hop| hop.link).collect();
-            let shares_link = light
-                .working
-                .hops
-                .iter()
-                .any(|hop| links.contains(&hop.link));
-            let shares_node = ours[1..ours.len() - 1]
-                .iter()
-                .any(|node| theirs.contains(node));
-            self.require(!shares_link, id, "shares a link with its backup");
-            self.require(
-                !shares_node || protect != Some(Protection::Node),
-                id,
-                "shares a node with its backup",
-            );
-        }
-    }
-
-    fn check_service(&mut self, demand: &Demand, leg: Leg, path: &Lightpath, nodes: &[NodeId]) {
-        let (id, rules) = (&*demand.id, demand.rules());
-        let ends = (nodes[0], nodes[nodes.len() - 1]) == (demand.source, demand.destination);
-        self.require(ends, id, "has other end points than its demand");
-        let slots = path.window.width() - usize::from(path.wasted);
-        let format = path
-            .modulation
-            .and_then(|id| self.network.physics.modulations.get(id.index()));
-        let carries = match demand.size {
-            Size::Slots(asked) => asked == slots,
-            Size::Gbps(gbps) => {
-                format.is_some_and(|it| slots as f64 * it.gbps_per_slot >= gbps * (1.0 - 1e-9))
-                    || self.mode == Mode::CoSymmetric
-            }
-        };
-        self.require(carries, id, "does not have the size of its demand");
-        let km: f64 = path
-            .hops
-            .iter()
-            .map(|hop| self.network.link(hop.link).length.0)
-            .sum();
-        self.require(
-            format.is_none_or(|it| km <= it.reach.0 + 0.1),
-            id,
-            "is longer than its format's reach",
-        );
-        let avoids = !nodes.iter().any(|node| rules.avoid_nodes.contains(node))
-            && !path
-                .hops
-                .iter()
-                .any(|hop| rules.avoid_links.contains(&hop.link));
-        self.require(avoids, id, "touches what it must avoid");
-        let passed = nodes.iter().filter(|node| rules.via.contains(node));
-        self.require(
-            leg == Leg::Backup || passed.eq(&rules.via),
-            id,
-            "does not pass its `via` nodes in order",
-        );
-        if let Some(pin) = &rules.pins[leg as usize] {
-            let cores = path.hops.iter().map(|hop| (hop.fiber, hop.core));
-            let holds = path
-                .hops
-                .iter()
-                .map(|hop| hop.link)
-                .eq(pin.route.iter().map(|step| step.link))
-                && pin.start.is_none_or(|start| start == path.window.start())
-                && pin
-                    .cores
-                    .as_ref()
-                    .is_none_or(|pinned| cores.eq(pinned.iter().copied()));
-            self.require(holds, id, "is not where it is pinned");
+        let is_circuit = self.mode == Mode::CoSymmetric;
+        match light.satisfies(self.network, demand) {
+            // A circuit has the format of the larger of its two demands.
+            Err(Violation::Format) if is_circuit => {}
+            Err(Violation::Size) if is_circuit && matches!(demand.size, Size::Gbps(_)) => {}
+            Err(violation) => self.violations.push(format!("{id} {violation}")),
+            Ok(()) => {}
         }
     }
 
@@ -311,7 +236,7 @@ mod tests {
         ];
         for (expected, breakage) in breakages {
             let mut plan = sound.clone();
-            breakage(&mut plan.lights[1].as_mut().unwrap().working);
+            breakage(&mut plan.lights[1].as_mut().unwrap().working[0]);
             let violations = audit(&plan, &demands).join("\n");
             assert!(
                 violations.contains(expected),

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::assign::{Assigner, Routes, explain};
-use crate::model::{Cancelled, Demand, Light, Progress, Spectrum, Totals};
+use crate::model::{Blocked, Cancelled, Demand, Light, Progress, Spectrum, Totals};
 
 /// The live plan's demands, planned from scratch in the other design.
 #[derive(Clone, Debug)]
@@ -61,7 +61,7 @@ impl Baseline {
 #[derive(Clone, Debug)]
 pub struct Preview {
     /// Or why it is blocked.
-    pub lights: Vec<Result<Light, String>>,
+    pub lights: Vec<Result<Light, Blocked>>,
     pub before: Totals,
     pub after: Totals,
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::assign::{Assigner, Routes};
 use crate::model::text::{counted, grouped, listed};
 use crate::model::{
-    Cancelled, Demand, DemandId, Light, Lightpath, LinkId, Network, Progress, Rules, Spectrum,
+    Cancelled, Demand, DemandId, Light, LinkId, Network, Progress, Rules, Segments, Spectrum,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -42,7 +42,7 @@ pub struct CutDemand {
     pub id: DemandId,
     pub fate: Fate,
     /// Where its traffic would then run.
-    pub path: Option<Lightpath>,
+    pub path: Option<Segments>,
 }
 
 #[derive(Clone, Debug)]
@@ -110,14 +110,17 @@ pub fn assess<'a>(
     let network = Arc::new(network);
     let mut spectrum = live.clone().with_links_cut(network.clone());
     spectrum.freeze_fibers();
-    let is_cut = |path: &&Lightpath| cuts.iter().any(|&link| path.crosses(link));
+    let is_cut = |leg: &&Segments| cuts.iter().any(|&link| leg.crosses(link));
     let (mut affected, mut dark) = (Vec::new(), Vec::new());
-    for (demand, light) in lit.filter(|(_, light)| light.paths().any(|path| is_cut(&path))) {
-        light
-            .paths()
-            .filter(is_cut)
-            .for_each(|path| spectrum.darken(path));
-        match light.paths().find(|path| !is_cut(path)) {
+    for (demand, light) in lit {
+        let legs = || light.whole_legs().map(|(_, segments)| segments);
+        if !legs().any(|leg| is_cut(&leg)) {
+            continue;
+        }
+        for path in legs().filter(is_cut).flat_map(|leg| leg.iter()) {
+            spectrum.darken(path);
+        }
+        match legs().find(|leg| !is_cut(leg)) {
             Some(path) => affected.push(CutDemand {
                 id: demand.id.clone(),
                 fate: Fate::Survives,

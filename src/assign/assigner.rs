@@ -9,7 +9,8 @@ use super::detour::Detours;
 use super::offers::INTO_LIT_CORE;
 use super::routes::{Bans, Route, Routes};
 use crate::model::{
-    Demand, Hop, Km, Leg, Light, Lightpath, NodeId, Pin, RouteMetric, Spectrum, Strategy, Window,
+    Demand, Hop, Km, Leg, Light, Lightpath, NodeId, Pin, RouteMetric, Segments, Size, Spectrum,
+    Strategy, Window,
 };
 
 /// How many routes are tried where a rule makes an exhaustive search too dear.
@@ -65,6 +66,7 @@ impl<'a> Assigner<'a> {
             Some(by) => self.choose_pair(spectrum, demand, by)?,
             None => Light::new(self.choose_leg(spectrum, demand, Leg::Working, None)?, None),
         };
+        debug_assert_eq!(light.satisfies(spectrum.network(), demand), Ok(()));
         spectrum.light_all(&light);
         Some(light)
     }
@@ -75,21 +77,27 @@ impl<'a> Assigner<'a> {
         spectrum: &mut Spectrum,
         demand: &Demand,
         old: &Light,
+        is_resized: bool,
     ) -> Option<Light> {
-        let working = same_place(spectrum, demand, Leg::Working, &old.working)?;
+        let working = same_place(spectrum, demand, Leg::Working, &old.working, is_resized)?;
         let backup = match demand.rules().protect {
             None => None,
             Some(by) => Some(spectrum.beside_leg(&working, |spectrum| {
                 let kept = old
                     .backup
                     .as_ref()
-                    .and_then(|old| same_place(spectrum, demand, Leg::Backup, old));
+                    .and_then(|old| same_place(spectrum, demand, Leg::Backup, old, is_resized));
                 let kept =
                     kept.filter(|backup| backup.is_disjoint_from(&working, spectrum.network(), by));
-                kept.or_else(|| self.choose_leg(spectrum, demand, Leg::Backup, Some(&working)))
+                kept.or_else(|| {
+                    Some(
+                        self.choose_leg(spectrum, demand, Leg::Backup, Some(&working))?
+                            .into(),
+                    )
+                })
             })?),
         };
-        let light = Light::new(working, backup);
+        let light = Light::of_segments(working, backup);
         spectrum.light_all(&light);
         Some(light)
     }
@@ -100,7 +108,7 @@ impl<'a> Assigner<'a> {
         spectrum: &mut Spectrum,
         demand: &Demand,
         leg: Leg,
-        partner: Option<&Lightpath>,
+        partner: Option<&Segments>,
     ) -> Option<Lightpath> {
         let bans = Bans::of(self.routes.network(), demand.rules(), partner);
         self.choose(
@@ -251,49 +259,56 @@ pub(super) fn pinned_paths<'a>(
         })
 }
 
-/// The old route and cores, in a window of the new width that covers as much of the old as it can.
+/// A leg as it is, if that still satisfies the demand. Otherwise its route and cores, in windows
+/// of the new width that cover as much of the old ones as they can.
 fn same_place(
     spectrum: &Spectrum,
     demand: &Demand,
     leg: Leg,
-    old: &Lightpath,
-) -> Option<Lightpath> {
+    old: &Segments,
+    is_resized: bool,
+) -> Option<Segments> {
     let network = spectrum.network();
-    let nodes = old.nodes(network);
-    let pin = demand.rules().pin(leg);
-    let cores: Vec<_> = old.hops.iter().map(|hop| (hop.fiber, hop.core)).collect();
-    if (nodes.clone().next()?, nodes.last()?) != (demand.source, demand.destination)
-        || !demand.rules().allow(network, leg, &old.steps())
-        || pin
-            .and_then(|pin| pin.cores.as_ref())
-            .is_some_and(|pinned| *pinned != cores)
+    let has_no_spare_slots = |path: &Lightpath| match (demand.size, path.modulation) {
+        (Size::Gbps(gbps), Some(id)) => {
+            network.physics.modulation(id).slots_for(gbps) == path.window.width()
+        }
+        _ => true,
+    };
+    let fits = |path: &Lightpath| spectrum.check(path).is_ok() && spectrum.tolerates(path);
+    if old.satisfies(network, demand, leg).is_ok()
+        && (!is_resized || old.iter().all(has_no_spare_slots))
+        && old.iter().all(fits)
     {
-        return None;
+        return Some(old.clone());
     }
-    let mut widths: Vec<_> = demand.widths(network, leg, old.length(network)).collect();
-    widths.truncate(if network.physics.enforce {
+    let pinned_start = demand.rules().pin(leg).and_then(|pin| pin.start);
+    let formats = if network.physics.enforce {
         usize::MAX
     } else {
         1
-    });
-    widths
-        .into_iter()
-        .filter(|&(width, _)| width <= network.fiber.slots)
-        .find_map(|(width, modulation)| {
-            let lowest = old
-                .window
-                .end()
-                .saturating_sub(width)
-                .min(old.window.start());
-            (lowest..=old.window.start())
-                .rev()
-                .filter(|&start| {
-                    pin.and_then(|pin| pin.start)
-                        .is_none_or(|pinned| pinned == start)
-                })
-                .map(|start| {
-                    Lightpath::new(Window::new(start, width), modulation, old.hops.clone())
-                })
-                .find(|path| spectrum.check(path).is_ok() && spectrum.tolerates(path))
-        })
+    };
+    let resized = |old: &Lightpath| {
+        let widths = demand
+            .widths(network, leg, old.length(network))
+            .take(formats);
+        widths
+            .filter(|&(width, _)| width <= network.fiber.slots)
+            .find_map(|(width, modulation)| {
+                let lowest = old
+                    .window
+                    .end()
+                    .saturating_sub(width)
+                    .min(old.window.start());
+                (lowest..=old.window.start())
+                    .rev()
+                    .filter(|&start| pinned_start.is_none_or(|pinned| pinned == start))
+                    .map(|start| {
+                        Lightpath::new(Window::new(start, width), modulation, old.hops.clone())
+                    })
+                    .find(fits)
+            })
+    };
+    Segments::new(old.iter().map(resized).collect::<Option<Vec<_>>>()?)
+        .filter(|new| new.satisfies(network, demand, leg).is_ok())
 }

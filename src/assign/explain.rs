@@ -4,8 +4,9 @@ use super::assigner::{Assigner, Task, WIDE_SEARCH_ROUTES, pinned_paths};
 use super::disjoint;
 use super::paths::Tree;
 use super::routes::{Bans, Route, Routes};
+use crate::model::BlockedCode as Code;
 use crate::model::text::{counted, grouped, listed};
-use crate::model::{Conflict, Demand, Km, Leg, Lightpath, Spectrum, Strategy, Word};
+use crate::model::{Blocked, Conflict, Demand, Km, Leg, Lightpath, Link, Spectrum, Strategy, Word};
 
 /// `lit` lists every lit lightpath with its demand's id, to name the other side of a clash.
 pub fn explain<'a>(
@@ -13,7 +14,7 @@ pub fn explain<'a>(
     spectrum: &mut Spectrum,
     demand: &Demand,
     lit: impl Iterator<Item = (&'a str, &'a Lightpath)> + Clone,
-) -> String {
+) -> Blocked {
     let network = &**routes.network();
     let bans = Bans::of(network, demand.rules(), None);
     let task = Task {
@@ -31,7 +32,7 @@ pub fn explain<'a>(
 }
 
 /// What would block the demand even in a dark network.
-fn by_topology(routes: &Routes, task: Task) -> Option<String> {
+fn by_topology(routes: &Routes, task: Task) -> Option<Blocked> {
     let (network, demand) = (&**routes.network(), task.demand);
     let (source, destination) = (
         network.node_name(demand.source),
@@ -47,36 +48,45 @@ fn by_topology(routes: &Routes, task: Task) -> Option<String> {
             .then(|| tree.distance[demand.destination.index()])
     };
     let Some(metres) = metres(task.bans) else {
-        let rule = if metres(&Bans::default()).is_some() {
-            " that keeps clear of `avoid`"
+        let cause = format!("no connection from {source} to {destination}");
+        return Some(if metres(&Bans::default()).is_some() {
+            Code::Constraint.because(cause + " that keeps clear of `avoid`")
         } else {
-            ""
+            Code::NoRoute.because(cause)
+        });
+    };
+    let metres = if task.via().is_empty() {
+        metres
+    } else {
+        let passing = routes.shortest(
+            demand.source,
+            task.via(),
+            demand.destination,
+            task.bans,
+            WIDE_SEARCH_ROUTES,
+        );
+        let Some(metres) = passing.iter().map(|route| route.length.metres()).min() else {
+            let via = listed(task.via().iter().map(|&node| network.node_name(node)), 6);
+            return Some(Code::Constraint.because(format!(
+                "found no route without loops from {source} via {via} to {destination}"
+            )));
         };
-        return Some(format!(
-            "no connection from {source} to {destination}{rule}"
-        ));
+        metres
     };
     let Some((width, _)) = demand
         .widths(network, task.leg, Km(metres as f64 / 1000.0))
         .next()
     else {
         let km = grouped(metres / 1000);
-        return Some(format!(
+        return Some(Code::Reach.because(format!(
             "out of reach: no format that it may use goes the {km} km to {destination}"
-        ));
+        )));
     };
     if width > network.fiber.slots {
         let (width, band) = (counted(width, "slot"), grouped(network.fiber.slots));
-        return Some(format!(
+        return Some(Code::TooWide.because(format!(
             "wider than the band: it needs {width}, and a core has {band}"
-        ));
-    }
-    let passes = || routes.shortest(demand.source, task.via(), demand.destination, task.bans, 1);
-    if !task.via().is_empty() && passes().is_empty() {
-        let via = listed(task.via().iter().map(|&node| network.node_name(node)), 6);
-        return Some(format!(
-            "found no route without loops from {source} via {via} to {destination}"
-        ));
+        )));
     }
     let by = demand.rules().protect?;
     let pair = disjoint::pair(network, demand, by, |step, next| {
@@ -88,10 +98,10 @@ fn by_topology(routes: &Routes, task: Task) -> Option<String> {
         " and keep clear of `avoid`"
     };
     pair.is_none().then(|| {
-        format!(
+        Code::NoBackup.because(format!(
             "cannot be protected: no two {}-disjoint routes join {source} and {destination}{rule}",
             by.word()
-        )
+        ))
     })
 }
 
@@ -100,7 +110,7 @@ fn by_pin<'a>(
     spectrum: &mut Spectrum,
     task: Task,
     lit: impl Iterator<Item = (&'a str, &'a Lightpath)>,
-) -> Option<String> {
+) -> Option<Blocked> {
     let (routes, pin) = (assigner.routes, task.pin()?);
     let network = routes.network();
     if assigner.choose(spectrum, task).is_some() {
@@ -114,7 +124,8 @@ fn by_pin<'a>(
         .is_none()
     {
         return Some(
-            "out of reach: no format that it may use goes as far as its pinned route".into(),
+            Code::Reach
+                .because("out of reach: no format that it may use goes as far as its pinned route"),
         );
     }
     let Some(path) = pinned_paths(task, pin, &route, routes).next() else {
@@ -122,13 +133,15 @@ fn by_pin<'a>(
             pin.route.iter().map(|step| &network.link(step.link).name),
             6,
         );
-        return Some(format!(
+        return Some(Code::NoSpectrum.because(format!(
             "its pinned route is full: no room for it along {links}"
-        ));
+        )));
     };
     let Err(conflict) = spectrum.check(&path) else {
         return Some(
-            "where it is pinned, it or a lit lightpath would pass its crosstalk limit".into(),
+            Code::Signal.because(
+                "where it is pinned, it or a lit lightpath would pass its crosstalk limit",
+            ),
         );
     };
     let guarded = path
@@ -150,19 +163,20 @@ fn by_pin<'a>(
     } else {
         format!("clashes with {names}")
     };
-    Some(format!(
+    Some(Code::PinClash.because(format!(
         "{id}, pinned at slots {}, {clash}: {}",
         path.window,
         conflict.describe(network)
-    ))
+    )))
 }
 
-fn by_load(assigner: &mut Assigner, spectrum: &mut Spectrum, task: Task) -> String {
+fn by_load(assigner: &mut Assigner, spectrum: &mut Spectrum, task: Task) -> Blocked {
     let (network, demand) = (&**assigner.routes.network(), task.demand);
     if demand.rules().protect.is_some() && assigner.choose(spectrum, task).is_some() {
-        return "cannot be protected: there is room for one lightpath, but none was found for a \
-                disjoint second within reach"
-            .into();
+        return Code::NoBackup.because(
+            "cannot be protected: there is room for one lightpath, but none was found for a \
+                disjoint second within reach",
+        );
     }
     let candidates = assigner.candidate_routes(task);
     let shortest = candidates.first().map_or(Km(0.0), |route| route.length);
@@ -175,21 +189,39 @@ fn by_load(assigner: &mut Assigner, spectrum: &mut Spectrum, task: Task) -> Stri
     assigner.detours.flood(spectrum, demand, width, task.bans);
     if assigner.detours.reaches(demand.destination) {
         return if network.physics.enforce {
-            "in every format and free window found, it or a lit lightpath would pass its crosstalk limit".into()
+            Code::Signal.because(
+                "in every format and free window found, it or a lit lightpath would pass its \
+                 crosstalk limit",
+            )
         } else if task.via().is_empty() {
-            "out of reach: the routes that have room are too long for a format that fits them"
-                .into()
+            Code::Reach.because(
+                "out of reach: the routes that have room are too long for a format that fits them",
+            )
         } else {
-            format!("the routes that pass `via` are full (up to {WIDE_SEARCH_ROUTES} were tried)")
+            Code::NoSpectrum.because(format!(
+                "the routes that pass `via` are full (up to {WIDE_SEARCH_ROUTES} were tried)"
+            ))
         };
     }
     let reached = |node| assigner.detours.reaches(node);
     let inside = network.node_ids().filter(|&node| reached(node));
     let leaving = inside.flat_map(|node| network.exits(node));
     let full = leaving.filter(|&&(step, next)| !reached(next) && task.bans.allow(step, next));
-    let names = listed(full.map(|(step, _)| &network.link(step.link).name), 6);
-    format!(
-        "links are full: no window of {} gets past {names}",
-        counted(width, "slot")
-    )
+    let full: Vec<_> = full.map(|(step, _)| network.link(step.link)).collect();
+    let names = listed(full.iter().map(|link| &link.name), 6);
+    let fibers_at_a_time = if spectrum.mode().is_paired() { 2 } else { 1 };
+    let is_shut = |link: &&Link| link.max_fibers.is_some_and(|most| most < fibers_at_a_time);
+    Code::NoSpectrum.because(if !full.is_empty() && full.iter().all(is_shut) {
+        let needed = if fibers_at_a_time == 2 {
+            "a pair of fibers"
+        } else {
+            "a fiber"
+        };
+        format!("`max_fibers` leaves no room for {needed} on {names}")
+    } else {
+        format!(
+            "links are full: no window of {} gets past {names}",
+            counted(width, "slot")
+        )
+    })
 }

@@ -56,13 +56,10 @@ impl Assigner<'_> {
         let priced = self.chooser.strategy == Strategy::LeastCost;
         let pairs = routes.chunks(1).filter_map(|route| {
             let one = self.choose_among(spectrum, first, route)?;
-            let bans = Bans::of(self.routes.network(), first.demand.rules(), Some(&one.path));
-            let leg = if first.leg == Leg::Working {
-                Leg::Backup
-            } else {
-                Leg::Working
-            };
-            let other = spectrum.beside_leg(&one.path, |it| {
+            let partner = one.path.clone().into();
+            let bans = Bans::of(self.routes.network(), first.demand.rules(), Some(&partner));
+            let leg = first.leg.other();
+            let other = spectrum.beside_leg(&partner, |it| {
                 self.choose(
                     it,
                     Task {

@@ -9,8 +9,8 @@ use rayon::prelude::*;
 use super::paths::{Tree, UNREACHABLE, step_cost};
 use super::waypoints;
 use crate::model::{
-    Cancelled, Demand, Km, Leg, Lightpath, LinkId, Network, NodeId, Progress, Protection,
-    RouteMetric, Rules, Step,
+    Cancelled, Demand, Km, Leg, LinkId, Network, NodeId, Progress, Protection, RouteMetric, Rules,
+    Segments, Step,
 };
 
 #[derive(Clone, Debug, PartialEq)]
@@ -37,16 +37,15 @@ pub struct Bans {
 
 impl Bans {
     /// What the rules forbid, and what they forbid to share with the demand's other leg.
-    pub fn of(network: &Network, rules: &Rules, partner: Option<&Lightpath>) -> Self {
+    pub fn of(network: &Network, rules: &Rules, partner: Option<&Segments>) -> Self {
         let mut bans = Self {
             nodes: rules.avoid_nodes.clone(),
             links: rules.avoid_links.clone(),
         };
         if let Some(partner) = partner {
-            bans.links.extend(partner.hops.iter().map(|hop| hop.link));
+            bans.links.extend(partner.hops().map(|hop| hop.link));
             if rules.protect == Some(Protection::Node) {
-                bans.nodes
-                    .extend(partner.nodes(network).skip(1).take(partner.hops.len() - 1));
+                bans.nodes.extend(partner.transit_nodes(network));
             }
         }
         bans

@@ -70,7 +70,7 @@ pub(super) fn place_circuit(
     let Some(mut there) = assigner.place(&mut plan.spectrum, &circuit) else {
         return;
     };
-    let mut back = Light::new(
+    let mut back = Light::of_segments(
         there.working.mirrored(),
         there.backup.as_ref().map(|it| it.mirrored()),
     );

@@ -24,14 +24,15 @@ fn outcomes(links: &str, settings: &str, rows: &[&str]) -> Vec<String> {
     let lit = demands
         .iter()
         .zip(&plan.lights)
-        .filter_map(|(it, light)| Some((&*it.id, &light.as_ref()?.working)));
+        .filter_map(|(it, light)| Some((&*it.id, &light.as_ref()?.working[0])));
     let outcome = |(demand, light): (&Demand, &Option<Light>)| match light {
         None => explain(
             &Routes::new(network.clone()),
             &mut plan.spectrum.clone(),
             demand,
             lit.clone(),
-        ),
+        )
+        .to_string(),
         Some(light) => {
             let paths = light
                 .paths()
@@ -263,18 +264,18 @@ proptest! {
             let expected = oracle.choose(routes.between(demand.source, demand.destination), width, strategy);
             let light = assigner.place(&mut plan.spectrum, demand);
             if expected.is_some() {
-                prop_assert_eq!(light.as_ref().map(|light| &light.working), expected.as_ref());
+                prop_assert_eq!(light.as_ref().map(|light| &light.working[0]), expected.as_ref());
             } else {
                 let windows = (0..(network.fiber.slots + 1).saturating_sub(width)).map(|start| Window::new(start, width));
                 let fits = |steps: &Vec<Step>| windows.clone().any(|window| oracle.new_fibers(steps, window).is_some());
                 prop_assert_eq!(light.is_some(), all_routes(&network, demand.source, demand.destination).iter().any(fits));
             }
-            light.iter().for_each(|light| oracle.set(&light.working, true));
+            light.iter().for_each(|light| oracle.set(&light.working[0], true));
             plan.lights.push(light);
             let at = release % plan.lights.len();
             if release < 80 && let Some(light) = plan.lights[at].take() {
                 plan.spectrum.darken_all(&light);
-                oracle.set(&light.working, false);
+                oracle.set(&light.working[0], false);
             }
         }
         assert_sound(&plan, &demands);

@@ -103,10 +103,10 @@ fn summary(listing: &Listing) -> Vec<String> {
     let count = |is: fn(&Entry) -> bool| entries.iter().filter(|entry| is(entry)).count();
     let states = [
         (
-            count(|it| it.light.is_some() && it.reason.is_none() && !it.withdrawn),
+            count(|it| it.light.is_some() && it.blocked.is_none() && !it.withdrawn),
             "lit",
         ),
-        (count(|it| it.reason.is_some()), "blocked"),
+        (count(|it| it.blocked.is_some()), "blocked"),
         (count(|it| it.withdrawn), "withdrawn"),
         (count(|it| it.released), "released"),
     ];
@@ -184,7 +184,7 @@ pub fn plan(listing: &Listing, how: PlanOutput, extra: impl Serialize, notes: Ve
 pub struct Unstored<'a> {
     plan: Plan,
     demands: &'a [Demand],
-    reasons: Vec<Option<String>>,
+    reasons: Vec<Option<crate::model::Blocked>>,
 }
 
 impl<'a> Unstored<'a> {
@@ -217,7 +217,7 @@ impl<'a> Unstored<'a> {
             .map(|((demand, light), reason)| Entry {
                 demand,
                 light: light.as_ref(),
-                reason: reason.as_deref(),
+                blocked: reason.as_ref(),
                 withdrawn: false,
                 released: false,
             });

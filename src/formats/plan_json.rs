@@ -3,7 +3,7 @@
 use serde::{Serialize, Serializer};
 
 use crate::analysis::signal::{Channel, Signal};
-use crate::model::{Demand, Leg, Light, Lightpath, Spectrum, Totals, Word};
+use crate::model::{Blocked, Demand, Leg, Light, Lightpath, Spectrum, Totals, Word};
 
 const FORMAT: u32 = 1;
 
@@ -13,7 +13,7 @@ pub struct Entry<'a> {
     pub demand: &'a Demand,
     pub light: Option<&'a Light>,
     /// Why it is blocked. Beside a light, that is the light of the demand before it changed.
-    pub reason: Option<&'a str>,
+    pub blocked: Option<&'a Blocked>,
     pub withdrawn: bool,
     pub released: bool,
 }
@@ -146,6 +146,7 @@ impl<'a> PathJson<'a> {
 #[derive(Serialize)]
 struct BlockedJson<'a> {
     id: &'a str,
+    code: &'static str,
     reason: &'a str,
 }
 
@@ -184,10 +185,10 @@ impl<'a> Listing<'a> {
         })
     }
 
-    pub fn blocked(&self) -> impl Iterator<Item = (&'a str, &'a str)> {
+    pub fn blocked(&self) -> impl Iterator<Item = (&'a str, &'a Blocked)> {
         self.entries
             .iter()
-            .filter_map(|entry| Some((&*entry.demand.id, entry.reason?)))
+            .filter_map(|entry| Some((&*entry.demand.id, entry.blocked?)))
     }
 
     /// `extra` is a struct of a command's own keys, or `()`.
@@ -200,7 +201,11 @@ impl<'a> Listing<'a> {
             lightpaths: Paths(self),
             blocked: self
                 .blocked()
-                .map(|(id, reason)| BlockedJson { id, reason })
+                .map(|(id, blocked)| BlockedJson {
+                    id,
+                    code: blocked.code.word(),
+                    reason: &blocked.reason,
+                })
                 .collect(),
             released: self
                 .entries

@@ -7,8 +7,8 @@ use std::borrow::Cow;
 use serde::{Deserialize, Serialize};
 
 use crate::model::{
-    CoreId, Demand, FiberId, Hop, Light, Lightpath, ModulationId, Network, NodeId, Pin, Protection,
-    Rules, Size, Step, Window, Word, limits,
+    CoreId, Demand, FiberId, Hop, Leg, Light, Lightpath, ModulationId, Network, NodeId, Pin,
+    Protection, Role, Rules, Segments, Size, Step, Window, Word, limits,
 };
 
 /// Borrowed where JSON allows, which halves the time to open a large plan.
@@ -43,6 +43,8 @@ struct StoredRules<'a> {
     avoid_nodes: Vec<Name<'a>>,
     avoid_links: Vec<Name<'a>>,
     modulation: Option<Name<'a>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    backup_modulation: Option<Name<'a>>,
     pins: [Option<StoredPin<'a>>; 2],
 }
 
@@ -52,6 +54,8 @@ struct StoredPin<'a> {
     links: Vec<Name<'a>>,
     first_slot: Option<usize>,
     cores: Option<Vec<(usize, usize)>>,
+    /// Format 1 kept a pinned demand's format here.
+    #[serde(default, skip_serializing)]
     modulation: Option<Name<'a>>,
 }
 
@@ -66,6 +70,9 @@ pub struct StoredPath<'a> {
     hops: Vec<(Name<'a>, usize, usize)>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     modulation: Option<Name<'a>>,
+    /// It goes on, after a regenerator, from the lightpath before it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    continues: bool,
 }
 
 fn name(text: &str) -> Name<'_> {
@@ -127,7 +134,7 @@ impl<'a> StoredDemand<'a> {
                     .map(|(fiber, core)| (fiber.number(), core.number()))
                     .collect()
             }),
-            modulation: format_name(network, pin.modulation),
+            modulation: None,
         };
         Self {
             id: name(&demand.id),
@@ -148,6 +155,7 @@ impl<'a> StoredDemand<'a> {
                     .map(|&link| name(&network.link(link).name))
                     .collect(),
                 modulation: format_name(network, rules.modulation),
+                backup_modulation: format_name(network, rules.backup_modulation),
                 pins: rules.pins.each_ref().map(|it| it.as_ref().map(pin)),
             }),
         }
@@ -197,13 +205,16 @@ impl StoredRules<'_> {
                         .collect::<Option<_>>()
                         .map(Some)
                 })?,
-                modulation: format_id(network, &pin.modulation)?,
             })
         };
         let [working, backup] = self
             .pins
             .each_ref()
             .map(|it| it.as_ref().map_or(Some(None), |it| pin(it).map(Some)));
+        let format = |leg: Leg, own: &Option<Name>| match &self.pins[leg as usize] {
+            Some(pin) if own.is_none() => format_id(network, &pin.modulation),
+            _ => format_id(network, own),
+        };
         Some(Rules {
             protect: self
                 .protect
@@ -216,14 +227,20 @@ impl StoredRules<'_> {
                 .iter()
                 .map(|name| network.find_link(&name.0))
                 .collect::<Option<_>>()?,
-            modulation: format_id(network, &self.modulation)?,
+            modulation: format(Leg::Working, &self.modulation)?,
+            backup_modulation: format(Leg::Backup, &self.backup_modulation)?,
             pins: [working?, backup?],
         })
     }
 }
 
 impl<'a> StoredPath<'a> {
-    pub fn new(network: &'a Network, path: &Lightpath) -> Self {
+    pub fn all(network: &'a Network, light: &Light) -> Vec<Self> {
+        let stored = |(role, path): (Role, _)| Self::new(network, path, role.segment > Some(1));
+        light.roles().map(stored).collect()
+    }
+
+    fn new(network: &'a Network, path: &Lightpath, continues: bool) -> Self {
         let hop = |hop: &Hop| {
             (
                 name(&network.link(hop.link).name),
@@ -241,6 +258,7 @@ impl<'a> StoredPath<'a> {
             slots: path.window.width(),
             hops: path.hops.iter().map(hop).collect(),
             modulation: format_name(network, path.modulation),
+            continues,
         }
     }
 
@@ -268,14 +286,16 @@ impl<'a> StoredPath<'a> {
 
     /// From the working lightpath and, if there is one, the backup.
     pub fn light(paths: &[Self], network: &Network) -> Option<Light> {
-        let (working, backup) = match paths {
-            [working] => (working.resolve(network)?, None),
-            [working, backup] => (working.resolve(network)?, Some(backup.resolve(network)?)),
-            _ => return None,
-        };
+        let mut legs = paths.chunk_by(|_, next| next.continues).map(|leg| {
+            let paths = leg.iter().map(|path| path.resolve(network));
+            Segments::new(paths.collect::<Option<Vec<_>>>()?)
+                .filter(|it| it.is_simple_route(network))
+        });
+        let working = legs.next()??;
+        let backup = legs.next().map_or(Some(None), |backup| backup.map(Some))?;
         let is_apart = backup
             .as_ref()
             .is_none_or(|it| it.is_disjoint_from(&working, network, Protection::Link));
-        is_apart.then(|| Light::new(working, backup))
+        (is_apart && legs.next().is_none()).then(|| Light::of_segments(working, backup))
     }
 }

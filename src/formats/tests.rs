@@ -265,7 +265,7 @@ fn names_stay_text_in_spreadsheets_and_drawings() {
     let entry = Entry {
         demand: &demands[0],
         light: plan.lights[0].as_ref(),
-        reason: None,
+        blocked: None,
         withdrawn: false,
         released: false,
     };

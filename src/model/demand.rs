@@ -64,7 +64,6 @@ pub struct Pin {
     pub route: Vec<Step>,
     pub start: Option<usize>,
     pub cores: Option<Vec<(FiberId, CoreId)>>,
-    pub modulation: Option<ModulationId>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -74,7 +73,9 @@ pub struct Rules {
     pub via: Vec<NodeId>,
     pub avoid_nodes: Vec<NodeId>,
     pub avoid_links: Vec<LinkId>,
+    /// The format of both legs, unless the backup has its own.
     pub modulation: Option<ModulationId>,
+    pub backup_modulation: Option<ModulationId>,
     /// By leg.
     pub pins: [Option<Pin>; 2],
 }
@@ -89,6 +90,12 @@ impl Rules {
 
     pub fn pin(&self, leg: Leg) -> Option<&Pin> {
         self.pins[leg as usize].as_ref()
+    }
+
+    pub fn modulation_for(&self, leg: Leg) -> Option<ModulationId> {
+        self.backup_modulation
+            .filter(|_| leg == Leg::Backup)
+            .or(self.modulation)
     }
 
     pub fn via_for(&self, leg: Leg) -> &[NodeId] {
@@ -176,11 +183,7 @@ impl Demand {
         leg: Leg,
         length: Km,
     ) -> impl Iterator<Item = (usize, Option<ModulationId>)> + 'a {
-        let rules = self.rules();
-        let named = rules
-            .pin(leg)
-            .and_then(|pin| pin.modulation)
-            .or(rules.modulation);
+        let named = self.rules().modulation_for(leg);
         let (bare, formats) = match (self.size, named) {
             (_, Some(id)) => (None, id.index()..id.index() + 1),
             (Size::Slots(slots), None) => (Some((slots, None)), 0..0),

@@ -1,10 +1,8 @@
-//! Where a demand is lit.
+//! One window of slots along a route, with its fiber and core on every hop.
 
 use smallvec::SmallVec;
 
-use super::{
-    CoreId, Direction, FiberId, Km, LinkId, ModulationId, Network, NodeId, Protection, Step, Window,
-};
+use super::{CoreId, Direction, FiberId, Km, LinkId, ModulationId, Network, NodeId, Step, Window};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Hop {
@@ -84,10 +82,7 @@ impl Lightpath {
     }
 
     pub fn route_text(&self, network: &Network) -> String {
-        self.nodes(network)
-            .map(|node| network.node_name(node))
-            .collect::<Vec<_>>()
-            .join(" > ")
+        network.route_text(self.hops.iter().map(|hop| hop.step()))
     }
 
     /// Fiber and core, hop by hop, as "f1c3 f2c7".
@@ -97,16 +92,6 @@ impl Lightpath {
             .map(|hop| format!("f{}c{}", hop.fiber.number(), hop.core.number()))
             .collect::<Vec<_>>()
             .join(" ")
-    }
-
-    pub fn is_disjoint_from(&self, other: &Self, network: &Network, by: Protection) -> bool {
-        let mut inner = self
-            .nodes(network)
-            .skip(1)
-            .take(self.hops.len().saturating_sub(1));
-        !self.hops.iter().any(|hop| other.crosses(hop.link))
-            && (by == Protection::Link
-                || !inner.any(|node| other.nodes(network).any(|theirs| theirs == node)))
     }
 
     /// The way back, on the same cores of the partner fibers.
@@ -120,52 +105,20 @@ impl Lightpath {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Leg {
-    Working,
-    Backup,
-}
-
-/// All the light of one demand.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Light {
-    pub working: Lightpath,
-    pub backup: Option<Box<Lightpath>>,
-}
-
-impl Light {
-    pub fn new(working: Lightpath, backup: Option<Lightpath>) -> Self {
-        Self {
-            working,
-            backup: backup.map(Box::new),
+impl Network {
+    /// Such as "A > B > C". Where several links join two nodes: "A > B (A-B#2) > C".
+    pub fn route_text(&self, steps: impl IntoIterator<Item = Step>) -> String {
+        let mut text = String::new();
+        for step in steps {
+            let (from, to) = (self.tail(step), self.head(step));
+            if text.is_empty() {
+                text += self.node_name(from);
+            }
+            text = text + " > " + self.node_name(to);
+            if self.steps_between(from, to).any(|other| other != step) {
+                text = text + " (" + &self.link(step.link).name + ")";
+            }
         }
-    }
-
-    pub fn paths(&self) -> impl Iterator<Item = &Lightpath> {
-        std::iter::once(&self.working).chain(self.backup.as_deref())
-    }
-
-    pub fn paths_mut(&mut self) -> impl Iterator<Item = &mut Lightpath> {
-        std::iter::once(&mut self.working).chain(self.backup.as_deref_mut())
-    }
-
-    pub fn legs(&self) -> impl Iterator<Item = (Leg, &Lightpath)> {
-        [Leg::Working, Leg::Backup].into_iter().zip(self.paths())
-    }
-
-    pub fn leg(&self, leg: Leg) -> Option<&Lightpath> {
-        self.paths().nth(leg as usize)
-    }
-
-    pub fn set_leg(&mut self, leg: Leg, path: Lightpath) {
-        match leg {
-            Leg::Working => self.working = path,
-            Leg::Backup => self.backup = Some(Box::new(path)),
-        }
-    }
-
-    /// The leg that `leg` must stay clear of.
-    pub fn partner_of(&self, leg: Leg) -> Option<&Lightpath> {
-        self.paths().nth(1 - leg as usize)
+        text
     }
 }

@@ -135,23 +135,31 @@ impl Spectrum {
 
     /// Runs `work` as if a demand's first leg were lit. The legs share no link, but one lightpath
     /// may lie beside both, so under `enforce` the second must reckon with the first.
-    pub fn beside_leg<T>(&mut self, leg: &Lightpath, work: impl FnOnce(&mut Self) -> T) -> T {
+    pub fn beside_leg<T>(&mut self, leg: &[Lightpath], work: impl FnOnce(&mut Self) -> T) -> T {
         if !self.network().physics.enforce {
             return work(self);
         }
-        self.light(leg);
+        leg.iter().for_each(|path| self.light(path));
         let result = work(self);
-        self.darken(leg);
+        leg.iter().for_each(|path| self.darken(path));
         result
     }
 
-    /// As `tolerates`, for all legs together. They must fit.
+    /// As `tolerates`, for all of a demand's lightpaths together. They must fit.
     pub fn tolerates_all(&mut self, light: &Light) -> bool {
-        self.tolerates(&light.working)
-            && light
-                .backup
-                .as_ref()
-                .is_none_or(|backup| self.beside_leg(&light.working, |it| it.tolerates(backup)))
+        if !self.network().physics.enforce {
+            return true;
+        }
+        let mut lit = 0;
+        for path in light.paths() {
+            if !self.tolerates(path) {
+                break;
+            }
+            self.light(path);
+            lit += 1;
+        }
+        light.paths().take(lit).for_each(|path| self.darken(path));
+        lit == light.paths().count()
     }
 
     /// Whether `enforce` lets a dark lightpath be lit.

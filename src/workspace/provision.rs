@@ -112,7 +112,7 @@ impl Book {
             }
             let reason = self.why_blocked(&record);
             self.put(Record {
-                reason: Some(reason.into()),
+                reason: Some(reason),
                 ..record
             });
         }
@@ -125,9 +125,12 @@ impl Book {
         record: &mut Record,
         in_place_only: bool,
     ) -> bool {
+        let size = self.get(record.arrival).map(|it| it.demand.size);
+        let is_resized = size != Some(record.demand.size);
         let (spectrum, old) = (&mut self.spectrum, record.light.as_ref());
         old.inspect(|old| spectrum.darken_all(old));
-        let kept = old.and_then(|old| assigner.place_as_before(spectrum, &record.demand, old));
+        let kept =
+            old.and_then(|old| assigner.place_as_before(spectrum, &record.demand, old, is_resized));
         let new = if in_place_only {
             kept
         } else {
@@ -143,7 +146,7 @@ impl Book {
         true
     }
 
-    fn why_blocked(&mut self, record: &Record) -> String {
+    fn why_blocked(&mut self, record: &Record) -> crate::model::Blocked {
         // Only a pin can clash with one lightpath in particular.
         let candidates = if record.demand.is_pinned() {
             usize::MAX
@@ -175,7 +178,9 @@ impl Book {
             .iter()
             .for_each(|old| self.spectrum.light_all(old));
         if record.light.is_some() {
-            format!("{reason}; its old lightpath stays")
+            reason
+                .code
+                .because(format!("{reason}; its old lightpath stays"))
         } else {
             reason
         }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::formats::demands::own_file;
 use crate::formats::plan_json::Entry;
-use crate::model::{Demand, Light, Lightpath, Word};
+use crate::model::{Blocked, Demand, Light, Lightpath, Word};
 
 /// A demand's place in the order of arrival. It is never given twice.
 pub type Arrival = i64;
@@ -17,7 +17,7 @@ pub struct Record {
     pub file: Arc<str>,
     pub light: Option<Light>,
     /// Why it is blocked. Beside a light, that is the light of the demand before it changed.
-    pub reason: Option<Arc<str>>,
+    pub reason: Option<Blocked>,
     /// No file asks for it any more.
     pub absent: bool,
     pub released: bool,
@@ -81,7 +81,7 @@ impl Record {
         Entry {
             demand: &self.demand,
             light: self.light.as_ref(),
-            reason: self.reason.as_deref().filter(|_| !self.absent),
+            blocked: self.reason.as_ref().filter(|_| !self.absent),
             withdrawn: self.state() == State::Withdrawn,
             released: self.released,
         }

@@ -102,7 +102,7 @@ impl Move<'_> {
         } = &mut self.book;
         let light = assigner
             .place(spectrum, &demand)
-            .ok_or_else(|| explain(routes, spectrum, &demand, std::iter::empty()))?;
+            .ok_or_else(|| explain(routes, spectrum, &demand, std::iter::empty()).to_string())?;
         self.book.put(Record {
             demand,
             light: Some(light),

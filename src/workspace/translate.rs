@@ -123,10 +123,11 @@ impl<'a> Translation<'a> {
                 hops,
             ))
         };
-        Ok(Light::new(
-            path(&light.working)?,
-            light.backup.as_deref().map(path).transpose()?,
-        ))
+        let mut light = light.clone();
+        for old in light.paths_mut() {
+            *old = path(old)?;
+        }
+        Ok(light)
     }
 
     /// What it avoids may be gone; what it needs may not.
@@ -143,7 +144,7 @@ impl<'a> Translation<'a> {
                 .collect::<Result<_, _>>()?;
             Ok::<_, String>(Pin {
                 route,
-                modulation: self.modulation(pin.modulation)?,
+
                 ..pin.clone()
             })
         };
@@ -166,6 +167,7 @@ impl<'a> Translation<'a> {
                 .filter_map(|link| self.links[link.index()])
                 .collect(),
             modulation: self.modulation(old.modulation)?,
+            backup_modulation: self.modulation(old.backup_modulation)?,
             pins: [working?, backup?],
         };
         let (source, destination) = (node(&demand.source)?, node(&demand.destination)?);

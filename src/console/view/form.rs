@@ -10,8 +10,8 @@ use super::parts::{self, fitted, padded, typed};
 use crate::analysis::baseline::Preview;
 use crate::console::form::{Form, LABELS};
 use crate::console::state::State;
+use crate::model::Word;
 use crate::model::text::{counted, grouped};
-use crate::model::{Light, Word};
 
 const FIELD_WIDTH: usize = 22;
 const EXAMPLES: [&str; 4] = [
@@ -102,19 +102,21 @@ fn preview_lines(
     )];
     for light in &preview.lights {
         match light {
-            Ok(Light { working: path, .. }) => {
-                let format = path.modulation.map_or(String::new(), |id| {
-                    format!(" · {}", network.physics.modulation(id).name)
-                });
-                lines.push(format!("  {}", path.route_text(network)).into());
-                lines.push(Line::styled(
-                    format!(
-                        "    slots {}{format} · cores {}",
-                        path.window,
-                        path.cores_text()
-                    ),
-                    theme.faint,
-                ));
+            Ok(light) => {
+                for path in light.paths() {
+                    let format = path.modulation.map_or(String::new(), |id| {
+                        format!(" · {}", network.physics.modulation(id).name)
+                    });
+                    lines.push(format!("  {}", path.route_text(network)).into());
+                    lines.push(Line::styled(
+                        format!(
+                            "    slots {}{format} · cores {}",
+                            path.window,
+                            path.cores_text()
+                        ),
+                        theme.faint,
+                    ));
+                }
             }
             Err(reason) => lines.push(Line::styled(format!("  blocked: {reason}"), theme.bad)),
         }

@@ -187,7 +187,7 @@ fn remarks(state: &State, record: &Record) -> Vec<Line<'static>> {
             format!(
                 "After the cut: {}, slots {}",
                 it.route_text(network),
-                it.window
+                it[0].window
             ),
             state.theme.accent,
         )

@@ -187,6 +187,11 @@ fn cores(
     texts.iter().zip(route).map(read).collect()
 }
 
+fn lacking(key: Key, needed: Key) -> KeyDiagnostic {
+    let cause = format!("`{}` needs `{}` beside it", key.word(), needed.word());
+    (key, Diagnostic::new(cause, "give both, or neither"))
+}
+
 impl Fields<'_> {
     pub(super) fn rules(
         &self,
@@ -204,6 +209,10 @@ impl Fields<'_> {
                 .map(|id| rules.modulation = id),
         );
         keep(
+            self.backup_modulation(&rules)
+                .map(|id| rules.backup_modulation = id),
+        );
+        keep(
             self.via(ends, &mut rules)
                 .map_err(|diagnostic| (Key::Via, diagnostic)),
         );
@@ -217,11 +226,15 @@ impl Fields<'_> {
                     .map(|pin| rules.pins[leg as usize] = pin),
             );
         }
-        // A format pinned to one leg leaves the other free to have its own.
-        if let Some(pin) = &mut rules.pins[0] {
-            pin.modulation = rules.modulation.take();
-        }
         rules
+    }
+
+    fn backup_modulation(&self, rules: &Rules) -> Result<Option<ModulationId>, KeyDiagnostic> {
+        let key = Key::BackupModulation;
+        match self.read(key, |name| modulation(self.network, name))? {
+            Some(_) if rules.protect.is_none() => Err(lacking(key, Key::Protect)),
+            named => Ok(named),
+        }
     }
 
     fn via(
@@ -285,19 +298,7 @@ impl Fields<'_> {
         rules: &Rules,
     ) -> Result<Option<Pin>, KeyDiagnostic> {
         let (network, [route_key, start_key, cores_key]) = (self.network, PIN_KEYS[leg as usize]);
-        let format_key = (leg == Leg::Backup).then_some(Key::BackupModulation);
-        let needs = [(start_key, route_key), (cores_key, start_key)]
-            .into_iter()
-            .chain(format_key.map(|key| (key, route_key)));
-        let lacking = |key: Key, needed: Key| {
-            (
-                key,
-                Diagnostic::new(
-                    format!("`{}` needs `{}` beside it", key.word(), needed.word()),
-                    "give both, or neither",
-                ),
-            )
-        };
+        let needs = [(start_key, route_key), (cores_key, start_key)].into_iter();
         for (key, needed) in needs.filter(|&(key, _)| self.get(key).is_some()) {
             self.get(needed).ok_or_else(|| lacking(key, needed))?;
         }
@@ -332,14 +333,10 @@ impl Fields<'_> {
             .map(|field| cores(network, field, &route))
             .transpose()
             .map_err(|it| (cores_key, it))?;
-        let format = format_key
-            .map(|key| self.read(key, |name| modulation(network, name)))
-            .transpose()?;
         Ok(Some(Pin {
             route,
             start,
             cores,
-            modulation: format.flatten(),
         }))
     }
 }

@@ -41,7 +41,6 @@ pub(super) fn rule_fields(network: &Network, rules: &Rules) -> Vec<(Key, Vec<Str
         .map(|&link| network.link(link).name.clone());
     let format =
         |id: Option<_>| Vec::from_iter(id.map(|id| network.physics.modulation(id).name.clone()));
-    let pinned_format = |leg: usize| rules.pins[leg].as_ref().and_then(|pin| pin.modulation);
     let mut fields = vec![
         (
             Key::Protect,
@@ -52,11 +51,8 @@ pub(super) fn rule_fields(network: &Network, rules: &Rules) -> Vec<(Key, Vec<Str
             Key::Avoid,
             nodes(&rules.avoid_nodes).into_iter().chain(links).collect(),
         ),
-        (
-            Key::Modulation,
-            format(pinned_format(0).or(rules.modulation)),
-        ),
-        (Key::BackupModulation, format(pinned_format(1))),
+        (Key::Modulation, format(rules.modulation)),
+        (Key::BackupModulation, format(rules.backup_modulation)),
     ];
     for (pin, [route, first_slot, cores]) in rules.pins.iter().zip(PIN_KEYS) {
         let Some(pin) = pin else { continue };

@@ -6,7 +6,7 @@ use crate::analysis::signal::{Channel, Signal};
 use crate::formats::demands;
 use crate::formats::plan_json::{Entry, Listing, rounded};
 use crate::model::text::steers_terminal;
-use crate::model::{Demand, Leg, Lightpath, Network, Pin, Protection, Rules, Size, Word};
+use crate::model::{Demand, Leg, Lightpath, Network, Pin, Protection, Rules, Segments, Size, Word};
 use crate::search::study::Measurement;
 
 /// What makes a spreadsheet run a cell, and `#`, which would make its row a comment.
@@ -102,15 +102,19 @@ fn pinned(network: &Network, entry: &Entry) -> Demand {
     let Some(light) = entry.light else {
         return entry.demand.clone();
     };
-    let pin = |path: &Lightpath| Pin {
-        route: path.steps(),
-        start: Some(path.window.start()),
-        cores: Some(path.hops.iter().map(|hop| (hop.fiber, hop.core)).collect()),
-        modulation: path.modulation,
+    let pin = |leg: &Segments| Pin {
+        route: leg.steps(),
+        start: Some(leg[0].window.start()),
+        cores: Some(leg.hops().map(|hop| (hop.fiber, hop.core)).collect()),
     };
     let mut demand = entry.demand.clone();
     let mut rules = Rules {
         pins: [Some(pin(&light.working)), light.backup.as_deref().map(pin)],
+        modulation: light.working[0].modulation,
+        backup_modulation: light
+            .backup
+            .as_ref()
+            .and_then(|backup| backup[0].modulation),
         ..demand.rules().clone()
     };
     let width = |leg, path: &Lightpath, rules: &Rules| {
@@ -124,7 +128,7 @@ fn pinned(network: &Network, entry: &Entry) -> Demand {
             .map(|(width, _)| width)
     };
     // The light may be that of the demand before it changed, or wider than its format now needs.
-    if entry.reason.is_some()
+    if entry.blocked.is_some()
         || light
             .legs()
             .any(|(leg, path)| width(leg, path, &rules) != Some(path.window.width()))
@@ -139,16 +143,18 @@ fn pinned(network: &Network, entry: &Entry) -> Demand {
         };
         let same_widths = light
             .paths()
-            .all(|path| path.window.width() == light.working.window.width());
+            .all(|path| path.window.width() == light.working[0].window.width());
         let rate = light
             .paths()
             .filter_map(rate)
             .reduce(f64::min)
             .filter(|_| !same_widths);
-        demand.size = rate.map_or(Size::Slots(light.working.window.width()), Size::Gbps);
+        demand.size = rate.map_or(Size::Slots(light.working[0].window.width()), Size::Gbps);
         rules = Rules {
             protect: light.backup.as_ref().map(|_| Protection::Link),
             pins: rules.pins,
+            modulation: rules.modulation,
+            backup_modulation: rules.backup_modulation,
             ..Rules::default()
         };
     }

@@ -80,17 +80,17 @@ fn neighbours(
     let Some(Some(light)) = taken.first().map(|&index| &plan.lights[index]) else {
         return taken;
     };
-    let (wanted, window) = (random.random_range(1..=MOST_TAKEN), light.working.window);
+    let (wanted, window) = (random.random_range(1..=MOST_TAKEN), light.working[0].window);
     let near = window.widened(window.width() / 2 + 1, plan.network().fiber.slots);
     for _ in 0..8 * wanted {
-        let hop = light.working.hops.choose(random);
+        let hop = light.working[0].hops.choose(random);
         if taken.len() < wanted
             && let Some(&other) = hop.and_then(|hop| riders[hop.link.index()].choose(random))
             && problem.movable[other]
             && !taken.contains(&other)
             && plan.lights[other]
                 .as_ref()
-                .is_some_and(|it| it.working.window.overlap(near) > 0)
+                .is_some_and(|it| it.working[0].window.overlap(near) > 0)
         {
             taken.push(other);
         }

@@ -88,7 +88,7 @@ impl<'a> Mover<'a> {
     /// The new place is chosen while the old one is lit, and so clashes with it in nothing.
     fn make(&mut self, demand: usize, leg: Leg) -> Option<()> {
         let light = self.plan.lights[demand].as_ref()?;
-        let from = light.leg(leg)?.clone();
+        let from = light.leg(leg)?.transparent()?.clone();
         let spectrum = &mut self.plan.spectrum;
         let to = self.assigner.choose_leg(
             spectrum,

@@ -99,7 +99,10 @@ impl<'a> Yard<'a> {
         let bans = Bans::of(
             network,
             demand.rules(),
-            partner.as_ref().filter(|it| !it.hops.is_empty()),
+            partner
+                .filter(|it| !it.hops.is_empty())
+                .map(Into::into)
+                .as_ref(),
         );
         self.routes.for_leg(demand, item.leg, &bans)
     }

@@ -48,7 +48,7 @@ fn replay(start: &Plan, demands: &[Demand], moves: &[Move]) -> Plan {
         assert_eq!(plan.spectrum.check(&step.to), Ok(()));
         assert_eq!(
             plan.lights[step.demand].as_ref().unwrap().leg(step.leg),
-            Some(&step.from)
+            Some(&step.from.clone().into())
         );
         plan.spectrum.light(&step.to);
         plan.spectrum.darken(&step.from);

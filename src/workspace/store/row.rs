@@ -31,10 +31,10 @@ pub fn encode(network: &Network, record: &Record) -> String {
         file: Cow::Borrowed(&record.file),
         demand: StoredDemand::new(network, &record.demand),
         paths: record
-            .paths()
-            .map(|path| StoredPath::new(network, path))
-            .collect(),
-        reason: record.reason.as_deref().map(Cow::Borrowed),
+            .light
+            .as_ref()
+            .map_or(Vec::new(), |light| StoredPath::all(network, light)),
+        reason: record.reason.as_ref().map(|it| Cow::Borrowed(&*it.reason)),
         absent: record.absent,
         released: record.released,
     };
@@ -53,7 +53,9 @@ pub fn decode(network: &Network, arrival: Arrival, json: &str) -> Option<Record>
         } else {
             Some(StoredPath::light(&row.paths, network)?)
         },
-        reason: row.reason.map(|reason| (*reason).into()),
+        reason: row
+            .reason
+            .map(|reason| crate::model::BlockedCode::NoSpectrum.because(&*reason)),
         absent: row.absent,
         released: row.released,
     })

@@ -147,6 +147,7 @@ fn a_changed_demand_stays_where_it_fits_and_keeps_its_light_where_nothing_does()
             .reason
             .as_ref()
             .unwrap()
+            .reason
             .ends_with("its old lightpath stays")
     );
     assert_eq!(

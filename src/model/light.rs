@@ -1,0 +1,186 @@
+//! All the light of one demand: a working leg and perhaps a backup, each of one or more segments.
+
+use std::ops::{Deref, DerefMut};
+
+use smallvec::SmallVec;
+
+use super::{Hop, Km, Lightpath, LinkId, Network, NodeId, Protection, Step};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Leg {
+    Working,
+    Backup,
+}
+
+impl Leg {
+    pub fn other(self) -> Self {
+        match self {
+            Self::Working => Self::Backup,
+            Self::Backup => Self::Working,
+        }
+    }
+}
+
+/// Which of a demand's lightpaths one is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Role {
+    pub leg: Leg,
+    /// From 1. None where the leg is not regenerated.
+    pub segment: Option<usize>,
+}
+
+/// One leg from source to destination: one lightpath, or several that meet at regenerators.
+/// It is never empty.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Segments(SmallVec<[Lightpath; 1]>);
+
+impl From<Lightpath> for Segments {
+    fn from(path: Lightpath) -> Self {
+        Self(SmallVec::from_buf([path]))
+    }
+}
+
+impl Deref for Segments {
+    type Target = [Lightpath];
+
+    fn deref(&self) -> &[Lightpath] {
+        &self.0
+    }
+}
+
+impl DerefMut for Segments {
+    fn deref_mut(&mut self) -> &mut [Lightpath] {
+        &mut self.0
+    }
+}
+
+impl Segments {
+    /// None for no lightpath at all.
+    pub fn new(paths: impl IntoIterator<Item = Lightpath>) -> Option<Self> {
+        Some(Self(paths.into_iter().collect())).filter(|segments| !segments.is_empty())
+    }
+
+    /// The one lightpath of a leg that is not regenerated.
+    pub fn transparent(&self) -> Option<&Lightpath> {
+        self.first().filter(|_| self.len() == 1)
+    }
+
+    pub fn hops(&self) -> impl Iterator<Item = Hop> + Clone {
+        self.iter().flat_map(|path| &path.hops).copied()
+    }
+
+    pub fn steps(&self) -> Vec<Step> {
+        self.hops().map(Hop::step).collect()
+    }
+
+    pub fn crosses(&self, link: LinkId) -> bool {
+        self.hops().any(|hop| hop.link == link)
+    }
+
+    #[allow(dead_code)]
+    pub fn length(&self, network: &Network) -> Km {
+        network.length_of(self.hops().map(|hop| hop.link))
+    }
+
+    /// From the source to the destination.
+    pub fn nodes<'a>(&'a self, network: &'a Network) -> impl Iterator<Item = NodeId> + Clone {
+        let source = self.hops().next().map(|hop| network.tail(hop.step()));
+        let others = self.hops().map(|hop| network.head(hop.step()));
+        source.into_iter().chain(others)
+    }
+
+    /// The nodes between the source and the destination.
+    pub fn transit_nodes<'a>(&'a self, network: &'a Network) -> impl Iterator<Item = NodeId> {
+        self.hops().skip(1).map(|hop| network.tail(hop.step()))
+    }
+
+    pub fn route_text(&self, network: &Network) -> String {
+        network.route_text(self.hops().map(Hop::step))
+    }
+
+    pub fn is_disjoint_from(&self, other: &Self, network: &Network, by: Protection) -> bool {
+        let is_theirs = |node| other.nodes(network).any(|theirs| theirs == node);
+        !self.hops().any(|hop| other.crosses(hop.link))
+            && (by != Protection::Node || !self.transit_nodes(network).any(is_theirs))
+    }
+
+    /// The way back, on the same cores of the partner fibers.
+    pub fn mirrored(&self) -> Self {
+        Self(self.iter().rev().map(Lightpath::mirrored).collect())
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Light {
+    pub working: Segments,
+    pub backup: Option<Box<Segments>>,
+}
+
+impl Light {
+    /// Without regenerators.
+    pub fn new(working: Lightpath, backup: Option<Lightpath>) -> Self {
+        Self::of_segments(working.into(), backup.map(Segments::from))
+    }
+
+    pub fn of_segments(working: Segments, backup: Option<Segments>) -> Self {
+        Self {
+            working,
+            backup: backup.map(Box::new),
+        }
+    }
+
+    /// Every segment of every leg, the working leg first.
+    pub fn paths(&self) -> impl Iterator<Item = &Lightpath> + Clone {
+        let backup = self.backup.as_deref().map_or(&[][..], |backup| backup);
+        self.working.iter().chain(backup)
+    }
+
+    pub fn paths_mut(&mut self) -> impl Iterator<Item = &mut Lightpath> {
+        let backup = self.backup.iter_mut().flat_map(|backup| backup.iter_mut());
+        self.working.iter_mut().chain(backup)
+    }
+
+    /// As `paths`, each with its leg.
+    pub fn legs(&self) -> impl Iterator<Item = (Leg, &Lightpath)> {
+        self.roles().map(|(role, path)| (role.leg, path))
+    }
+
+    /// As `paths`, each with its leg and its segment's number.
+    pub fn roles(&self) -> impl Iterator<Item = (Role, &Lightpath)> {
+        self.whole_legs().flat_map(|(leg, segments)| {
+            segments.iter().enumerate().map(move |(index, path)| {
+                let segment = (segments.len() > 1).then_some(index + 1);
+                (Role { leg, segment }, path)
+            })
+        })
+    }
+
+    pub fn whole_legs(&self) -> impl Iterator<Item = (Leg, &Segments)> {
+        let backup = self.backup.as_deref().map(|backup| (Leg::Backup, backup));
+        std::iter::once((Leg::Working, &self.working)).chain(backup)
+    }
+
+    pub fn leg(&self, leg: Leg) -> Option<&Segments> {
+        match leg {
+            Leg::Working => Some(&self.working),
+            Leg::Backup => self.backup.as_deref(),
+        }
+    }
+
+    pub fn set_leg(&mut self, leg: Leg, segments: impl Into<Segments>) {
+        match leg {
+            Leg::Working => self.working = segments.into(),
+            Leg::Backup => self.backup = Some(Box::new(segments.into())),
+        }
+    }
+
+    /// The leg that `leg` must stay clear of.
+    pub fn partner_of(&self, leg: Leg) -> Option<&Segments> {
+        self.leg(leg.other())
+    }
+
+    #[allow(dead_code)]
+    pub fn is_regenerated(&self) -> bool {
+        self.whole_legs().any(|(_, segments)| segments.len() > 1)
+    }
+}
