@@ -1,9 +1,12 @@
 //! Waits for whatever happens next, updates the state, carries out its effects, and draws.
 
 use std::io;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::time::Duration;
 
-use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGSTOP, SIGTERM, SIGTSTP};
+use rustix::process::{Signal, kill_current_process_group};
+use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH};
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::mpsc::{self, UnboundedReceiver, UnboundedSender};
 use tokio::time::{Instant, timeout_at};
@@ -12,14 +15,17 @@ use super::jobs::{Lane, Lanes};
 use super::message::{Effect, Message};
 use super::state::State;
 use super::terminal::{self, Screen};
-use super::update;
 use super::worker::{WatchedWorkspace, Worker};
+use super::{input, update};
 
 /// How often a running search redraws its progress.
 const TICK: Duration = Duration::from_millis(200);
 /// How long an operator's last change may take to be stored: after a key, and after a signal.
 const AFTER_QUIT: Duration = Duration::from_secs(60);
 const AFTER_SIGNAL: Duration = Duration::from_millis(600);
+/// How long a signal that came with SIGCONT is given to be handled, on whichever thread.
+const AFTER_CONTINUE: Duration = Duration::from_millis(50);
+const ENDING_SIGNALS: [i32; 4] = [SIGINT, SIGTERM, SIGHUP, SIGQUIT];
 
 enum Event {
     Message(Message),
@@ -32,6 +38,8 @@ struct Loop<'a> {
     lanes: Lanes,
     worker: &'a Worker,
     events: UnboundedSender<Event>,
+    /// Set by the ending signals, for when events are not being read.
+    must_end: Arc<AtomicBool>,
 }
 
 fn teller(events: &UnboundedSender<Event>) -> impl Fn(Message) + Send + Sync + use<> {
@@ -46,6 +54,10 @@ impl Loop<'_> {
             Event::Message(message) => update::update(&mut self.state, message),
             Event::Signal(SIGTSTP) => vec![Effect::Suspend],
             Event::Signal(SIGCONT) => vec![Effect::Redraw],
+            Event::Signal(SIGWINCH) => {
+                let (width, height) = terminal::size();
+                update::update(&mut self.state, Message::Resize(width, height))
+            }
             Event::Signal(_) => return Ok(Some(AFTER_SIGNAL)),
         };
         for effect in effects {
@@ -59,10 +71,14 @@ impl Loop<'_> {
                 }
                 Effect::Stop(lane) => self.lanes.stop(lane),
                 Effect::Quit => return Ok(Some(AFTER_QUIT)),
+                Effect::Suspend if !terminal::has_job_control() => self
+                    .state
+                    .say("Not suspended: no shell is waiting behind this console."),
                 Effect::Suspend => {
-                    let _paused = self.worker.pause();
-                    terminal::restore();
-                    signal_hook::low_level::raise(SIGSTOP)?;
+                    self.suspend()?;
+                    if self.must_end.load(SeqCst) {
+                        return Ok(Some(AFTER_SIGNAL));
+                    }
                     self.start_over()?;
                 }
                 Effect::Redraw => self.start_over()?,
@@ -71,15 +87,29 @@ impl Loop<'_> {
         Ok(None)
     }
 
+    /// Returns after `fg`, or after `kill`, which continues the job in the background. The whole
+    /// process group stops, so that the shell also gets its prompt back from a wrapper script.
+    fn suspend(&self) -> io::Result<()> {
+        let _paused = self.worker.pause();
+        terminal::restore();
+        loop {
+            kill_current_process_group(Signal::STOP)?;
+            std::thread::sleep(AFTER_CONTINUE);
+            if self.must_end.load(SeqCst) || !terminal::is_in_background() {
+                return Ok(());
+            }
+        }
+    }
+
     /// The window may have been resized while another program had it.
     fn start_over(&mut self) -> io::Result<()> {
         self.screen.take_again()?;
-        self.state.size = crossterm::terminal::size()?;
+        self.state.size = terminal::size();
         Ok(())
     }
 
     async fn run(&mut self, mut events: UnboundedReceiver<Event>) -> io::Result<Duration> {
-        self.state.size = crossterm::terminal::size()?;
+        self.state.size = terminal::size();
         let (mut next, mut tick) = (Some(Event::Message(Message::Opened)), Instant::now());
         loop {
             // All that has piled up is taken in before the next frame.
@@ -113,7 +143,14 @@ pub fn run(state: State, watched: WatchedWorkspace) -> io::Result<bool> {
     let (events, received) = mpsc::unbounded_channel();
     let worker = watched.start(teller(&events));
     let on_screen = async {
-        for number in [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGTSTP, SIGCONT] {
+        let must_end = Arc::<AtomicBool>::default();
+        for number in ENDING_SIGNALS {
+            signal_hook::flag::register(number, must_end.clone())?;
+        }
+        for number in ENDING_SIGNALS
+            .into_iter()
+            .chain([SIGTSTP, SIGCONT, SIGWINCH])
+        {
             let (mut signals, events) = (signal(SignalKind::from_raw(number))?, events.clone());
             tokio::spawn(async move {
                 while signals.recv().await.is_some() && events.send(Event::Signal(number)).is_ok() {
@@ -121,7 +158,7 @@ pub fn run(state: State, watched: WatchedWorkspace) -> io::Result<bool> {
             });
         }
         let (screen, hang_ups) = (Screen::take(state.settings.mouse)?, events.clone());
-        terminal::listen(teller(&events), move || {
+        input::listen(teller(&events), move || {
             _ = hang_ups.send(Event::Signal(SIGHUP))
         });
         let mut console = Loop {
@@ -130,6 +167,7 @@ pub fn run(state: State, watched: WatchedWorkspace) -> io::Result<bool> {
             lanes: Lanes::default(),
             worker: &worker,
             events,
+            must_end,
         };
         // A terminal that can no longer be written has hung up.
         let patience = console.run(received).await.unwrap_or(AFTER_SIGNAL);

@@ -1,11 +1,12 @@
 //! The console: a thin face of `workspace`, for operators who keep it open all day.
 //!
 //! Events become a `message`, `update` changes the `state` and returns effects, and `view` draws
-//! the state. Only `event_loop`, `terminal`, `worker` and `settings` do I/O.
+//! the state. Only `event_loop`, `terminal`, `input`, `worker` and `settings` do I/O.
 
 mod columns;
 mod event_loop;
 mod form;
+mod input;
 pub mod jobs;
 pub mod keys;
 mod list;

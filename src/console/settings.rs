@@ -31,8 +31,24 @@ pub fn has_utf8() -> bool {
     locale.is_some_and(|locale| locale.to_lowercase().replace('-', "").contains("utf8"))
 }
 
+/// Terminals that understand the 256-colour codes, also where their name does not say so.
+#[rustfmt::skip]
+const COLOR_TERMINALS: [&str; 18] = [
+    "alacritty", "contour", "foot", "ghostty", "gnome", "iterm2", "kitty", "konsole", "linux",
+    "mintty", "putty", "rio", "rxvt", "screen", "st", "tmux", "wezterm", "xterm",
+];
+
+/// By the parts of its name: terminfo's own entries for `xterm` and `screen` claim 8 colours.
+fn is_color_terminal(name: &str) -> bool {
+    let has = |wanted: &[&str]| name.split(['-', '.']).any(|part| wanted.contains(&part));
+    let has_few = has(&[
+        "m", "mono", "basic", "color", "8color", "16color", "r5", "r6", "vt220",
+    ]);
+    !has_few && (has(&COLOR_TERMINALS) || has(&["256color", "direct", "truecolor"]))
+}
+
 pub fn has_color() -> bool {
-    variable("NO_COLOR").is_none()
+    variable("NO_COLOR").is_none() && variable("TERM").is_some_and(|it| is_color_terminal(&it))
 }
 
 fn read_keys(table: &Table, keys: &mut Keys) {
@@ -114,6 +130,30 @@ mod tests {
     fn read(text: &str) -> Result<Settings, String> {
         Settings::read("settings.toml", &Text::new(text.into()))
             .map_err(|diagnostics| diagnostics[0].to_string())
+    }
+
+    #[test]
+    fn only_terminals_with_256_colours_get_any() {
+        for name in [
+            "xterm",
+            "screen.xterm-256color",
+            "xterm-kitty",
+            "foot",
+            "new-direct",
+        ] {
+            assert!(is_color_terminal(name), "{name}");
+        }
+        for name in [
+            "vt100",
+            "vt220",
+            "ansi",
+            "xterm-mono",
+            "linux-m",
+            "xterm-color",
+            "sun",
+        ] {
+            assert!(!is_color_terminal(name), "{name}");
+        }
     }
 
     #[test]

@@ -101,14 +101,43 @@ fn a_dropped_connection_ends_it_even_with_sighup_ignored() {
 #[test]
 fn suspended_it_gives_the_terminal_back_and_holds_no_lock() {
     let net = Net::small();
-    let mut console = opened(&net);
-    console.type_in("\x1a").wait_until_restored();
+    let mut console = Terminal::shell(&net, "set -m; \"$0\"; echo back; read line; fg");
+    console.wait_for("q quit").type_in("\x1a");
+    console.wait_for("back").wait_until_restored();
     net.run("add . N1 N2 3", 0);
     console
-        .signal(Signal::CONT)
+        .type_in("\n")
         .wait_for("Demands 1")
         .type_in("2")
-        .wait_for("Lightpaths 1/1");
+        .wait_for("Lightpaths 1/1")
+        .type_in("q")
+        .exit_code();
+}
+
+#[test]
+fn killed_while_suspended_it_ends() {
+    let net = Net::small();
+    let script = "set -m; \"$0\"; kill %1; bg; wait %1; echo ended $?; read line";
+    let mut console = Terminal::shell(&net, script);
+    console.wait_for("q quit").type_in("\x1a");
+    console.wait_for("ended 0").wait_until_restored();
+}
+
+#[test]
+fn with_no_shell_above_it_is_not_suspended() {
+    let net = Net::small();
+    let mut console = opened(&net);
+    console.type_in("\x1a").wait_for("Not suspended");
+    assert_eq!(console.type_in("q").exit_code(), 0);
+}
+
+#[test]
+fn a_terminal_without_size_or_colour_is_drawn_on() {
+    let net = Net::small();
+    let script = "stty rows 0 cols 0; TERM=vt100 COLUMNS=70 LINES=20 exec \"$0\"";
+    let mut console = Terminal::shell(&net, script);
+    console.wait_for("too small").wait_for("q quit");
+    assert!(!String::from_utf8_lossy(&console.bytes()).contains("38;5;"));
 }
 
 #[test]

@@ -35,7 +35,10 @@ fn run_examples(page: &Path) -> usize {
         };
         assert_eq!(output.status.code(), Some(status), "{place}\n{text}");
         for part in expected.lines().flat_map(|line| line.split("...")) {
-            assert!(text.contains(part.trim()), "{place}: no {part:?} in\n{text}");
+            assert!(
+                text.contains(part.trim()),
+                "{place}: no {part:?} in\n{text}"
+            );
         }
     }
     steps.len()
