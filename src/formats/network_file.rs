@@ -145,8 +145,29 @@ impl LinkNames {
     }
 }
 
+/// The first spelling of each risk, by its folded name: "Duct 7" and "duct 7" are one duct.
+#[derive(Default)]
+struct RiskNames(FxHashMap<String, String>);
+
+impl RiskNames {
+    fn of_link(&mut self, table: &Table) -> Vec<String> {
+        let value = table.get("risks");
+        let names = value
+            .iter()
+            .flat_map(Value::items)
+            .filter_map(|item| name(&item));
+        let mut risks: Vec<_> = names
+            .map(|name| self.0.entry(fold(&name)).or_insert(name).clone())
+            .collect();
+        risks.sort();
+        risks.dedup();
+        risks
+    }
+}
+
 fn read_links(tables: &[Table], nodes: &Network, fiber: &FiberSettings) -> Vec<Link> {
     let (mut declared, mut names, mut installed) = (Declared::default(), LinkNames::default(), 0);
+    let mut risks = RiskNames::default();
     let link = |table: &Table| {
         table.allow_only(&[
             "a",
@@ -158,6 +179,7 @@ fn read_links(tables: &[Table], nodes: &Network, fiber: &FiberSettings) -> Vec<L
             "cores",
             "reserved",
             "cost",
+            "risks",
         ]);
         let ends = ["a", "b"].map(|key| {
             table
@@ -187,6 +209,7 @@ fn read_links(tables: &[Table], nodes: &Network, fiber: &FiberSettings) -> Vec<L
             cost: table
                 .get("cost")
                 .and_then(|it| it.number(0.0..=limits::COST)),
+            risks: risks.of_link(table),
         };
         read_fibers(table, &mut link, fiber);
         installed += link.installed;

@@ -29,6 +29,8 @@ pub struct Link {
     pub reserved: Vec<Window>,
     /// Of one more fiber. None means the link's km.
     pub cost: Option<f64>,
+    /// Links that name the same risk, such as a duct, fail together. A risk has one spelling.
+    pub risks: Vec<String>,
 }
 
 impl Link {

@@ -193,6 +193,7 @@ impl Assembly {
                 layout: fiber.layout.clone(),
                 reserved: Vec::new(),
                 cost: None,
+                risks: Vec::new(),
             });
         }
         if measured > 0 {

@@ -45,6 +45,9 @@ pub fn network(network: &Network, drafts: &[Draft], remarks: &[String]) -> Strin
         if link.name != names.next(network.nodes(), link.a, link.b) {
             let _ = writeln!(text, "name = {}", quoted(&link.name));
         }
+        if !link.risks.is_empty() {
+            let _ = writeln!(text, "risks = {}", toml_edit::Array::from_iter(&link.risks));
+        }
     }
     text
 }
