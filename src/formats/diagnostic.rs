@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::model::InvalidNetwork;
 use crate::model::text::{counted, nearest};
 
 /// How many diagnostics of one file are kept. The rest are counted.
@@ -115,6 +116,12 @@ impl Diagnostic {
         self.place
             .as_deref()
             .filter(|place| place.excerpt.iter().any(|part| !part.is_empty()))
+    }
+}
+
+impl From<InvalidNetwork> for Diagnostic {
+    fn from(invalid: InvalidNetwork) -> Self {
+        Self::new(invalid.to_string(), invalid.remedy())
     }
 }
 

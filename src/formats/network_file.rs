@@ -53,10 +53,20 @@ pub fn read(file: &str, text: &Text) -> (Option<Network>, Vec<Diagnostic>) {
             .as_ref()
             .and_then(name)
             .unwrap_or("network".into());
-        let nodes = Network::new(title, read_nodes(&nodes), Vec::new());
+        let build = |nodes, links| {
+            // A network with errors is refused for them, so their consequences need no telling.
+            let network = Network::new(title.clone(), nodes, links, fiber.clone());
+            network
+                .map_err(|invalid| {
+                    if !root.has_errors() {
+                        root.report(invalid.into())
+                    }
+                })
+                .ok()
+        };
+        let nodes = build(read_nodes(&nodes), Vec::new())?;
         let links = read_links(&links, &nodes, &fiber);
-        let mut network = Network::new(nodes.name.clone(), nodes.nodes().into(), links);
-        network.fiber = fiber;
+        let mut network = build(nodes.nodes().into(), links).unwrap_or(nodes);
         network.assigner = section("assigner")
             .map(|it| settings_file::assigner(&it))
             .unwrap_or_default();
@@ -166,8 +176,8 @@ impl RiskNames {
 }
 
 fn read_links(tables: &[Table], nodes: &Network, fiber: &FiberSettings) -> Vec<Link> {
-    let (mut declared, mut names, mut installed) = (Declared::default(), LinkNames::default(), 0);
     let mut risks = RiskNames::default();
+    let (mut declared, mut names) = (Declared::default(), LinkNames::default());
     let link = |table: &Table| {
         table.allow_only(&[
             "a",
@@ -212,14 +222,6 @@ fn read_links(tables: &[Table], nodes: &Network, fiber: &FiberSettings) -> Vec<L
             risks: risks.of_link(table),
         };
         read_fibers(table, &mut link, fiber);
-        installed += link.installed;
-        if installed > limits::INSTALLED_FIBERS && link.installed > 0 {
-            let cause = format!(
-                "more installed fibers in all than the limit of {}",
-                grouped(limits::INSTALLED_FIBERS)
-            );
-            table.report(Diagnostic::new(cause, "lower `installed`"));
-        }
         if a? == b? {
             table.report(Diagnostic::new(
                 format!("the link {label} joins a node to itself"),

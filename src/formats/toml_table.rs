@@ -99,6 +99,10 @@ impl<'a> Table<'a> {
         self.document.text.line_of(self.span.start)
     }
 
+    pub fn has_errors(&self) -> bool {
+        self.document.diagnostics.borrow().has_errors()
+    }
+
     pub fn has_too_many_diagnostics(&self) -> bool {
         self.document.diagnostics.borrow().is_full()
     }

@@ -8,6 +8,8 @@ pub const SLOTS: usize = 4_096;
 pub const CORES: usize = 64;
 pub const FIBERS_PER_LINK: usize = 10_000;
 pub const INSTALLED_FIBERS: usize = 100_000;
+/// Over every core of every installed fiber. The assigner keeps a sum for each.
+pub const INSTALLED_SLOTS: usize = 250_000_000;
 pub const ROUTES: usize = 64;
 pub const MODULATIONS: usize = 64;
 pub const DEMANDS: usize = 2_000_000;

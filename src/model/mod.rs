@@ -31,7 +31,7 @@ pub use layout::{BUILT_IN_CORES, Layout};
 pub use light::{Leg, Light, Role, Segments};
 pub use lightpath::{Hop, Lightpath};
 pub use link_load::LinkLoad;
-pub use network::{Link, Network, Node};
+pub use network::{InvalidNetwork, Link, Network, Node};
 pub use noise::{KnownNoise, decibels};
 pub use physics::{Modulation, Physics};
 pub use plan::{Plan, Totals};

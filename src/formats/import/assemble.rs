@@ -235,9 +235,8 @@ impl Assembly {
             .filter(|name| !name.trim().is_empty())
             .or(stem)
             .unwrap_or_default();
-        let mut network = Network::new(unique(name, "", &mut BTreeSet::new()), nodes, links);
-        network.fiber = fiber;
-        Ok(network)
+        let name = unique(name, "", &mut BTreeSet::new());
+        Ok(Network::new(name, nodes, links, fiber)?)
     }
 
     fn nodes(&mut self, draft: &Draft, is_drawing: bool) -> Result<Vec<Node>, Diagnostic> {
