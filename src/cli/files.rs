@@ -70,14 +70,20 @@ pub struct Import {
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// The directory to make
-    #[arg(long, value_name = "DIR")]
-    to: PathBuf,
+    #[arg(long, value_name = "DIR", required_unless_present = "into")]
+    to: Option<PathBuf>,
+    /// Add the files' demands to this directory, as one new file in demands/
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["to", "default_km", "join_km"])]
+    into: Option<PathBuf>,
     /// The unit of demands where the format has none, such as Mb/s or 2.5G [default: Gb/s]
     #[arg(long, value_parser = values::unit)]
     unit: Option<f64>,
     /// The length of links that have neither a length nor coordinates
     #[arg(long, value_name = "KM", default_value = "100", value_parser = values::real(0.001..=limits::LINK_KM))]
     default_km: f64,
+    /// How far from a point a map's line may end and still be joined to it
+    #[arg(long, value_name = "KM", default_value = "1", value_parser = values::real(0.0..=1000.0))]
+    join_km: f64,
     #[command(flatten)]
     output: Output,
 }
@@ -86,24 +92,52 @@ impl Import {
     pub fn run(self) -> Done {
         let options = Options {
             default_km: self.default_km,
+            join_km: self.join_km,
             unit: self.unit,
         };
-        let (imported, formats) = create::import(&self.files, &self.to, options)?;
-        let (text, mut json) = size_of(&imported.network, imported.demands.len());
+        let directory = self
+            .into
+            .as_ref()
+            .or(self.to.as_ref())
+            .cloned()
+            .unwrap_or_default();
+        let (imported, written) = match self.into {
+            Some(_) => create::import_into(&self.files, &directory, options)
+                .map(|(imported, file)| (imported, Some(file)))?,
+            None => (create::import(&self.files, &directory, options)?, None),
+        };
+        let (size, mut json) = size_of(&imported.network, imported.demands.len());
         if self.output.json {
+            let formats: Vec<_> = imported
+                .sources
+                .iter()
+                .map(|source| source.format)
+                .collect();
             (json["formats"], json["remarks"]) = (json!(formats), json!(imported.remarks));
+            if let Some(file) = written {
+                json["file"] = json!(file);
+            }
             output::json(&json)?;
         } else {
-            let read = self
-                .files
+            let read = imported
+                .sources
                 .iter()
-                .zip(formats)
-                .map(|(file, format)| format!("Read {} as {format}", file.display()));
+                .map(|source| format!("Read {} as {}", source.file, source.format));
             let remarks = imported.remarks.iter().map(|remark| format!("  {remark}"));
-            output::lines(read.chain(remarks).chain([
-                text,
-                format!("Open it with: contraflow {}", self.to.display()),
-            ]))?;
+            let closing = match written {
+                Some(file) => [
+                    format!(
+                        "Wrote {} to {file}",
+                        counted(imported.demands.len(), "demand")
+                    ),
+                    format!("Light them with: contraflow apply {}", directory.display()),
+                ],
+                None => [
+                    size,
+                    format!("Open it with: contraflow {}", directory.display()),
+                ],
+            };
+            output::lines(read.chain(remarks).chain(closing))?;
         }
         Ok(Status::Done)
     }

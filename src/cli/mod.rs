@@ -35,7 +35,7 @@ use clap::FromArgMatches;
 use exit::{Done, Status};
 
 use crate::console::{Console, Options};
-use crate::formats::{Diagnostic, workbook};
+use crate::formats::{Diagnostic, grid};
 use crate::workspace::{Error, Workspace};
 
 fn open_console(cli: Cli) -> Done {
@@ -105,7 +105,7 @@ fn dispatch(mut cli: Cli) -> Done {
 pub fn run() -> ExitCode {
     let report_panic = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        if !workbook::is_reading() {
+        if !grid::is_reading() {
             report_panic(panic);
         }
     }));

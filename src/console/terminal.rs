@@ -11,7 +11,7 @@ use rustix::process;
 
 use super::state::{FULL_SIZE, State};
 use super::view;
-use crate::formats::workbook;
+use crate::formats::grid;
 
 /// The largest width or height that `COLUMNS` and `LINES` may claim.
 const LARGEST_SIDE: u16 = 1000;
@@ -77,7 +77,7 @@ impl Screen {
     pub fn take(mouse: bool) -> io::Result<Self> {
         let report_panic = std::panic::take_hook();
         std::panic::set_hook(Box::new(move |panic| {
-            if !workbook::is_reading() {
+            if !grid::is_reading() {
                 restore();
                 report_panic(panic);
                 // Whichever thread it was, the figures on screen would no longer follow the plan.

@@ -6,12 +6,15 @@ use std::ops::Range;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::{Diagnostic, Location};
+use crate::model::limits;
+use crate::model::text::grouped;
 
 /// With `\n` for every line end.
 pub struct Text {
     pub content: String,
     /// Nothing marked the encoding, and it is not UTF-8.
     pub is_guessed: bool,
+    encoding: &'static Encoding,
     line_starts: OnceCell<Vec<usize>>,
 }
 
@@ -31,11 +34,35 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
         .map(|it| it.1)
 }
 
+/// In place, since the text may be large. Also drops the marks that begin and end a file.
+fn with_plain_line_ends(mut content: String) -> String {
+    content.truncate(content.trim_end_matches('\x1a').len());
+    content.drain(..content.len() - content.trim_start_matches('\u{feff}').len());
+    if !content.contains('\r') {
+        return content;
+    }
+    let (mut bytes, mut from, mut to) = (content.into_bytes(), 0, 0);
+    while from < bytes.len() {
+        let (byte, length) = match bytes[from..] {
+            [b'\r', b'\r', b'\n', ..] => (b'\n', 3),
+            [b'\r', b'\n', ..] => (b'\n', 2),
+            [b'\r', ..] => (b'\n', 1),
+            _ => (bytes[from], 1),
+        };
+        bytes[to] = byte;
+        (from, to) = (from + length, to + 1);
+    }
+    bytes.truncate(to);
+    // Only ASCII was touched, so it is still UTF-8.
+    String::from_utf8(bytes).unwrap_or_default()
+}
+
 impl Text {
     pub fn new(content: String) -> Self {
         Self {
             content,
             is_guessed: false,
+            encoding: UTF_8,
             line_starts: OnceCell::new(),
         }
     }
@@ -51,18 +78,17 @@ impl Text {
             0,
         ));
         let (content, broken) = encoding.decode_without_bom_handling(&bytes[skip..]);
-        let content = content
-            .trim_start_matches('\u{feff}')
-            .trim_end_matches('\x1a');
-        let content = match content.contains('\r') {
-            true => content
-                .replace("\r\r\n", "\n")
-                .replace("\r\n", "\n")
-                .replace('\r', "\n"),
-            false => content.to_owned(),
-        };
+        let content = with_plain_line_ends(content.into_owned());
+        if memchr::memchr_iter(b'\n', content.as_bytes()).count() > limits::LINES {
+            let cause = format!(
+                "this file has more lines than the limit of {}",
+                grouped(limits::LINES)
+            );
+            return Err(Diagnostic::new(cause, "split it into several files"));
+        }
         let text = Self {
             is_guessed: encoding == WINDOWS_1252,
+            encoding,
             ..Self::new(content)
         };
         let remedy = "save it again as UTF-8 text";
@@ -78,6 +104,14 @@ impl Text {
             )
         } else {
             Ok(text)
+        }
+    }
+
+    pub fn encoding(&self) -> &'static str {
+        if self.is_guessed {
+            "Windows-1252, as it is not UTF-8"
+        } else {
+            self.encoding.name()
         }
     }
 

@@ -1,9 +1,13 @@
 //! From bytes to the model and back. Nothing here opens a file.
 
+pub mod account;
+mod budget;
 pub mod decode;
 pub mod demands;
 mod diagnostic;
 pub mod export;
+pub mod grid;
+mod headings;
 pub mod import;
 pub mod lp;
 pub mod network_file;
@@ -14,6 +18,8 @@ mod settings_file;
 #[cfg(test)]
 pub mod tests;
 pub mod toml_table;
-pub mod workbook;
+mod tree;
+mod units;
+mod xml;
 
 pub use diagnostic::{Diagnostic, Diagnostics, Location};

@@ -18,6 +18,8 @@ pub enum Style {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Unit {
     Slots,
+    /// This many slots, as under the heading "Slots (50 GHz)".
+    Width(f64),
     /// This many Gb/s.
     Rate(f64),
     Unknown,
@@ -98,18 +100,72 @@ pub fn rate_unit(word: &str) -> Option<f64> {
     if word.contains("B/s") {
         return None;
     }
+    let has_slash = word.contains('/');
     let word: String = word
         .chars()
         .filter(|it| it.is_alphanumeric())
         .flat_map(char::to_lowercase)
         .collect();
-    let (prefix, rest) = word.split_at_checked(1)?;
-    let factor = [("k", 1e-6), ("m", 1e-3), ("g", 1.0), ("t", 1e3)]
+    let prefixes = [
+        ("kilo", 1e-6),
+        ("mega", 1e-3),
+        ("giga", 1.0),
+        ("gig", 1.0),
+        ("tera", 1e3),
+        ("k", 1e-6),
+        ("m", 1e-3),
+        ("g", 1.0),
+        ("t", 1e3),
+        ("", 1e-9),
+    ];
+    let (rest, factor) = prefixes
         .into_iter()
-        .find(|it| it.0 == prefix)?
-        .1;
-    let is_rate = ["b", "bs", "bps", "bit", "bits", "bitps", "bitss", "e", "be"].contains(&rest);
-    (is_rate || rest.is_empty() && prefix != "k").then_some(factor)
+        .find_map(|(prefix, factor)| Some((word.strip_prefix(prefix)?, factor)))?;
+    let per_time = ["bits", "bit", "b"]
+        .iter()
+        .find_map(|bit| rest.strip_prefix(bit));
+    let is_rate = match per_time {
+        Some("ps" | "sec" | "second" | "persec" | "persecond") => true,
+        _ if factor == 1e-9 => word == "bits" && has_slash,
+        Some("" | "s" | "e") => true,
+        _ => rest == "e" || rest.is_empty() && (word.len() == 1 && word != "k" || word == "gig"),
+    };
+    is_rate.then_some(factor)
+}
+
+/// One cell's `12,5` puts another's `1.200` in doubt, so the amounts of a table are seen together.
+#[derive(Debug, Default)]
+pub struct DecimalMarks {
+    /// The first amount that can only be written with a decimal comma.
+    proof: Option<String>,
+    /// About the first amount that reads otherwise with one.
+    doubt: Option<Diagnostic>,
+}
+
+impl DecimalMarks {
+    pub fn observe(&mut self, text: &str, locate: impl FnOnce(Diagnostic) -> Diagnostic) {
+        let digits = text.trim_end_matches(|it: char| !it.is_ascii_digit());
+        let Some(last) = digits.rfind(['.', ',']) else {
+            return;
+        };
+        let has_comma_last = digits[last..].starts_with(',');
+        let repeats = digits.matches(&digits[last..=last]).count() > 1;
+        match number(digits, Style::Unsure) {
+            Ok(_) if has_comma_last != repeats => _ = self.proof.get_or_insert_with(|| text.into()),
+            Err(doubt) if self.doubt.is_none() && number(digits, Style::Point).is_ok() => {
+                self.doubt = Some(locate(doubt))
+            }
+            _ => {}
+        }
+    }
+
+    pub fn doubt(self) -> Option<Diagnostic> {
+        let (proof, doubt) = self.proof.zip(self.doubt)?;
+        Some(Diagnostic {
+            cause: format!("{}, as this table also has \"{proof}\"", doubt.cause),
+            ..doubt
+        })
+    }
 }
 
 /// `8`, `8 slots`, `400G` or `1.2 Tb/s`.
@@ -130,6 +186,10 @@ pub fn size(text: &str, plain: Unit, style: Style) -> Result<Size, Diagnostic> {
     };
     let unit = unit.ok_or_else(|| Diagnostic::new(format!("\"{text}\" is not a size"), how))?;
     let amount = number(digits, style)?;
+    let amount = match unit {
+        Unit::Width(factor) | Unit::Rate(factor) => rescaled(amount, factor),
+        Unit::Slots | Unit::Unknown => amount,
+    };
     let refuse = |why: &str| Err(Diagnostic::new(format!("the size {text} {why}"), how));
     match unit {
         _ if amount == 0.0 => refuse("is zero"),
@@ -139,9 +199,11 @@ pub fn size(text: &str, plain: Unit, style: Style) -> Result<Size, Diagnostic> {
             format!("the size {text} has no unit, and neither has its column"),
             "name the column `slots` or `gbps`, or write the unit, as in 400G",
         )),
-        Unit::Slots if amount.fract() != 0.0 => refuse("is not a whole number of slots"),
-        Unit::Slots => Ok(Size::Slots(amount as usize)),
-        Unit::Rate(factor) => Ok(Size::Gbps(rescaled(amount, factor))),
+        Unit::Slots | Unit::Width(_) if amount.fract() != 0.0 => {
+            refuse("is not a whole number of slots")
+        }
+        Unit::Slots | Unit::Width(_) => Ok(Size::Slots(amount as usize)),
+        Unit::Rate(_) => Ok(Size::Gbps(amount)),
     }
 }
 

@@ -6,14 +6,19 @@ use std::ops::{Range, RangeInclusive};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::budget::Budget;
 use super::decode::Text;
 use super::number::{real_in, whole_in};
 use super::{Diagnostic, Diagnostics};
 use crate::model::Word;
 use crate::model::text::{fold, listed};
 
+const MOST_SYNTAX_ERRORS: usize = 1000;
+
 pub struct Document<'a> {
     pub text: &'a Text,
+    /// Where the part that was parsed begins in the text.
+    offset: usize,
     pub diagnostics: RefCell<Diagnostics>,
 }
 
@@ -35,20 +40,72 @@ fn is_key(written: &str, key: &str) -> bool {
     written == key || fold(written).replace(['-', ' '], "_") == key
 }
 
+/// The parser holds all of its tokens and tables at once. This overstates what they take.
+fn charge(part: &str) -> Result<(), Diagnostic> {
+    let cost = |byte| match byte {
+        b'[' | b'{' | b'.' => 600,
+        b'=' | b',' | b'\n' | b']' | b'}' | b'"' | b'\'' | b' ' | b'\t' => 100,
+        _ => 2,
+    };
+    Budget::default().charge_bytes(part.bytes().map(cost).sum())
+}
+
 /// Hands the top table to `read`. Its result is dropped if the file has errors.
 pub fn read<T>(
     file: &str,
     text: &Text,
     read: impl FnOnce(Table) -> Option<T>,
 ) -> (Option<T>, Vec<Diagnostic>) {
+    let mut diagnostics = Diagnostics::of(file);
+    let result = read_part(text, 0..text.content.len(), &mut diagnostics, read);
+    (
+        result.flatten().filter(|_| !diagnostics.has_errors()),
+        diagnostics.finish(),
+    )
+}
+
+/// For a file that is one long list of `[[tables]]`: hands `read` a megabyte of them at a time, so
+/// that the file's size does not decide the parser's memory.
+pub fn read_list(text: &Text, diagnostics: &mut Diagnostics, mut read: impl FnMut(Table)) {
+    const PART_BYTES: usize = 1 << 20;
+    let (content, mut start) = (&text.content, 0);
+    while start < content.len() && !diagnostics.is_full() {
+        let from = content.ceil_char_boundary(start + PART_BYTES);
+        let mut ends = content[from..]
+            .match_indices("\n[[")
+            .map(|(at, _)| from + at + 1)
+            .take(20);
+        let is_outside_text = |&end: &usize| {
+            ["\"\"\"", "'''"]
+                .iter()
+                .all(|quotes| content[start..end].matches(quotes).count() % 2 == 0)
+        };
+        let end = ends.find(is_outside_text).unwrap_or(content.len());
+        read_part(text, start..end, diagnostics, &mut read);
+        start = end;
+    }
+}
+
+fn read_part<T>(
+    text: &Text,
+    part: Range<usize>,
+    diagnostics: &mut Diagnostics,
+    read: impl FnOnce(Table) -> T,
+) -> Option<T> {
+    let (offset, part) = (part.start, &text.content[part]);
+    charge(part)
+        .map_err(|refusal| diagnostics.add(refusal))
+        .ok()?;
+    let lent = std::mem::replace(diagnostics, Diagnostics::of(""));
     let document = Document {
         text,
-        diagnostics: RefCell::new(Diagnostics::of(file)),
+        offset,
+        diagnostics: RefCell::new(lent),
     };
-    let (root, errors) = DeTable::parse_recoverable(&text.content);
+    let (root, errors) = DeTable::parse_recoverable(part);
     let mut last_line = 0;
-    for error in &errors {
-        let place = text.place(error.span().unwrap_or(0..0));
+    for error in errors.iter().take(MOST_SYNTAX_ERRORS) {
+        let place = text.place(document.in_text(error.span().unwrap_or(0..0)));
         // One slip often trips the parser several times in the same line.
         if std::mem::replace(&mut last_line, place.line) != place.line {
             let remedy = if place.excerpt.concat().contains(['“', '”', '‘', '’']) {
@@ -75,18 +132,19 @@ pub fn read<T>(
             span: 0..0,
         })
     });
-    let diagnostics = document.diagnostics.into_inner();
-    (
-        result.flatten().filter(|_| !diagnostics.has_errors()),
-        diagnostics.finish(),
-    )
+    *diagnostics = document.diagnostics.into_inner();
+    result
 }
 
 impl Document<'_> {
+    fn in_text(&self, span: Range<usize>) -> Range<usize> {
+        self.offset + span.start..self.offset + span.end
+    }
+
     fn report(&self, span: Range<usize>, diagnostic: Diagnostic) {
         self.diagnostics
             .borrow_mut()
-            .add(diagnostic.at(self.text.place(span)));
+            .add(diagnostic.at(self.text.place(self.in_text(span))));
     }
 }
 
@@ -96,7 +154,9 @@ impl<'a> Table<'a> {
     }
 
     pub fn line(&self) -> usize {
-        self.document.text.line_of(self.span.start)
+        self.document
+            .text
+            .line_of(self.document.offset + self.span.start)
     }
 
     pub fn has_errors(&self) -> bool {
@@ -196,7 +256,7 @@ impl<'a> Value<'a> {
             .document
             .text
             .content
-            .get(self.value.span())
+            .get(self.document.in_text(self.value.span()))
             .and_then(|it| it.lines().next());
         self.report(Diagnostic::new(
             format!("`{}` cannot be {}", self.key, written.unwrap_or("this")),

@@ -17,5 +17,10 @@ pub const DEMAND_SIZE: f64 = 1e9;
 pub const NAME_CHARS: usize = 200;
 pub const NETWORK_FILE_BYTES: u64 = 8 << 20;
 pub const FILE_BYTES: u64 = 128 << 20;
+/// What one file may take in memory, once it is unpacked and each repeated value is counted.
+pub const UNPACKED_BYTES: usize = 384 << 20;
+pub const CELLS: usize = 40_000_000;
+pub const COLUMNS: usize = 16_384;
+pub const LINES: usize = 20_000_000;
 /// The weights around one core times the slots: a hop's scaled cost must fit 32 bits.
 pub const WINDOW_CROSSTALK: u64 = 40_000_000;

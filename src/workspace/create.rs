@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::disk::{self, io_diagnostic};
 use super::{Error, Workspace, scan, store};
-use crate::formats::import::{self, Imported, Options};
+use crate::formats::import::{self, Imported, Input, Options};
 use crate::formats::{Diagnostic, demands, network_file};
 use crate::model::{Word, limits};
 
@@ -73,44 +73,97 @@ pub fn demo() -> Result<PathBuf, Diagnostic> {
     Ok(directory)
 }
 
-/// Gives the formats that the files were in, too.
-pub fn import(
-    files: &[PathBuf],
-    directory: &Path,
-    options: Options,
-) -> Result<(Imported, Vec<&'static str>), Error> {
-    let (mut drafts, mut diagnostics) = (Vec::new(), Vec::new());
+fn read_inputs(files: &[PathBuf]) -> Result<Vec<Input>, Error> {
+    let (mut inputs, mut diagnostics) = (Vec::new(), Vec::new());
     for path in files {
-        let name = path.display().to_string();
-        match disk::read(path, &name, limits::FILE_BYTES)
-            .and_then(|bytes| import::read(&name, &bytes))
-        {
-            Ok(draft) => drafts.push(draft),
+        let file = path.display().to_string();
+        match disk::read(path, &file, limits::FILE_BYTES) {
+            Ok(bytes) => inputs.push(Input { file, bytes }),
             Err(diagnostic) => diagnostics.push(diagnostic),
         }
     }
-    if !diagnostics.is_empty() {
-        return Err(Error::Diagnostics(diagnostics));
+    match diagnostics.is_empty() {
+        true => Ok(inputs),
+        false => Err(Error::Diagnostics(diagnostics)),
     }
-    let imported = import::assemble(&drafts, options)?;
+}
+
+/// Writes what was imported and reads it back. Unless that gives the same, nothing is kept.
+fn write_imported(
+    directory: &Path,
+    imported: &Imported,
+    table_name: &str,
+) -> Result<(), Diagnostic> {
     let table = demands::write::csv(&imported.network, &imported.demands);
-    let files = [
-        (network_file::FILE, &*imported.network_text),
-        ("demands/imported.csv", &table),
-    ];
-    write_new(
-        directory,
-        &files[..1 + usize::from(!imported.demands.is_empty())],
-    )?;
-    Ok((imported, drafts.iter().map(|draft| draft.format).collect()))
+    let network = imported
+        .network_text
+        .as_deref()
+        .map(|text| (network_file::FILE, text));
+    let table = (!imported.demands.is_empty()).then_some((table_name, &*table));
+    let files: Vec<_> = network.into_iter().chain(table).collect();
+    write_new(directory, &files)?;
+    let verified = files.iter().try_for_each(|&(name, _)| {
+        let read = |most_bytes| disk::read(&directory.join(name), name, most_bytes);
+        match name {
+            network_file::FILE => imported.verify_network(&read(limits::NETWORK_FILE_BYTES)?),
+            _ => imported.verify_demands(name, &read(limits::FILE_BYTES)?),
+        }
+    });
+    verified.inspect_err(|_| {
+        files
+            .iter()
+            .for_each(|(name, _)| _ = fs::remove_file(directory.join(name)))
+    })
+}
+
+/// A new directory from other tools' files.
+pub fn import(files: &[PathBuf], directory: &Path, options: Options) -> Result<Imported, Error> {
+    let imported = import::network(&read_inputs(files)?, options).map_err(Error::Diagnostics)?;
+    write_imported(directory, &imported, "demands/imported.csv")?;
+    Ok(imported)
+}
+
+/// The files' demands as one new file of a directory, whose name is given too.
+pub fn import_into(
+    files: &[PathBuf],
+    directory: &Path,
+    options: Options,
+) -> Result<(Imported, String), Error> {
+    let existing = Workspace::new(directory).inputs()?;
+    let imported = import::more_demands(
+        &read_inputs(files)?,
+        &existing.network,
+        &existing.demands,
+        options,
+    )
+    .map_err(Error::Diagnostics)?;
+    let stem = files
+        .first()
+        .and_then(|path| path.file_stem())
+        .unwrap_or_default()
+        .to_string_lossy();
+    let stem: String = stem
+        .chars()
+        .take(60)
+        .map(|it| if it.is_alphanumeric() { it } else { '-' })
+        .collect();
+    let name = |number| match number {
+        1 => format!("{}/{stem}.csv", scan::DEMANDS),
+        _ => format!("{}/{stem}-{number}.csv", scan::DEMANDS),
+    };
+    let is_free = |name: &String| directory.join(name).symlink_metadata().is_err();
+    let name = (1..).map(name).find(is_free).unwrap_or_default();
+    write_imported(directory, &imported, &name)?;
+    Ok((imported, name))
 }
 
 /// All of the files or none, and never over another or beside another network's plan.
 fn write_new(directory: &Path, files: &[(&str, &str)]) -> Result<(), Diagnostic> {
+    let is_new_network = files.iter().any(|(name, _)| *name == network_file::FILE);
     let mut paths = files
         .iter()
         .map(|(name, _)| *name)
-        .chain([store::FILE])
+        .chain(is_new_network.then_some(store::FILE))
         .map(|name| directory.join(name));
     if let Some(taken) = paths.find(|path| path.symlink_metadata().is_ok()) {
         return Err(Diagnostic::new(

@@ -13,7 +13,7 @@ use super::disk;
 use super::scan::Scan;
 use crate::formats::decode::Text;
 use crate::formats::demands::{self, DemandFile};
-use crate::formats::{Diagnostic, network_file, workbook};
+use crate::formats::{Diagnostic, grid, network_file};
 use crate::model::{Network, limits};
 
 /// A file that stops in mid-line may still be growing, until it has lain still for this long.
@@ -112,7 +112,7 @@ impl Source {
                 .rev()
                 .take(2)
                 .any(|byte| b"\r\n".contains(byte))
-                || workbook::is_workbook(&bytes);
+                || grid::is_workbook(&bytes);
             if wait_for_line_end && !is_whole {
                 std::thread::sleep(QUIET.saturating_sub(age));
             }

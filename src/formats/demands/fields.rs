@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::Row;
+use super::collector::Row;
 use crate::formats::Diagnostic;
 use crate::formats::number::{self, Style, Unit};
 use crate::model::text::{fold, tidy};
@@ -53,10 +53,18 @@ impl Word for Key {
     ];
 }
 
+impl Key {
+    pub fn is_size(self) -> bool {
+        matches!(self, Self::Slots | Self::Gbps | Self::Size)
+    }
+}
+
 #[derive(Clone, Copy)]
 pub enum Field<'a> {
     Text(&'a str),
     List(&'a [String]),
+    /// A size that its table has already settled.
+    Size(Size),
 }
 
 pub type KeyDiagnostic = (Key, Diagnostic);
@@ -64,8 +72,7 @@ pub type KeyDiagnostic = (Key, Diagnostic);
 pub struct Fields<'a> {
     pub network: &'a Network,
     pub style: Style,
-    /// Of a plain number under `size`.
-    size_unit: Unit,
+
     values: [Option<Field<'a>>; Key::ALL.len()],
 }
 
@@ -166,11 +173,10 @@ pub fn content_id(network: &Network, demand: &Demand) -> DemandId {
 }
 
 impl<'a> Fields<'a> {
-    pub fn new(network: &'a Network, style: Style, size_unit: Unit) -> Self {
+    pub fn new(network: &'a Network, style: Style) -> Self {
         Self {
             network,
             style,
-            size_unit,
             values: [None; Key::ALL.len()],
         }
     }
@@ -193,7 +199,7 @@ impl<'a> Fields<'a> {
         let result = match self.get(key) {
             None => return Ok(None),
             Some(Field::Text(text)) => read(text),
-            Some(Field::List(_)) => Err(Diagnostic::new(
+            Some(Field::List(_) | Field::Size(_)) => Err(Diagnostic::new(
                 format!("`{}` cannot be a list", key.word()),
                 "give one value",
             )),
@@ -220,9 +226,13 @@ impl<'a> Fields<'a> {
         for (key, unit) in [
             (Key::Slots, Unit::Slots),
             (Key::Gbps, Unit::Rate(1.0)),
-            (Key::Size, self.size_unit),
+            (Key::Size, Unit::Slots),
         ] {
-            if let Some(size) = self.read(key, |text| number::size(text, unit, self.style))?
+            let size = match self.get(key) {
+                Some(Field::Size(size)) => Some(size),
+                _ => self.read(key, |text| number::size(text, unit, self.style))?,
+            };
+            if let Some(size) = size
                 && found.replace(size).is_some()
             {
                 return Err((

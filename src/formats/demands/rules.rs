@@ -21,6 +21,7 @@ fn items(field: Field, known: impl Fn(&str) -> bool) -> Vec<String> {
         Field::List(items) => return items.into(),
         Field::Text(text) if known(text) => return vec![text.into()],
         Field::Text(text) => text,
+        Field::Size(_) => return Vec::new(),
     };
     let parts = |marks: &[char], text: &str| -> Vec<String> {
         text.split(marks)

@@ -1,274 +1,158 @@
-//! Demands from rows of cells, whether those came from text or from a workbook.
+//! Finds the list or the matrix in each sheet of a grid.
 
-use super::fields::{Field, Fields, Key, ends, find_node};
-use super::header::{Header, is_margin, unit_in};
-use super::{DemandFile, Row, SeenIds, content_id, too_many};
-use crate::formats::export::unguarded;
-use crate::formats::number::{self, Style, Unit};
-use crate::formats::{Diagnostic, Diagnostics, Location};
-use crate::model::{Demand, Network, NodeId, limits};
+use super::collector::{Collector, too_many};
+use super::columns::Columns;
+use super::{list, matrix, size};
+use crate::formats::Diagnostic;
+use crate::formats::account::Account;
+use crate::formats::decode::Text;
+use crate::formats::grid::{Grid, MOST_TITLE_ROWS, Row, Separator, Sheet, Table};
+use crate::formats::headings::{self, Certainty};
+use crate::model::{Network, limits};
 
-/// How many rows may stand above the header.
-pub const MOST_TITLE_ROWS: usize = 50;
+const HOW_TO_HEAD: &str = "name the columns `source`, `destination`, and `slots` or `gbps`; a matrix has node names across and down";
+/// How many comments may stand above a header.
+const MOST_COMMENTS: usize = 1000;
 
-/// The place of a row's cell.
-pub type Locate<'a> = &'a dyn Fn(usize) -> Location;
-
-pub struct TableReader<'a> {
-    file: &'a str,
-    network: &'a Network,
-    style: Style,
-    pub diagnostics: Diagnostics,
-    rows: Vec<Row>,
-    seen: SeenIds,
-    sheet: Option<&'a str>,
-    header: Option<(Header, Vec<String>)>,
-    /// The rows above the header, and the unit that they name.
-    titles: Vec<Location>,
-    title_unit: Option<Unit>,
+enum Layout {
+    List(Columns),
+    /// With the column of the names down its side.
+    Matrix(usize),
 }
 
-impl<'a> TableReader<'a> {
-    pub fn new(
-        file: &'a str,
-        network: &'a Network,
-        style: Style,
-        diagnostics: Diagnostics,
-    ) -> Self {
-        let (rows, seen, titles) = (Vec::new(), SeenIds::default(), Vec::new());
-        Self {
-            file,
-            network,
-            style,
-            diagnostics,
-            rows,
-            seen,
-            sheet: None,
-            header: None,
-            titles,
-            title_unit: None,
+fn layout(row: &Row, below: Option<&Row>, network: &Network) -> Option<Layout> {
+    if row.begins_with_hash && row.text(0) != "#" {
+        return None;
+    }
+    let matrix = || matrix::recognize(row, below, network).map(Layout::Matrix);
+    Columns::recognize(row, network)
+        .map(Layout::List)
+        .or_else(matrix)
+}
+
+/// The one that Excel's `sep=` line names, or else the first that makes a header of some line.
+pub fn separator(text: &Text, network: &Network) -> Result<Separator, Diagnostic> {
+    if memchr::memchr_iter(b'\n', text.content.as_bytes()).count() > limits::DEMANDS + MOST_COMMENTS
+    {
+        return Err(too_many());
+    }
+    let lines = text
+        .content
+        .lines()
+        .filter(|line| !line.trim().is_empty() && !line.starts_with("# "));
+    let heading = |line| {
+        Separator::MARKS
+            .into_iter()
+            .find(|mark| layout(&mark.split(line), None, network).is_some())
+    };
+    let found = Separator::declared(&text.content)
+        .or_else(|| lines.take(2 * MOST_TITLE_ROWS).find_map(heading));
+    Ok(found.unwrap_or(Separator::Mark(b',')))
+}
+
+/// A sheet's header. Rows above it that look like demands are errors.
+fn find_header<'a>(sheet: &'a Sheet, collector: &mut Collector) -> Option<(Row<'a>, Layout)> {
+    let (network, mut titles) = (collector.network, 0);
+    let mut rows = sheet.rows().take(MOST_COMMENTS).peekable();
+    while let Some(row) = rows.next().filter(|_| titles < MOST_TITLE_ROWS) {
+        if let Some(layout) = layout(&row, rows.peek(), network) {
+            return Some((row, layout));
+        } else if row.begins_with_hash {
+            continue;
         }
-    }
-
-    pub fn begin_table(&mut self, sheet: Option<&'a str>) {
-        (self.sheet, self.header, self.titles, self.title_unit) = (sheet, None, Vec::new(), None);
-    }
-
-    fn in_sheet(&self, diagnostic: Diagnostic) -> Diagnostic {
-        let prefix = self
-            .sheet
-            .map_or(String::new(), |sheet| format!("in the sheet \"{sheet}\", "));
-        Diagnostic {
-            cause: prefix + &diagnostic.cause,
-            ..diagnostic
-        }
-    }
-
-    fn report(&mut self, diagnostic: Diagnostic, place: Location) {
-        self.diagnostics.add(self.in_sheet(diagnostic).at(place));
-    }
-
-    pub fn feed(&mut self, line: usize, cells: &[&str], is_comment: bool, locate: Locate) {
-        if cells.iter().all(|cell| cell.is_empty())
-            || self.diagnostics.is_full() && self.diagnostics.has_errors()
+        titles += 1;
+        if row.cells.len() > 2
+            && row
+                .filled()
+                .filter(|(_, cell)| network.find_node(&cell.text).is_some())
+                .count()
+                > 1
         {
-            return;
-        }
-        let Some((header, headings)) = self.header.take() else {
-            return self.look_for_header(cells, is_comment, locate);
-        };
-        // Files that were joined end to end repeat their header.
-        if !is_comment && cells != headings {
-            let width = headings
-                .iter()
-                .rposition(|heading| !heading.is_empty())
-                .map_or(0, |last| last + 1);
-            if let Some(extra) = (width..cells.len())
-                .find(|&at| !cells[at].is_empty() && !cells[at].starts_with('#'))
-            {
-                let remedy = "give its column a heading; a value with a comma in it, such as 1,000, needs quotes";
-                self.report(
-                    Diagnostic::new(
-                        format!("\"{}\" stands under no heading", cells[extra]),
-                        remedy,
-                    ),
-                    locate(extra),
-                );
-            }
-            match &header {
-                Header::List { keys, size_unit } => {
-                    self.list_row(line, cells, keys, *size_unit, locate)
-                }
-                Header::Matrix {
-                    names,
-                    destinations,
-                    unit,
-                } => self.matrix_row(line, cells, *names, destinations, *unit, locate),
-            }
-        }
-        self.header = Some((header, headings));
-    }
-
-    fn look_for_header(&mut self, cells: &[&str], is_comment: bool, locate: Locate) {
-        let may_be_header = self.titles.len() < MOST_TITLE_ROWS && (!is_comment || cells[0] == "#");
-        if let Some((header, remarks)) = may_be_header
-            .then(|| Header::recognize(cells, self.network))
-            .flatten()
-        {
-            remarks
-                .into_iter()
-                .for_each(|(cell, diagnostic)| self.report(diagnostic, locate(cell)));
-            self.header = Some((header, cells.iter().map(|&cell| cell.into()).collect()));
-        } else if self.titles.len() < MOST_TITLE_ROWS {
-            self.title_unit = cells
-                .iter()
-                .find_map(|cell| unit_in(cell))
-                .or(self.title_unit);
-            self.titles.extend((!is_comment).then(|| locate(0)));
-            if !is_comment
-                && cells.len() > 2
-                && cells
-                    .iter()
-                    .filter(|it| self.network.find_node(it).is_some())
-                    .count()
-                    > 1
-            {
-                let cause = "this looks like a demand, but no header stands above it";
-                self.report(
-                    Diagnostic::new(
-                        cause,
-                        "begin the file with a row such as: source,destination,slots",
-                    ),
-                    locate(0),
-                );
-            }
-        }
-    }
-
-    fn list_row(
-        &mut self,
-        line: usize,
-        cells: &[&str],
-        keys: &[Option<Key>],
-        size_unit: Unit,
-        locate: Locate,
-    ) {
-        let is_size = |key: Key| matches!(key, Key::Slots | Key::Gbps | Key::Size);
-        if !keys.iter().flatten().copied().any(is_size) {
-            return;
-        }
-        let mut fields = Fields::new(self.network, self.style, size_unit);
-        for (key, cell) in keys
-            .iter()
-            .zip(cells)
-            .filter_map(|(key, cell)| Some(((*key)?, cell)))
-        {
-            fields.set(key, Field::Text(unguarded(cell)));
-        }
-        let row = fields.row(line).and_then(|row| {
-            self.seen
-                .check(self.file, &row)
-                .map(|()| row)
-                .map_err(|it| vec![it])
-        });
-        match row {
-            Ok(row) => self.push(row, locate),
-            Err(diagnostics) => {
-                for (key, diagnostic) in diagnostics {
-                    let column = keys.iter().position(|it| *it == Some(key));
-                    self.report(
-                        diagnostic,
-                        locate(
-                            column
-                                .or(keys.iter().position(|it| it.is_some_and(is_size)))
-                                .unwrap_or(0),
-                        ),
-                    );
-                }
-            }
-        }
-    }
-
-    fn matrix_row(
-        &mut self,
-        line: usize,
-        cells: &[&str],
-        names: usize,
-        destinations: &[Option<NodeId>],
-        unit: Option<Unit>,
-        locate: Locate,
-    ) {
-        let (network, source) = (self.network, cells.get(names).copied().unwrap_or_default());
-        if is_margin(source, network) {
-            return self.report(
-                Diagnostic::new(format!("the row \"{source}\" is not read"), "remove it").warning(),
-                locate(names),
+            let stray = Diagnostic::new(
+                "this looks like a demand, but no header stands above it",
+                "begin the file with a row such as: source,destination,slots",
             );
-        } else if let Err(diagnostic) = find_node(network, source) {
-            return self.report(diagnostic, locate(names));
+            collector.diagnostics.add(sheet.locate(stray, &row, 0));
         }
-        let unit = unit.or(self.title_unit).unwrap_or(Unit::Slots);
-        for ((at, cell), destination) in cells.iter().enumerate().skip(names + 1).zip(destinations)
-        {
-            let is_blank = ["", "-", "–", "—", "x", "X"].contains(cell)
-                || number::number(cell, Style::Point) == Ok(0.0);
-            let Some(destination) = destination.filter(|_| !is_blank) else {
-                continue;
-            };
-            let ends = ends(network, source, network.node_name(destination));
-            match ends.and_then(|(from, to)| {
-                Ok(Demand::new(
-                    "",
-                    from,
-                    to,
-                    number::size(cell, unit, self.style)?,
-                ))
-            }) {
-                Ok(demand) => self.push(
-                    Row {
-                        demand: Demand {
-                            id: content_id(network, &demand),
-                            ..demand
-                        },
-                        has_id: false,
-                        line,
-                    },
-                    locate,
+    }
+    None
+}
+
+/// Why a table with nodes in it is not one of demands.
+fn other_subject(
+    sheet: &Sheet,
+    header: &Row,
+    layout: &Layout,
+    has_surer_sheet: bool,
+) -> Option<String> {
+    match layout {
+        Layout::Matrix(side) => {
+            matrix::other_subject(header.text(*side), &size::captions(sheet, header))
+        }
+        Layout::List(columns) if has_surer_sheet && columns.certainty > Certainty::Synonym => {
+            Some("its headings may be those of links, and another sheet surely has demands".into())
+        }
+        Layout::List(columns) => {
+            let has_length = header
+                .filled()
+                .any(|(_, cell)| headings::length(&cell.text).is_some());
+            (has_length && !columns.has_size())
+                .then(|| "no column gives the size, and one gives a length".into())
+        }
+    }
+}
+
+pub fn read(grid: &Grid, collector: &mut Collector, account: &mut Account) {
+    let tables: Vec<_> = grid
+        .sheets()
+        .filter_map(|sheet| Some((sheet, find_header(sheet, collector)?)))
+        .collect();
+    let has_surer_sheet = tables.iter().any(|(sheet, (header, layout))| {
+        let is_sure =
+            !matches!(layout, Layout::List(columns) if columns.certainty > Certainty::Synonym);
+        is_sure && other_subject(sheet, header, layout, false).is_none()
+    });
+    let (mut is_any_read, mut unread) = (false, Vec::new());
+    for (sheet, (header, layout)) in tables {
+        if let Some(cause) = other_subject(sheet, &header, &layout, has_surer_sheet) {
+            let diagnostic =
+                Diagnostic::new(format!("this table is not read: {cause}"), HOW_TO_HEAD);
+            account.explain(
+                "passed over",
+                format!("{}the table at row {}: {cause}", sheet.scope(), header.line),
+            );
+            unread.push(sheet.locate(diagnostic, &header, 0));
+            Grid::dismiss(sheet);
+            continue;
+        }
+        is_any_read = true;
+        let table = Table::new(sheet, header, account);
+        match layout {
+            Layout::List(columns) => list::read(table, columns, collector),
+            Layout::Matrix(side) => matrix::read(table, side, collector),
+        }
+    }
+    // A file with nothing but comments lacks nothing.
+    if !is_any_read && unread.is_empty() && !collector.diagnostics.has_errors() {
+        unread.extend(grid.sheets().find_map(|sheet| {
+            let row = sheet.rows().find(|row| !row.begins_with_hash)?;
+            Grid::dismiss(sheet);
+            Some(sheet.locate(
+                Diagnostic::new(
+                    "no row names a source and a destination column",
+                    HOW_TO_HEAD,
                 ),
-                Err(diagnostic) => self.report(diagnostic, locate(at)),
-            }
-        }
-    }
-
-    fn push(&mut self, row: Row, locate: Locate) {
-        if self.rows.len() < limits::DEMANDS {
-            self.rows.push(row);
-        } else {
-            self.report(too_many(), locate(0));
-        }
-    }
-
-    /// A table with nothing but comments lacks nothing.
-    pub fn missing_header(&self) -> Option<Diagnostic> {
-        let first = self.titles.first().filter(|_| self.header.is_none())?;
-        let remedy = "name the columns `source`, `destination`, and `slots` or `gbps`; a matrix has node names across and down";
-        Some(
-            self.in_sheet(Diagnostic::new(
-                "no row names a source and a destination column",
-                remedy,
+                &row,
+                0,
             ))
-            .at(first.clone()),
-        )
+        }));
     }
-
-    pub fn finish(self) -> DemandFile {
-        DemandFile {
-            rows: if self.diagnostics.has_errors() {
-                Vec::new()
-            } else {
-                self.rows
-            },
-            diagnostics: self.diagnostics.finish(),
-        }
+    for diagnostic in unread {
+        collector.diagnostics.add(if is_any_read {
+            diagnostic.warning()
+        } else {
+            diagnostic
+        });
     }
+    grid.report_unread(account);
 }

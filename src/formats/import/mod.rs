@@ -1,217 +1,318 @@
-//! Other tools' topologies and demands. One small reader each, into the common `Draft`.
+//! Other tools' topologies and demands. Each format has a small reader into the common `Draft`.
 
-mod assemble;
-mod edge_list;
-mod gml;
-mod gnpy;
-mod gnpy_workbook;
-mod graphml;
-mod net2plan;
-mod node_link;
-mod sndlib;
+mod draft;
+mod geodesy;
+mod join;
+mod links;
+mod map;
+mod names;
+mod readers;
+mod remarks;
+mod splice;
 #[cfg(test)]
 pub mod tests;
-mod tree;
+mod topology;
+mod traffic;
 mod write;
 
-pub use assemble::{Imported, Options, assemble};
+use std::collections::BTreeSet;
+
+use draft::Draft;
+use readers::Content;
+use remarks::Remarks;
+use topology::NodeKeys;
+use traffic::Traffic;
 
 use super::decode::Text;
-use super::{Diagnostic, workbook};
+use super::{Diagnostic, demands, network_file};
+use crate::model::{Demand, Network, limits};
 
-/// What a file says, before names, lengths and units are settled. Ends are nodes' keys.
-#[derive(Debug, Default)]
-pub struct Draft {
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    /// For links with neither a length nor coordinates.
+    pub default_km: f64,
+    /// How far from a point a line may end and still be joined to it.
+    pub join_km: f64,
+    /// Gb/s in one unit of a demand, where the format has none.
+    pub unit: Option<f64>,
+}
+
+pub struct Input {
+    pub file: String,
+    pub bytes: Vec<u8>,
+}
+
+/// A file, and the format that it was read as.
+#[derive(Debug)]
+pub struct Source {
     pub file: String,
     pub format: &'static str,
-    name: Option<String>,
-    nodes: Vec<DraftNode>,
-    links: Vec<DraftLink>,
-    demands: Vec<DraftDemand>,
-    /// Each link record is one direction. Where the format does not say, the records decide.
-    directed: Option<bool>,
-    /// The coordinates are those of a drawing.
-    pixels: bool,
-    /// Gb/s in one unit of a demand, where the format has a unit.
-    unit: Option<f64>,
-    /// Demands have no direction, unless some come with their reverse.
-    undirected_demands: bool,
-    slots: Option<usize>,
-    remarks: Vec<String>,
 }
 
-#[derive(Clone, Debug, Default)]
-struct DraftNode {
-    key: String,
-    label: Option<String>,
-    /// Other keys under which demands may name it.
-    aliases: Vec<String>,
-    position: Option<[f64; 2]>,
+#[derive(Debug)]
+pub struct Imported {
+    pub network: Network,
+    /// None where the demands go into a directory that has its network.
+    pub network_text: Option<String>,
+    /// One that has no id of its own has an empty one.
+    pub demands: Vec<Demand>,
+    pub sources: Vec<Source>,
+    /// All that was assumed, renamed, left out or not honoured.
+    pub remarks: Vec<String>,
 }
 
-#[derive(Clone, Debug)]
-struct DraftLink {
-    from: String,
-    to: String,
-    km: Option<f64>,
-}
+type Outcome<T> = Result<T, Vec<Diagnostic>>;
 
-#[derive(Clone, Debug, Default)]
-struct DraftDemand {
-    id: Option<String>,
-    from: String,
-    to: String,
-    amount: f64,
-    both_ways: bool,
-    protect: bool,
-    via: Vec<String>,
-    avoid: Vec<String>,
-    /// Its constraints that cannot be honoured.
-    unmet: Vec<String>,
-}
-
-impl DraftNode {
-    fn new(key: &str, label: Option<&str>, x: Option<f64>, y: Option<f64>) -> Self {
-        Self {
-            key: key.into(),
-            label: label.map(Into::into),
-            aliases: Vec::new(),
-            position: x.zip(y).map(Into::into),
+fn read_all(inputs: &[Input]) -> Outcome<Vec<Content>> {
+    let (mut contents, mut errors) = (Vec::new(), Vec::new());
+    for input in inputs {
+        match readers::read(input) {
+            Ok(content) => contents.push(content),
+            Err(error) => errors.push(error.in_file(&input.file)),
         }
     }
-}
-
-impl DraftDemand {
-    fn new(id: Option<&str>, from: &str, to: &str, amount: f64) -> Self {
-        Self {
-            id: id.map(Into::into),
-            from: from.into(),
-            to: to.into(),
-            amount,
-            ..Self::default()
-        }
-    }
-}
-
-impl Draft {
-    fn of(format: &'static str) -> Self {
-        Self {
-            format,
-            ..Self::default()
-        }
-    }
-
-    fn link(&mut self, from: &str, to: &str, km: Option<f64>) {
-        self.links.push(DraftLink {
-            from: from.into(),
-            to: to.into(),
-            km,
-        });
-    }
-
-    /// Tells of things that are not carried over, if there are any.
-    fn left_out(&mut self, count: usize, what: &str) {
-        if count > 0 {
-            self.remarks.push(format!("left out: {what} ({count})"));
-        }
-    }
-}
-
-const FORMATS: &str = "import reads SNDlib, GML, GraphML, GNPy, Net2Plan, node-link and Flex Net Sim JSON, and edge lists";
-/// The keys under which graph files give lengths, labels and coordinates, the surest first.
-const LENGTH_KEYS: [&str; 7] = [
-    "km",
-    "length_km",
-    "distance_km",
-    "length",
-    "distance",
-    "dist",
-    "len",
-];
-const LABEL_KEYS: [&str; 2] = ["name", "label"];
-const LON_KEYS: [&str; 4] = ["longitude", "lon", "lng", "long"];
-const LAT_KEYS: [&str; 2] = ["latitude", "lat"];
-
-fn lacks(whose: &str, what: &str) -> Diagnostic {
-    Diagnostic::new(
-        format!("{whose} has no {what}"),
-        "mend the file, or export it again from its tool",
-    )
-}
-
-fn float(text: &str) -> Option<f64> {
-    text.trim()
-        .parse()
-        .ok()
-        .filter(|value: &f64| value.is_finite())
-}
-
-/// Tells the format from the content.
-pub fn read(file: &str, bytes: &[u8]) -> Result<Draft, Diagnostic> {
-    let draft = if workbook::is_workbook(bytes) {
-        workbook::read(bytes).and_then(|sheets| gnpy_workbook::read(&sheets))
+    if errors.is_empty() {
+        Ok(contents)
     } else {
-        Text::decode(bytes).and_then(|text| read_text(&text))
-    };
-    draft
-        .map(|draft| Draft {
-            file: file.into(),
-            ..draft
-        })
-        .map_err(|diagnostic| diagnostic.in_file(file))
+        Err(errors)
+    }
 }
 
-fn read_text(text: &Text) -> Result<Draft, Diagnostic> {
-    let content = text.content.trim_start();
-    let begins = |word: &str, bracket: char| {
-        content.lines().any(|line| {
-            line.trim()
-                .strip_prefix(word)
-                .is_some_and(|rest| rest.trim().is_empty() || rest.trim().starts_with(bracket))
-        })
-    };
-    if content.starts_with('<') {
-        let document = tree::xml(text)?;
-        let root = tree::Element {
-            node: document.root_element(),
-            text,
-        };
-        match root.name() {
-            "graphml" => graphml::read(root),
-            "network" if root.child("networkStructure").is_some() => sndlib::read_xml(root),
-            "network" => net2plan::read(root),
-            other => Err(Diagnostic::new(
-                format!("XML that begins with <{other}> is no known format"),
-                FORMATS,
-            )
-            .at(root.place())),
-        }
-    } else if content.starts_with(['{', '[']) {
-        let json = tree::json(text)?;
-        let holds = |value: &&serde_json::Value| {
-            ["elements", "path-request", "nodes"]
-                .iter()
-                .any(|key| value.get(key).is_some())
-        };
-        // YANG wraps the same content in one named member.
-        let root = std::iter::once(&json)
-            .chain(json.as_object().into_iter().flat_map(|it| it.values()))
-            .find(holds);
-        match root.ok_or_else(|| {
+/// Which file holds the network. All the maps among the files together make one.
+fn choose_network(
+    inputs: &[Input],
+    contents: &mut [Content],
+    join_km: f64,
+) -> Result<usize, Diagnostic> {
+    let holds_network =
+        |content: &Content| matches!(content, Content::Draft(draft) if draft.holds_network());
+    let holders: Vec<_> = (0..contents.len())
+        .filter(|&at| holds_network(&contents[at]))
+        .collect();
+    let Some(&first) = holders.first() else {
+        // A list of links with their capacities looks like a list of demands.
+        let table = contents
+            .iter()
+            .position(|content| matches!(content, Content::Table));
+        let nodes_alone = contents.iter().position(
+            |content| matches!(content, Content::Draft(draft) if !draft.nodes.is_empty()),
+        );
+        let none = || {
             Diagnostic::new(
-                "this JSON has no `nodes`, `elements` or `path-request`",
-                FORMATS,
+                "none of these files holds a network",
+                "name the network's file too, or add the demands to a directory with --into",
             )
-        })? {
-            root if root.get("nodes").is_some() => node_link::read(root),
-            root => gnpy::read(root),
+        };
+        let at = table.or(nodes_alone).ok_or_else(none)?;
+        if table.is_some() {
+            contents[at] = Content::Draft(
+                readers::read_as_links(&inputs[at])
+                    .map_err(|it| it.in_file(&inputs[at].file))?
+                    .into(),
+            );
         }
-    } else if content.starts_with("?SNDlib") || begins("NODES", '(') && content.contains("LINKS (")
+        return Ok(at);
+    };
+    let mut whole = map::Map::default();
+    for &at in &holders {
+        let Content::Draft(draft) = &mut contents[at] else {
+            continue;
+        };
+        if at != first && (whole.is_empty() || draft.map.is_empty()) {
+            let cause = format!("{} holds a network too", inputs[first].file);
+            return Err(Diagnostic::new(cause, "import one network at a time").in_file(&draft.file));
+        }
+        whole.points.append(&mut draft.map.points);
+        whole.lines.append(&mut draft.map.lines);
+    }
+    if let (Content::Draft(draft), false) = (&mut contents[first], whole.is_empty()) {
+        join::into_network(whole, join_km, draft).map_err(|it| it.in_file(&inputs[first].file))?;
+    }
+    Ok(first)
+}
+
+fn readers_remarks(contents: &[Content]) -> Remarks {
+    let mut remarks = Remarks::default();
+    contents
+        .iter()
+        .filter_map(Content::draft)
+        .for_each(|draft| remarks.extend(draft.remarks.0.clone()));
+    remarks
+}
+
+fn sources(inputs: &[Input], contents: &[Content]) -> Vec<Source> {
+    let format = |content: &Content| content.draft().map_or("demand table", |draft| draft.format);
+    inputs
+        .iter()
+        .zip(contents)
+        .map(|(input, content)| Source {
+            file: input.file.clone(),
+            format: format(content),
+        })
+        .collect()
+}
+
+/// Tables come first, so that their ids stay and others give way.
+fn add_traffic(
+    mut traffic: Traffic,
+    network: &Network,
+    inputs: &[Input],
+    contents: &[Content],
+    own: Option<&Draft>,
+    remarks: &mut Remarks,
+) -> Outcome<Vec<Demand>> {
+    for (input, _) in inputs
+        .iter()
+        .zip(contents)
+        .filter(|(_, content)| content.draft().is_none())
     {
-        sndlib::read_native(text)
-    } else if begins("graph", '[') {
-        gml::read(text)
-    } else {
-        edge_list::read(text)
+        traffic.add_table(
+            &input.file,
+            demands::read(&input.file, &input.bytes, network),
+            remarks,
+        )?;
+    }
+    for draft in contents
+        .iter()
+        .filter_map(Content::draft)
+        .filter(|draft| !draft.demands.is_empty())
+    {
+        let is_the_network = own.is_some_and(|own| std::ptr::eq(own, draft));
+        traffic
+            .add_draft(draft, is_the_network, remarks)
+            .map_err(|it| vec![it.in_file(&draft.file)])?;
+    }
+    Ok(traffic.demands)
+}
+
+/// A network, with the demands of all the files.
+pub fn network(inputs: &[Input], options: Options) -> Outcome<Imported> {
+    let mut contents = read_all(inputs)?;
+    let chosen = choose_network(inputs, &mut contents, options.join_km).map_err(|it| vec![it])?;
+    let (mut remarks, empty) = (readers_remarks(&contents), Draft::default());
+    let own = contents[chosen].draft().unwrap_or(&empty);
+    let (network, keys) = topology::network(own, options.default_km, &mut remarks)
+        .map_err(|it| vec![it.in_file(&own.file)])?;
+    let traffic = Traffic::new(&network, &keys, options.unit, &[]);
+    let demands = add_traffic(
+        traffic,
+        &network,
+        inputs,
+        &contents,
+        Some(own),
+        &mut remarks,
+    )?;
+    let sources = sources(inputs, &contents);
+    let network_text = Some(write::network(&network, &sources, &remarks.0));
+    Ok(Imported {
+        network,
+        network_text,
+        demands,
+        sources,
+        remarks: remarks.0,
+    })
+}
+
+/// The files' demands, to go beside those that a network has.
+pub fn more_demands(
+    inputs: &[Input],
+    network: &Network,
+    existing: &[Demand],
+    options: Options,
+) -> Outcome<Imported> {
+    let table_or_draft = |input: &Input| {
+        readers::read_for_demands(input).map_err(|it| vec![it.in_file(&input.file)])
+    };
+    let contents = inputs
+        .iter()
+        .map(table_or_draft)
+        .collect::<Outcome<Vec<_>>>()?;
+    let (mut remarks, keys) = (readers_remarks(&contents), NodeKeys::new());
+    for draft in contents.iter().filter_map(Content::draft) {
+        if draft.demands.is_empty() {
+            return Err(vec![
+                Diagnostic::new(
+                    "this file holds no demands",
+                    "a network is imported with --to",
+                )
+                .in_file(&draft.file),
+            ]);
+        } else if draft.holds_network() {
+            remarks.add(format!(
+                "left out: the network in {}; only its demands are taken",
+                draft.file
+            ));
+        }
+    }
+    let traffic = Traffic::new(network, &keys, options.unit, existing);
+    let demands = add_traffic(traffic, network, inputs, &contents, None, &mut remarks)?;
+    if demands.is_empty() {
+        return Err(vec![Diagnostic::new(
+            "these files hold no demand with a size",
+            "name a file of demands",
+        )]);
+    } else if existing.len() + demands.len() > limits::DEMANDS {
+        return Err(vec![demands::too_many()]);
+    }
+    let shape = |demand: &Demand| (demand.source, demand.destination, demand.size.short());
+    let known: BTreeSet<_> = existing.iter().map(shape).collect();
+    let alike = demands
+        .iter()
+        .filter(|demand| known.contains(&shape(demand)))
+        .count();
+    remarks.count(
+        "note: demands with the ends and the size of one that the directory already has",
+        alike,
+    );
+    Ok(Imported {
+        network: network.clone(),
+        network_text: None,
+        demands,
+        sources: sources(inputs, &contents),
+        remarks: remarks.0,
+    })
+}
+
+fn reads_back_otherwise(file: &str, why: Option<&Diagnostic>) -> Diagnostic {
+    let why = why.map_or(String::new(), |diagnostic| {
+        format!(": {}", diagnostic.cause)
+    });
+    let cause = format!("what was imported does not read back as it was written{why}");
+    Diagnostic::new(
+        cause,
+        "nothing was kept; give the nodes and the demands plainer names",
+    )
+    .in_file(file)
+}
+
+impl Imported {
+    /// Whether `bytes` are read as this very network.
+    pub fn verify_network(&self, bytes: &[u8]) -> Result<(), Diagnostic> {
+        let (network, diagnostics) = network_file::read(network_file::FILE, &Text::decode(bytes)?);
+        match network {
+            Some(network) if network == self.network => Ok(()),
+            _ => Err(reads_back_otherwise(
+                network_file::FILE,
+                diagnostics.first(),
+            )),
+        }
+    }
+
+    /// Whether `bytes` are read as these very demands.
+    pub fn verify_demands(&self, file: &str, bytes: &[u8]) -> Result<(), Diagnostic> {
+        let read = demands::read(file, bytes, &self.network);
+        let is_same = |(row, meant): (&demands::Row, &Demand)| {
+            let (read, has_id) = (&row.demand, !meant.id.is_empty());
+            (read.source, read.destination, read.size, read.rules())
+                == (meant.source, meant.destination, meant.size, meant.rules())
+                && row.has_id == has_id
+        };
+        match read.diagnostics.is_empty()
+            && read.rows.len() == self.demands.len()
+            && read.rows.iter().zip(&self.demands).all(is_same)
+        {
+            true => Ok(()),
+            false => Err(reads_back_otherwise(file, read.diagnostics.first())),
+        }
     }
 }

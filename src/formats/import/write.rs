@@ -2,18 +2,18 @@
 
 use std::fmt::Write;
 
-use super::Draft;
+use super::Source;
 use crate::formats::network_file::LinkNames;
 use crate::model::Network;
 use crate::model::text::printable;
 
-pub fn network(network: &Network, drafts: &[Draft], remarks: &[String]) -> String {
+pub fn network(network: &Network, sources: &[Source], remarks: &[String]) -> String {
     let quoted = |text: &str| toml_edit::Value::from(text).to_string();
-    let sources = drafts.iter().map(|draft| {
+    let sources = sources.iter().map(|source| {
         format!(
             "Imported from {} ({}).",
-            draft.file.rsplit('/').next().unwrap_or_default(),
-            draft.format
+            source.file.rsplit('/').next().unwrap_or_default(),
+            source.format
         )
     });
     let mut text: String = sources

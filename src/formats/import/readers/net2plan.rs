@@ -1,0 +1,131 @@
+//! Net2Plan's `.n2p`, of every version. Only the default layer is read.
+
+use crate::formats::Diagnostic;
+use crate::formats::import::draft::{Draft, DraftDemand, DraftNode, LinkRecords};
+use crate::formats::number::rate_unit;
+use crate::formats::tree::Entry;
+
+pub fn is_one(root: Entry) -> bool {
+    ["layer", "physicalTopology", "demandSet"]
+        .iter()
+        .any(|key| root.child(key).is_some())
+        || root
+            .child("node")
+            .is_some_and(|node| node.child("xCoord").is_some())
+}
+
+/// Old versions keep their records in a section. Records of the same name elsewhere, as within a
+/// risk group, only refer to these.
+fn records<'a>(
+    parent: Entry<'a>,
+    section: &str,
+    key: &'a str,
+) -> impl Iterator<Item = Entry<'a>> + use<'a> {
+    parent.child(section).unwrap_or(parent).records(key)
+}
+
+fn read_demand(entry: Entry) -> Result<DraftDemand, Diagnostic> {
+    let amount = entry.number_under(&["offeredTraffic", "offeredTrafficInErlangs"])?;
+    let amount = amount.ok_or_else(|| entry.lacks("demand", "offeredTraffic"))?;
+    let ends = [
+        entry.require("demand", "ingressNodeId")?,
+        entry.require("demand", "egressNodeId")?,
+    ];
+    let mut demand = DraftDemand::new(None, ends, amount, entry.line());
+    demand.protect = entry
+        .get("intendedRecoveryType")
+        .is_some_and(|kind| kind.starts_with("PROTECTION"));
+    let latency = entry
+        .number_under(&["maximumAcceptableE2EWorstCaseLatencyInMs"])?
+        .filter(|&ms| ms > 0.0);
+    demand
+        .unmet
+        .extend(latency.map(|ms| format!("a latency of at most {ms} ms")));
+    demand.unmet.extend(
+        entry
+            .child("serviceChainResourceTypeOfSequence")
+            .map(|_| "its service chain".into()),
+    );
+    entry.dismiss_keys(&["id"]);
+    Ok(demand)
+}
+
+pub fn read(root: Entry) -> Result<Draft, Diagnostic> {
+    let name = root.get("name").map(Into::into);
+    let mut draft = Draft {
+        link_records: LinkRecords::Directed,
+        numbers_its_nodes: true,
+        name,
+        ..Draft::of("Net2Plan")
+    };
+    // Old versions number their nodes by place.
+    for (index, node) in records(root, "physicalTopology", "node").enumerate() {
+        let key = node.get("id").map_or(index.to_string(), Into::into);
+        let position = node
+            .number_under(&["xCoord"])?
+            .zip(node.number_under(&["yCoord"])?);
+        draft.add_node(DraftNode::new(
+            &key,
+            node.get("name"),
+            position.map(Into::into),
+            node.line(),
+        ))?;
+    }
+    let layers: Vec<_> = root.records("layer").collect();
+    let is_default = |layer: &&Entry| layer.get("isDefaultLayer") == Some("true");
+    let layer = layers
+        .iter()
+        .find(is_default)
+        .or(layers.first())
+        .copied()
+        .unwrap_or(root);
+    let others = layers
+        .iter()
+        .filter(|&&other| other != layer)
+        .inspect(|other| other.dismiss());
+    draft.remarks.list(
+        "left out: layers other than the default one",
+        others.map(|other| other.get("name").unwrap_or("unnamed")),
+    );
+    let unit = layer.child("demandTrafficUnitsName");
+    draft.unit = unit.and_then(|unit| rate_unit(unit.peek()?).inspect(|_| _ = unit.mark()));
+    for link in records(layer, "physicalTopology", "link") {
+        let ends = [
+            link.require("link", "originNodeId")?,
+            link.require("link", "destinationNodeId")?,
+        ];
+        draft.add_link(
+            ends,
+            link.number_under(&["lengthInKm", "linkLengthInKm"])?,
+            link.line(),
+        )?;
+        link.dismiss_keys(&["id"]);
+    }
+    for demand in layer
+        .records("demand")
+        .chain(records(layer, "demandSet", "demandEntry"))
+    {
+        draft.add_demand(read_demand(demand)?)?;
+    }
+    root.dismiss_keys(&["version", "nextElementId"]);
+    layer.dismiss_keys(&["id", "isDefaultLayer"]);
+    let count = |parent: Entry, key| {
+        parent
+            .descendants()
+            .filter(|entry| entry.key() == key)
+            .count()
+    };
+    draft.remarks.count(
+        "left out: stored routes and their backups; demands are routed anew",
+        count(layer, "route"),
+    );
+    draft.remarks.count(
+        "left out: protection segments; set `protect` on the demands",
+        count(layer, "protectionSegment"),
+    );
+    draft.remarks.count(
+        "left out: shared risk groups; set `risks` on the links",
+        count(root, "srg"),
+    );
+    Ok(draft)
+}
