@@ -91,7 +91,7 @@ impl Finding {
 #[derive(Debug)]
 struct Group {
     finding: Finding,
-    /// Such as `in the sheet "Links", `.
+    /// Such as `in the sheet "Links", `; for keys, the key that holds them.
     scope: String,
     names: Vec<String>,
     count: usize,
@@ -100,14 +100,17 @@ struct Group {
 }
 
 impl Group {
+    fn names(&self) -> String {
+        match self.count - self.names.len() {
+            0 => self.names.join(", "),
+            more => format!("{} and {} more", self.names.join(", "), grouped(more)),
+        }
+    }
+
     fn subject(&self) -> String {
         let [noun, ..] = self.finding.wording();
         let plural = if self.count == 1 { "" } else { "s" };
-        let mut names = self.names.join(", ");
-        if self.count > self.names.len() {
-            names += &format!(" and {} more", grouped(self.count - self.names.len()));
-        }
-        format!("{}the {noun}{plural} {names}", self.scope)
+        format!("{}the {noun}{plural} {}", self.scope, self.names())
     }
 
     fn sentence(&self) -> String {
@@ -129,11 +132,15 @@ pub struct Account {
     groups: Vec<Group>,
 }
 
-pub fn quoted(name: &str) -> String {
+pub fn shortened(name: &str) -> String {
     match name.char_indices().nth(NAME_CHARS) {
-        Some((end, _)) => format!("\"{}...\"", &name[..end]),
-        None => format!("\"{name}\""),
+        Some((end, _)) => format!("{}...", &name[..end]),
+        None => name.into(),
     }
+}
+
+pub fn quoted(name: &str) -> String {
+    format!("\"{}\"", shortened(name))
 }
 
 impl Account {
@@ -155,6 +162,7 @@ impl Account {
         // Findings of one scope come together, so only the newest groups need a look.
         let mut recent = self.groups.iter_mut().rev().take(16);
         match recent.find(|group| group.finding == finding && group.scope == scope) {
+            Some(group) if !finding.is_about_rows() && group.names.contains(&name) => {}
             Some(group) => {
                 let most = if finding.is_about_rows() {
                     MOST_EXAMPLES
@@ -184,14 +192,27 @@ impl Account {
         }
     }
 
-    /// As `import` lists them.
-    pub fn remarks(&self) -> impl Iterator<Item = String> {
-        self.groups
+    /// As `import` lists them. Other tools' files have many keys, so those share one remark.
+    pub fn remarks(&self) -> Vec<String> {
+        let (keys, others): (Vec<_>, Vec<_>) = self
+            .groups
             .iter()
-            .map(|group| match group.finding.wording()[1] {
-                "not read" => format!("left out: {}", group.subject()),
-                _ => format!("note: {}", group.sentence()),
-            })
+            .partition(|it| it.finding == Finding::UnreadKey);
+        let remark = |group: &Group| match group.finding.wording()[1] {
+            "not read" => format!("left out: {}", group.subject()),
+            _ => format!("note: {}", group.sentence()),
+        };
+        let held = |group: &&Group| match &*group.scope {
+            "" => group.names(),
+            holder => format!("in {holder}: {}", group.names()),
+        };
+        let keys = (!keys.is_empty()).then(|| {
+            format!(
+                "left out: the keys {}",
+                Vec::from_iter(keys.iter().map(held)).join("; ")
+            )
+        });
+        others.into_iter().map(remark).chain(keys).collect()
     }
 
     pub fn warnings(&self) -> impl Iterator<Item = Diagnostic> {

@@ -121,14 +121,16 @@ pub fn rate_unit(word: &str) -> Option<f64> {
     let (rest, factor) = prefixes
         .into_iter()
         .find_map(|(prefix, factor)| Some((word.strip_prefix(prefix)?, factor)))?;
-    let per_time = ["bits", "bit", "b"]
-        .iter()
-        .find_map(|bit| rest.strip_prefix(bit));
-    let is_rate = match per_time {
-        Some("ps" | "sec" | "second" | "persec" | "persecond") => true,
-        _ if factor == 1e-9 => word == "bits" && has_slash,
-        Some("" | "s" | "e") => true,
-        _ => rest == "e" || rest.is_empty() && (word.len() == 1 && word != "k" || word == "gig"),
+    let is_bits = |endings: &[&str]| {
+        ["bits", "bit", "b"]
+            .iter()
+            .filter_map(|bit| rest.strip_prefix(bit))
+            .any(|ending| endings.contains(&ending))
+    };
+    let is_rate = match factor {
+        _ if is_bits(&["ps", "sec", "second", "persec", "persecond"]) => true,
+        1e-9 => has_slash && is_bits(&["s"]),
+        _ => is_bits(&["", "s", "e"]) || rest == "e" || ["m", "g", "t", "gig"].contains(&&*word),
     };
     is_rate.then_some(factor)
 }

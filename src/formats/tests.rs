@@ -29,39 +29,70 @@ fn told(diagnostics: &[Diagnostic]) -> Vec<String> {
         .collect()
 }
 
-/// A workbook of inline text, by sheet: rows parted by line ends, and cells by commas.
-pub fn workbook_of(sheets: &[(&str, &str)]) -> Vec<u8> {
+pub fn zipped(parts: &[(impl AsRef<str>, String)]) -> Vec<u8> {
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    let mut put = |name: &str, text: String| {
+    for (name, text) in parts {
         archive
-            .start_file(name, zip::write::SimpleFileOptions::default())
+            .start_file(name.as_ref(), zip::write::SimpleFileOptions::default())
             .unwrap();
         archive.write_all(text.as_bytes()).unwrap();
-    };
+    }
+    archive.finish().unwrap().into_inner()
+}
+
+/// `4@Gb/s` is a number that is shown with that unit, `46082@date` a date, `#N/A` an error, and
+/// `=B2` a formula without a value.
+fn xlsx_cell(text: &str) -> String {
+    match text.split_once('@') {
+        Some((number, "Gb/s")) => format!(r#"<c s="1"><v>{number}</v></c>"#),
+        Some((number, "date")) => format!(r#"<c s="2"><v>{number}</v></c>"#),
+        _ if text == "#N/A" => r#"<c t="e"><v>#N/A</v></c>"#.into(),
+        _ if text.starts_with('=') => format!("<c><f>{}</f></c>", &text[1..]),
+        _ if text.parse::<f64>().is_ok() => format!("<c><v>{text}</v></c>"),
+        _ => format!(r#"<c t="inlineStr"><is><t>{text}</t></is></c>"#),
+    }
+}
+
+/// A workbook, by sheet: rows parted by line ends, and cells by commas. A sheet whose name begins
+/// with a point is hidden, and a row such as `merge A1:A2` merges cells.
+pub fn workbook_of(sheets: &[(&str, &str)]) -> Vec<u8> {
+    let mut parts = Vec::new();
+    let mut put = |name: &str, text: String| parts.push((name.to_owned(), text));
+    put(
+        "xl/styles.xml",
+        r#"<styleSheet><numFmts><numFmt numFmtId="164" formatCode="0&quot; Gb/s&quot;"/></numFmts>
+           <cellXfs><xf numFmtId="0"/><xf numFmtId="164"/><xf numFmtId="14"/></cellXfs></styleSheet>"#.into(),
+    );
     let kinds = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
     let relation = |id, kind, target: &str| {
         format!(r#"<Relationship Id="s{id}" Type="{kinds}/{kind}" Target="{target}"/>"#)
     };
     let (mut names, mut relations) = (String::new(), String::new());
     for (id, (name, table)) in sheets.iter().enumerate() {
-        names += &format!(r#"<sheet name="{name}" sheetId="{id}" r:id="s{id}"/>"#);
-        relations += &relation(id, "worksheet", &format!("worksheets/{id}.xml"));
-        let cell = |text: &str| match text.parse::<f64>() {
-            Ok(_) => format!("<c><v>{text}</v></c>"),
-            Err(_) => format!(r#"<c t="inlineStr"><is><t>{text}</t></is></c>"#),
+        let state = if name.starts_with('.') {
+            "hidden"
+        } else {
+            "visible"
         };
-        let rows: String = table
-            .lines()
-            .map(|row| {
-                format!(
-                    "<row>{}</row>",
-                    row.split(',').map(cell).collect::<String>()
-                )
-            })
-            .collect();
+        names += &format!(r#"<sheet name="{name}" state="{state}" sheetId="{id}" r:id="s{id}"/>"#);
+        relations += &relation(id, "worksheet", &format!("worksheets/{id}.xml"));
+        let (mut rows, mut merged) = (String::new(), String::new());
+        for row in table.lines() {
+            match row.strip_prefix("merge ") {
+                Some(area) => {
+                    merged += &format!(r#"<mergeCells><mergeCell ref="{area}"/></mergeCells>"#)
+                }
+                None => {
+                    rows += &format!(
+                        "<row>{}</row>",
+                        String::from_iter(row.split(',').map(xlsx_cell))
+                    )
+                }
+            }
+        }
         put(
             &format!("xl/worksheets/{id}.xml"),
-            format!("<worksheet><sheetData>{rows}</sheetData></worksheet>"),
+            format!("<worksheet><sheetData>{rows}</sheetData>{merged}</worksheet>"),
         );
     }
     put(
@@ -79,7 +110,7 @@ pub fn workbook_of(sheets: &[(&str, &str)]) -> Vec<u8> {
             relation(0, "officeDocument", "xl/workbook.xml")
         ),
     );
-    archive.finish().unwrap().into_inner()
+    zipped(&parts)
 }
 
 #[test]
@@ -285,39 +316,58 @@ fn names_stay_text_in_spreadsheets_and_drawings() {
     }));
 }
 
+/// Places in a file, how many bytes go there, and what comes instead.
+pub type Damage = Vec<(prop::sample::Index, usize, Vec<u8>)>;
+
+pub fn damage() -> impl Strategy<Value = Damage> {
+    let pieces = vec![
+        "0",
+        "-1",
+        "1e999",
+        "99999999999999999999",
+        "\n",
+        "[",
+        "\"",
+        ",",
+        "é",
+        "nan",
+        "<",
+        ")",
+        "#",
+        "{",
+        " ",
+    ];
+    let piece = prop::sample::select(pieces).prop_map(|text| text.as_bytes().to_vec());
+    let insert = prop_oneof![prop::collection::vec(any::<u8>(), 0..4), piece];
+    prop::collection::vec((any::<prop::sample::Index>(), 0..12usize, insert), 1..5)
+}
+
+pub fn damaged(mut bytes: Vec<u8>, damage: Damage) -> Vec<u8> {
+    for (at, length, insert) in damage {
+        let at = at.index(bytes.len() + 1);
+        bytes.splice(at..(at + length).min(bytes.len()), insert);
+    }
+    bytes
+}
+
 fn samples() -> Vec<Vec<u8>> {
     let own = [
         include_str!("../../config/network.toml"),
         "id,from,to,gbps,protect,via,route,first_slot,cores\na,Zürich,7,400,node,Bern,Zürich>Bern>7,3,f1c1>f1c2\n",
         "[[demand]]\nsource = 'Bern'\ndestination = 7\nslots = 2\nroute = ['Bern', 7]\nfirst_slot = 1\ncores = [[1, 2]]\n",
-        ",Bern,7\nBern,0,3\n7,2,0\n",
+        "Traffic (x100 Gb/s)\nTo \\ From,Bern,7\nBern,0,3\n7,2,0\n",
+        "Side A;Side Z;Rate;Unit\nBern;7;2,5;Gb/s\n",
     ];
-    let texts = own
-        .into_iter()
-        .chain(import::tests::SAMPLES.iter().map(|sample| sample.1));
-    texts
-        .map(|text| text.as_bytes().to_vec())
-        .chain([workbook_of(&[("Orders", CLEAN)])])
-        .collect()
+    let texts = own.into_iter().map(|text| text.as_bytes().to_vec());
+    texts.chain([workbook_of(&[("Orders", CLEAN)])]).collect()
 }
 
 proptest! {
     #![proptest_config(seeded(1500))]
 
     #[test]
-    fn no_bytes_make_a_reader_panic(
-        sample in prop::sample::select(samples()),
-        edits in prop::collection::vec((any::<prop::sample::Index>(), 0..12usize, prop_oneof![
-            prop::collection::vec(any::<u8>(), 0..4),
-            prop::sample::select(vec!["0", "-1", "1e999", "99999999999999999999", "\n", "[", "\"", ",", "é", "nan", "<", ")"])
-                .prop_map(|text| text.as_bytes().to_vec()),
-        ]), 1..5),
-    ) {
-        let mut bytes = sample;
-        for (at, length, insert) in edits {
-            let at = at.index(bytes.len() + 1);
-            bytes.splice(at..(at + length).min(bytes.len()), insert);
-        }
+    fn no_bytes_make_a_reader_panic(sample in prop::sample::select(samples()), damage in damage()) {
+        let bytes = damaged(sample, damage);
         for name in ["x.csv", "x.toml", "x.xlsx"] {
             let file = demands::read(name, &bytes, &swiss());
             prop_assert!(file.rows.is_empty() || !file.has_errors());
@@ -325,12 +375,6 @@ proptest! {
         if let Ok(text) = Text::decode(&bytes) {
             let (network, diagnostics) = network_file::read("n.toml", &text);
             prop_assert_eq!(network.is_none(), diagnostics.iter().any(Diagnostic::is_error));
-        }
-        let options = import::Options { default_km: 100.0, unit: None };
-        if let Ok(imported) = import::read("x", &bytes).and_then(|draft| import::assemble(&[draft], options)) {
-            let table = demands::write::csv(&imported.network, &imported.demands);
-            let read_back = demands::read("x.csv", table.as_bytes(), &parsed(&imported.network_text));
-            prop_assert_eq!(read_back.rows.len(), imported.demands.len(), "{:?}", read_back.diagnostics);
         }
     }
 }

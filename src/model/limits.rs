@@ -20,6 +20,7 @@ pub const FILE_BYTES: u64 = 128 << 20;
 /// What one file may take in memory, once it is unpacked and each repeated value is counted.
 pub const UNPACKED_BYTES: usize = 384 << 20;
 pub const CELLS: usize = 40_000_000;
+pub const CELL_BYTES: usize = 1 << 20;
 pub const COLUMNS: usize = 16_384;
 pub const LINES: usize = 20_000_000;
 /// The weights around one core times the slots: a hop's scaled cost must fit 32 bits.

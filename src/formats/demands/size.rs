@@ -45,6 +45,9 @@ impl PlainUnit {
     /// For `check --explain`.
     pub fn describe(&self) -> String {
         match self {
+            Self::Stated(unit) if unit.source.starts_with("the heading") => {
+                format!("in {}", unit.measure)
+            }
             Self::Stated(unit) => format!("in {}, by {}", unit.measure, unit.source),
             Self::Slots => "in slots, unless a cell names or shows another unit".into(),
             Self::InDoubt(cause) => format!("in each cell's own unit, as {cause}"),

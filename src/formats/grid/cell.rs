@@ -7,6 +7,7 @@ use super::display_format;
 use crate::formats::Diagnostic;
 use crate::formats::number::{self, Style};
 use crate::formats::units::Measure;
+use crate::model::limits;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum Kind {
@@ -52,6 +53,17 @@ pub fn column_name(column: usize) -> String {
         0 => letter.into(),
         high => format!("{}{letter}", column_name(high - 1)),
     }
+}
+
+pub fn too_long() -> Diagnostic {
+    let cause = format!(
+        "a cell is longer than the limit of {} MiB",
+        limits::CELL_BYTES >> 20
+    );
+    Diagnostic::new(
+        cause,
+        "shorten it, or check the file's separators and line ends",
+    )
 }
 
 /// What a spreadsheet leaves in a text file for a failed formula, in any language.

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use csv_core::{ReadFieldResult, Reader, ReaderBuilder};
 
-use super::cell::{Cell, Kind, Row};
+use super::cell::{Cell, Kind, Row, too_long};
 use crate::formats::budget::Budget;
 use crate::formats::decode::Text;
 use crate::formats::{Diagnostic, Location};
@@ -42,7 +42,9 @@ impl Separator {
 
     /// One line by itself, to try a separator on.
     pub fn split(self, line: &str) -> Row<'_> {
-        Rows::new(line, self).next().unwrap_or_default()
+        Rows::new(&line[..line.floor_char_boundary(limits::CELL_BYTES)], self)
+            .next()
+            .unwrap_or_default()
     }
 }
 
@@ -229,6 +231,12 @@ pub fn validate(text: &Text, separator: Separator, budget: &Budget) -> Result<()
                 "close it, or remove it",
             );
             return Err(open.at(text.place(span.clone())));
+        } else if rows
+            .spans
+            .iter()
+            .any(|span| span.len() > limits::CELL_BYTES)
+        {
+            return Err(too_long().at(Location::of_line(line)));
         }
     }
     Ok(())

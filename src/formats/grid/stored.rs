@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use calamine::Data;
 
-use super::cell::{Cell, Kind, Row};
+use super::cell::{Cell, Kind, Row, too_long};
 use super::display_format;
 use crate::formats::Diagnostic;
 use crate::formats::budget::Budget;
@@ -88,6 +88,8 @@ impl StoredSheet {
     ) -> Result<(), Diagnostic> {
         if cell.is_empty() && cell.kind != Kind::Covered {
             return Ok(());
+        } else if cell.text.len() > limits::CELL_BYTES {
+            return Err(too_long());
         } else if column >= limits::COLUMNS {
             return Err(unreadable("a cell lies past the last column"));
         }

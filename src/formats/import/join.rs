@@ -186,13 +186,17 @@ pub fn into_network(map: Map, reach_km: f64, draft: &mut Draft) -> Result<(), Di
             return Err(too_many("node", limits::NODES));
         }
     }
-    let mut lengthened = Vec::new();
+    let mut short = Vec::new();
     for line in &map.lines {
         let nodes = [joiner.node_at(line, 0)?, joiner.node_at(line, 1)?];
         let shortfall = joiner.shortfall(line, nodes);
-        lengthened.extend(shortfall.map(|km| format!("{} by {} km", label(line), figure(km, 1))));
-        let km = line.km.map(|km| km + shortfall.unwrap_or(0.0));
-        draft.add_link(nodes.map(|index| &*joiner.nodes[index].key), km, line.line)?;
+        short.extend(shortfall.map(|km| format!("{} by {} km", label(line), figure(km, 1))));
+
+        draft.add_link(
+            nodes.map(|index| &*joiner.nodes[index].key),
+            line.km,
+            line.line,
+        )?;
     }
     (draft.link_records, draft.nodes) = (LinkRecords::Parallel, joiner.nodes.clone());
     // Without points, the lines' ends are all the nodes that there are.
@@ -232,8 +236,7 @@ pub fn into_network(map: Map, reach_km: f64, draft: &mut Draft) -> Result<(), Di
         joiner.unknown_ends,
     );
     remarks.list(
-        "assumed: lines that stop short of the nodes that they name are lengthened",
-        lengthened,
+        "note: lines that stop short of the nodes that they name, so that their links may be longer", short,
     );
     Ok(())
 }

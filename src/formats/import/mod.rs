@@ -10,7 +10,7 @@ mod readers;
 mod remarks;
 mod splice;
 #[cfg(test)]
-pub mod tests;
+mod tests;
 mod topology;
 mod traffic;
 mod write;

@@ -4,7 +4,7 @@ use crate::model::text::{grouped, listed};
 
 const MOST_EXAMPLES: usize = 5;
 /// A remark quotes a file's text, which may be of any length.
-const MOST_CHARS: usize = 2000;
+const MOST_CHARS: usize = 4000;
 
 #[derive(Clone, Debug, Default)]
 pub struct Remarks(pub Vec<String>);

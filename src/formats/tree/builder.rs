@@ -54,7 +54,7 @@ impl<'a> Builder<'a> {
         self.budget.charge_bytes(ITEM_BYTES)?;
         let key = Cell::new(self.store(key)?);
         self.open.push(self.tree.items.len());
-        let (is_read, is_ignored, is_record) = Default::default();
+        let (is_read, is_ignored) = Default::default();
         self.tree.items.push(Item {
             key,
             value: None,
@@ -62,7 +62,6 @@ impl<'a> Builder<'a> {
             offset: offset as u32,
             is_read,
             is_ignored,
-            is_record,
         });
         Ok(())
     }

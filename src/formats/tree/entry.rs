@@ -83,11 +83,6 @@ impl<'a> Entry<'a> {
         self
     }
 
-    pub fn as_record(self) -> Self {
-        self.item().is_record.set(true);
-        self.mark()
-    }
-
     /// Marks it with all that it holds, for what means nothing or is told of in other words.
     pub fn dismiss(self) {
         self.descendants()
@@ -111,7 +106,7 @@ impl<'a> Entry<'a> {
         self.mark()
             .entries()
             .filter(move |entry| entry.key() == key)
-            .map(Self::as_record)
+            .map(Self::mark)
     }
 
     /// The items of the JSON list under `key`.

@@ -13,7 +13,7 @@ use std::collections::BTreeSet;
 pub use builder::Builder;
 pub use entry::Entry;
 
-use super::account::{Account, Finding, quoted};
+use super::account::{Account, Finding, shortened};
 use super::decode::Text;
 
 /// A part of `Tree::strings`.
@@ -34,8 +34,6 @@ struct Item {
     offset: u32,
     is_read: Cell<bool>,
     is_ignored: Cell<bool>,
-    /// It is one of many alike, such as a link. Unread keys are grouped by their records.
-    is_record: Cell<bool>,
 }
 
 /// Its items are in the file's order, each before its descendants.
@@ -69,15 +67,15 @@ impl Tree<'_> {
             seen: BTreeSet::new(),
             found: Vec::new(),
         };
-        unread.collect(self.root(), "", &mut Vec::new());
-        unread.found.sort_by_key(|(record, _)| *record);
-        for (record, path) in unread.found {
-            let scope = if record.is_empty() {
-                String::new()
-            } else {
-                format!("in {}, ", quoted(record))
-            };
-            account.add(Finding::UnreadKey, &scope, quoted(&path.join(".")), || None);
+        unread.collect(self.root(), "");
+        unread.found.sort_by_key(|(holder, _)| *holder);
+        for (holder, key) in unread.found {
+            account.add(
+                Finding::UnreadKey,
+                &shortened(holder),
+                shortened(key),
+                || None,
+            );
         }
     }
 }
@@ -88,33 +86,25 @@ const MOST_UNREAD_KEYS: usize = 10_000;
 struct Unread<'a> {
     /// By item: the first from there on that was read.
     next_read: Vec<u32>,
-    seen: BTreeSet<(&'a str, Vec<&'a str>)>,
-    /// The kind of record, and the keys that lead down from it.
-    found: Vec<(&'a str, Vec<&'a str>)>,
+    seen: BTreeSet<(&'a str, &'a str)>,
+    /// Each key, after the key that holds it.
+    found: Vec<(&'a str, &'a str)>,
 }
 
 impl<'a> Unread<'a> {
-    fn collect(&mut self, parent: Entry<'a>, record: &'a str, path: &mut Vec<&'a str>) {
+    fn collect(&mut self, parent: Entry<'a>, holder: &'a str) {
         for entry in parent
             .entries()
             .filter(|entry| !entry.item().is_ignored.get())
         {
-            let (depth, item) = (path.len(), entry.item());
-            path.extend(Some(entry.key()).filter(|key| !key.is_empty()));
-            if self.next_read[entry.index] >= item.end {
-                if self.found.len() < MOST_UNREAD_KEYS && self.seen.insert((record, path.clone())) {
-                    self.found.push((record, path.clone()));
-                }
-            } else if item.is_record.get() {
-                self.collect(
-                    entry,
-                    path.last().copied().unwrap_or(record),
-                    &mut Vec::new(),
-                );
-            } else {
-                self.collect(entry, record, path);
+            let key = Some(entry.key()).filter(|key| !key.is_empty());
+            if self.next_read[entry.index] < entry.item().end {
+                self.collect(entry, key.unwrap_or(holder));
+            } else if self.found.len() < MOST_UNREAD_KEYS {
+                let unread = (holder, key.unwrap_or("some items"));
+                self.found
+                    .extend(self.seen.insert(unread).then_some(unread));
             }
-            path.truncate(depth);
         }
     }
 }

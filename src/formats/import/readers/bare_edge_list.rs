@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::attributes::WEIGHT_REMARK;
 use super::link_table::{self, FORMATS, Sites};
-use crate::formats::account::{Account, Finding, quoted};
+use crate::formats::account::{Account, Finding, shortened};
 use crate::formats::grid::{Cell, Row, Separator, Sheet, Table};
 use crate::formats::headings::{self, WEIGHT_RANK};
 use crate::formats::import::draft::Draft;
@@ -268,7 +268,7 @@ pub fn read(
     table.finish(|_| None).map_or(Ok(()), Err)?;
     unread_keys
         .iter()
-        .for_each(|key| account.add(Finding::UnreadKey, "", quoted(key), || None));
+        .for_each(|key| account.add(Finding::UnreadKey, "", shortened(key), || None));
     if let Some((cause, line)) = doubt(sheet, draft) {
         return Err(Diagnostic::new(cause, ADD_A_HEADER).at(Location::of_line(line)));
     } else if counts

@@ -21,6 +21,14 @@ const NAME_KEYS: [&str; 8] = [
     "city",
 ];
 
+const NOT_IN_SERVICE: [&str; 5] = [
+    "proposed",
+    "planned",
+    "underConstruction",
+    "inactive",
+    "decommissioned",
+];
+
 pub fn is_one(root: Entry) -> bool {
     matches!(
         root.child("type").and_then(Entry::peek),
@@ -202,6 +210,12 @@ impl<'a> Feature<'a> {
             line.ends[1].point = self.end(End::To, draft)?;
         }
         self.properties.dismiss_keys(&["id"]);
+        let status = self.properties.child("status").and_then(Entry::peek);
+        if let Some(status) = status.filter(|it| NOT_IN_SERVICE.contains(it)) {
+            draft.remarks.add(format!(
+                "note: lines whose status is {status} are links like any other"
+            ));
+        }
         if self.shapes.lines.is_empty() {
             line.km = values.km(None, draft)?;
             draft.map.lines.push(line);
@@ -225,10 +239,8 @@ pub fn read(root: Entry) -> Result<Draft, Diagnostic> {
             .at(&["network", "id"])
             .and_then(Entry::text)
             .unwrap_or_default();
-        draft.name = draft
-            .name
-            .take()
-            .or_else(|| Some(properties.at(&["network", "name"])?.text()?.into()));
+        let title = properties.at(&["network", "name"]).and_then(Entry::text);
+        draft.name = draft.name.take().or(title.map(Into::into));
         let feature = Feature {
             entry,
             properties,

@@ -39,7 +39,7 @@ pub fn read_gml(root: Entry) -> Result<Draft, Diagnostic> {
     let graph = root
         .child("graph")
         .ok_or_else(|| root.lacks("GML", "graph"))?
-        .as_record();
+        .mark();
     let mut draft = draft(
         "GML",
         graph.flag("directed")?.or(Some(false)),
@@ -91,7 +91,7 @@ pub fn read_graphml(root: Entry) -> Result<Draft, Diagnostic> {
     let graph = root
         .child("graph")
         .ok_or_else(|| root.lacks("GraphML", "graph"))?
-        .as_record();
+        .mark();
     let mut draft = draft(
         "GraphML",
         Some(graph.get("edgedefault") == Some("directed")),
@@ -104,7 +104,7 @@ pub fn read_graphml(root: Entry) -> Result<Draft, Diagnostic> {
         graph
             .descendants()
             .filter(move |it| it.key() == kind && it.peek().is_none())
-            .map(Entry::as_record)
+            .map(Entry::mark)
     };
     for node in records("node") {
         Attributes::new(node, &node_defaults).add_node(&mut draft, node.require("node", "id")?)?;

@@ -112,7 +112,7 @@ pub fn read(root: Entry) -> Result<Draft, Diagnostic> {
         .descendants()
         .filter(|entry| ["Document", "Folder", "Placemark"].contains(&entry.key()))
     {
-        entry.as_record().dismiss_keys(&LOOKS);
+        entry.mark().dismiss_keys(&LOOKS);
         let name = entry.get("name").unwrap_or("unnamed");
         hidden.extend((entry.flag("visibility")? == Some(false)).then_some(name));
         if entry.key() == "Placemark" {

@@ -109,6 +109,12 @@ pub fn read(root: Entry) -> Result<Draft, Diagnostic> {
     }
     root.dismiss_keys(&["version", "nextElementId"]);
     layer.dismiss_keys(&["id", "isDefaultLayer"]);
+    let flags = root.descendants().filter(|entry| entry.key() == "isUp");
+    let down = flags.filter(|flag| flag.text() == Some("false")).count();
+    draft.remarks.count(
+        "note: nodes and links that are marked as down are read all the same",
+        down,
+    );
     let count = |parent: Entry, key| {
         parent
             .descendants()
