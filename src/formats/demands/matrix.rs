@@ -28,14 +28,18 @@ pub fn recognize(row: &Row, below: Option<&Row>, network: &Network) -> Option<us
     let (first, _) = row.filled().next()?;
     let is_corner = first == 0 && !is_node(row.text(0))
         || !is_node(row.text(first)) && below.is_some_and(|it| is_node(it.text(first)));
-    let side = if is_corner {
-        first
-    } else {
-        first.checked_sub(1)?
+    // A sheet that is read from right to left has its names in another column.
+    let is_side = |&(at, cell): &(usize, &Cell)| {
+        !is_node(&cell.text) && !cell.is_number() && below.is_some_and(|it| is_node(it.text(at)))
+    };
+    let side = match first {
+        _ if is_corner => first,
+        0 => row.filled().find(is_side)?.0,
+        _ => first - 1,
     };
     let named = row
         .filled()
-        .filter(|&(at, cell)| at > side && !is_margin(&cell.text, network));
+        .filter(|&(at, cell)| at != side && !is_margin(&cell.text, network));
     let (all, known) = named.fold((0, 0), |(all, known), (_, cell)| {
         (all + 1, known + usize::from(is_node(&cell.text)))
     });
@@ -180,7 +184,7 @@ pub fn read(mut table: Table, side: usize, collector: &mut Collector) {
     let (mut across, mut seen) = (Vec::new(), BTreeSet::new());
     for (column, cell) in header
         .filled()
-        .filter(|&(at, cell)| at > side && !is_margin(&cell.text, collector.network))
+        .filter(|&(at, cell)| at != side && !is_margin(&cell.text, collector.network))
     {
         table.take(column, None);
         match cell

@@ -40,13 +40,15 @@ pub fn separator(text: &Text, network: &Network) -> Result<Separator, Diagnostic
         .content
         .lines()
         .filter(|line| !line.trim().is_empty() && !line.starts_with("# "));
-    let heading = |line| {
-        Separator::MARKS
-            .into_iter()
-            .find(|mark| layout(&mark.split(line), None, network).is_some())
+    let lines: Vec<_> = lines.take(2 * MOST_TITLE_ROWS).collect();
+    let heading = |at: usize| {
+        let heads = |mark: &Separator| {
+            let below = lines.get(at + 1).map(|line| mark.split(line));
+            layout(&mark.split(lines[at]), below.as_ref(), network).is_some()
+        };
+        Separator::MARKS.into_iter().find(heads)
     };
-    let found = Separator::declared(&text.content)
-        .or_else(|| lines.take(2 * MOST_TITLE_ROWS).find_map(heading));
+    let found = Separator::declared(&text.content).or_else(|| (0..lines.len()).find_map(heading));
     Ok(found.unwrap_or(Separator::Mark(b',')))
 }
 

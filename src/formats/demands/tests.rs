@@ -132,6 +132,7 @@ fn what_had_to_be_assumed_is_a_warning() {
 #[test]
 fn a_matrix_runs_the_way_that_it_says() {
     assert_read("To \\ From,A,B\nA,0,5", "B>A 5", "");
+    assert_read("B;A;Gb/s\n5;0;A", "A>B 5G", "");
     assert_read(",From\n,A,B\nA,0,5", "B>A 5", "");
     assert_read("rows: destination\n,A,B\nA,0,5", "B>A 5", "");
     assert_read("rows: destination\nFrom \\ To,A,B\nA,0,5", "", "disagree");

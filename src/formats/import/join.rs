@@ -186,6 +186,14 @@ pub fn into_network(map: Map, reach_km: f64, draft: &mut Draft) -> Result<(), Di
             return Err(too_many("node", limits::NODES));
         }
     }
+    let unnamed = map
+        .points
+        .iter()
+        .filter(|point| point.name.is_none() && point.id.is_none());
+    draft.remarks.count(
+        "renamed: points without a name are Point 1 and so on",
+        unnamed.count(),
+    );
     let mut short = Vec::new();
     for line in &map.lines {
         let nodes = [joiner.node_at(line, 0)?, joiner.node_at(line, 1)?];

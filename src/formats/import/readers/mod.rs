@@ -134,6 +134,21 @@ fn read_text(
 ) -> Result<Option<Draft>, Diagnostic> {
     type Reader = fn(Entry) -> Result<Draft, Diagnostic>;
     let parsed: Option<(Tree, Reader)> = match text.content.trim_start().chars().next() {
+        None => {
+            return Err(Diagnostic::new(
+                "this file is empty",
+                "fetch or export it again",
+            ));
+        }
+        Some('`' | '/')
+            if ["```", "//", "/*"]
+                .iter()
+                .any(|mark| text.content.trim_start().starts_with(mark)) =>
+        {
+            let cause =
+                "this file begins with a comment or a code fence, which its format does not have";
+            return Err(Diagnostic::new(cause, "remove those lines").at(text.place(0..1)));
+        }
         Some('<') => Some((Tree::of_xml(text)?, read_xml)),
         Some('{' | '[') => Some((Tree::of_json(text)?, read_json)),
         _ if sndlib_native::is_one(text) => {

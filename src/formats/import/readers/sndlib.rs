@@ -80,7 +80,9 @@ fn read(root: Entry, structure: Entry, mut draft: Draft) -> Result<Draft, Diagno
             .flat_map(move |section| section.records(key))
     }
     // SNDlib names units as in MBITPERSEC.
-    let unit = root.child("meta").and_then(|meta| meta.mark().child("unit"));
+    let unit = root
+        .child("meta")
+        .and_then(|meta| meta.mark().child("unit"));
     draft.unit = unit.and_then(|unit| rate_unit(unit.peek()?).inspect(|_| _ = unit.mark()));
     draft.pixels = structure
         .at(&["nodes", "coordinatesType"])
