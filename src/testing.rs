@@ -163,3 +163,61 @@ pub fn any_rows(
     };
     prop::collection::vec((0..nodes, 1..nodes, 1..=widest).prop_map(row), count)
 }
+
+/// Adds keys to nodes, from `B:regenerate=true C:core_change=false`.
+pub fn with_node_keys(text: &str, keys: &str) -> String {
+    keys.split_whitespace().fold(text.into(), |text, item| {
+        let (node, key) = item.split_once(':').unwrap();
+        let name = format!("name = \"{node}\"\n");
+        text.replace(&name, &format!("{name}{key}\n"))
+    })
+}
+
+/// Five nodes under any mix of the rules of what can be built, with figures at which they bind.
+pub fn any_network_with_rules() -> impl Strategy<Value = String> {
+    let directions = prop::sample::select(vec!["[]", "'><><'", "['>>.<', '<<<>']"]);
+    let enforce = prop::sample::select(vec!["false", "true", "'gsnr'"]);
+    let node_key = prop::sample::select(vec![
+        "",
+        "regenerate=true",
+        "regenerate=true",
+        "core_change=false",
+    ]);
+    let risks = prop::collection::vec(prop::sample::select(vec!["[]", "[]", "'x'", "'y'"]), 9);
+    let settings = (
+        directions,
+        enforce,
+        any::<bool>(),
+        prop::bool::weighted(0.7),
+    );
+    (any_links(5, 5), settings, prop::collection::vec(node_key, 5), risks).prop_map(|(links, settings, node_keys, risks)| {
+        let (directions, enforce, has_transceivers, core_change) = settings;
+        let mut settings = format!(
+            "[fiber]\ncores = 4\nslots = 24\ndirections = {directions}\n\
+             [assigner]\ncore_change = {core_change}\n\
+             [physics]\nenforce = {enforce}\ncoupling_per_km = 2e-6\nsystem_margin_db = 1\n\
+             device_crosstalk_db = -40\n"
+        );
+        if has_transceivers {
+            settings += "[[transceiver]]\nname = 'near'\ngbps = 40\nslots = 1\nrequired_snr_db = 10\ncost = 3\n\
+                         [[transceiver]]\nname = 'far'\ngbps = 30\nslots = 2\nrequired_snr_db = 6\ncost = 2\n";
+        }
+        let links = links.replace(",cores=2", "").replace(":100", ":1000").replace(":200", ":2400").replace(":300", ":4700");
+        let links = links.split(' ').zip(risks).map(|(link, risks)| format!("{link},risks={risks} "));
+        let keys = node_keys.iter().enumerate().map(|(node, key)| format!("{}:{key} ", node_name(node)));
+        with_node_keys(&network_text(&links.collect::<String>(), &settings), &keys.collect::<String>())
+    })
+}
+
+/// Rows for `any_network_with_rules`: most in Gb/s, and some with rules of their own.
+pub fn any_rows_with_rules(count: std::ops::Range<usize>) -> impl Strategy<Value = Vec<String>> {
+    let with_rule = |(at, row): (usize, String)| match at % 8 {
+        0 => row,
+        1 => format!("{row}0G protect=risk"),
+        3 => format!("{row}0G protect=node"),
+        5 if !row.contains('C') => format!("{row}0G via=C"),
+        _ => format!("{row}0G"),
+    };
+    any_rows(5, 6, count)
+        .prop_map(move |rows| rows.into_iter().enumerate().map(with_rule).collect())
+}

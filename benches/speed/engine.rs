@@ -1,10 +1,10 @@
 use divan::Bencher;
 use divan::counter::ItemsCount;
 
-use crate::analysis::simulate::Simulation;
+use crate::analysis::simulate::{Simulation, Sizes};
 use crate::assign::auxiliary_graph::AuxiliaryGraph;
 use crate::assign::{Batch, Routes};
-use crate::inputs::{mesh, nsfnet, traffic};
+use crate::inputs::{mesh, nsfnet, nsfnet_in_gbps, traffic};
 use crate::model::{Mode, Progress, Strategy};
 use crate::search::best_of_orders;
 use crate::testing::parsed;
@@ -44,6 +44,19 @@ fn least_cost_literal_graph(bencher: Bencher, cores: usize) {
         });
 }
 
+/// The same 1,000 demands in Gb/s, routes included.
+#[divan::bench(args = [false, true])]
+fn with_every_rule(bencher: Bencher, has_rules: bool) {
+    let (network, demands) = nsfnet_in_gbps(has_rules);
+    bencher
+        .counter(ItemsCount::new(demands.len()))
+        .bench_local(|| {
+            let routes = Routes::new(network.clone());
+            let batch = Batch::new(&routes, &demands, Mode::Counter, Strategy::LeastCost);
+            batch.plan_in_order(&mut Vec::from_iter(0..demands.len()), |_, _| true)
+        });
+}
+
 #[divan::bench(args = [1, 2], sample_count = 3)]
 fn best_of_1000_orders_on_threads(bencher: Bencher, threads: usize) {
     let (network, demands) = nsfnet(7);
@@ -67,7 +80,7 @@ fn simulate_at_erlangs(bencher: Bencher, erlangs: u32) {
     let simulation = Simulation {
         erlangs,
         requests,
-        slots: 5..=35,
+        sizes: Sizes::Slots(5..=35),
         mode: Mode::Co,
         strategy: Strategy::FirstFit,
         seed: 1,

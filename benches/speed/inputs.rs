@@ -3,13 +3,39 @@ use std::sync::Arc;
 use rand::RngExt;
 
 use crate::analysis::traffic::{Traffic, random};
-use crate::model::{Demand, Layout, Network};
+use crate::model::{Demand, Enforce, Layout, Network, Protection, Rules, Size};
 use crate::testing::{bundled, network_text};
 
 pub fn nsfnet(cores: usize) -> (Arc<Network>, Vec<Demand>) {
     let (mut network, demands) = bundled("nsfnet");
     let layout = Layout::built_in(cores, network.fiber.weights).unwrap();
     Arc::make_mut(&mut network).set_layout_everywhere(layout);
+    (network, demands)
+}
+
+/// NSFNET's demands at 25 Gb/s a slot. With rules, on the bundled backbone, which has the same links,
+/// with continuity and `enforce = "gsnr"` too, and with every tenth demand protected against risks.
+pub fn nsfnet_in_gbps(has_rules: bool) -> (Arc<Network>, Vec<Demand>) {
+    let (mut network, mut demands) = bundled("nsfnet");
+    for demand in &mut demands {
+        demand.size = Size::Gbps(25.0 * demand.size.amount());
+    }
+    if has_rules {
+        let mut strict = Network::clone(&bundled("backbone").0);
+        strict.fiber.slots = network.fiber.slots;
+        strict.assigner.core_change = false;
+        strict.physics.enforce = Enforce::Gsnr;
+        network = Arc::new(strict);
+        let rules = Rules {
+            protect: Some(Protection::Risk),
+            ..Rules::default()
+        }
+        .shared();
+        demands
+            .iter_mut()
+            .step_by(10)
+            .for_each(|demand| demand.rules = rules.clone());
+    }
     (network, demands)
 }
 

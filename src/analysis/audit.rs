@@ -6,9 +6,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::model::{
-    Amount, CoreId, Demand, Direction, FiberId, Light, Lightpath, LinkId, Mode, Network, NodeId,
-    Plan, Size, Totals, Violation,
+    Amount, CoreId, Demand, Direction, Enforce, FiberId, Light, Lightpath, LinkId, LinkNoise, Mode,
+    Modulation, Network, NodeId, Plan, Size, Sources, Totals, Violation,
 };
+
+/// For sums that are added up in another order than the assigner's.
+const TOLERANCE_DB: f64 = 1e-6;
 
 type Occupants<'a> = Vec<(&'a str, Direction, &'a Lightpath)>;
 
@@ -16,6 +19,8 @@ pub struct Audit<'a> {
     network: &'a Network,
     mode: Mode,
     fibers: BTreeMap<(LinkId, FiberId), BTreeMap<CoreId, Occupants<'a>>>,
+    /// Those that have a format, and so may have a limit.
+    rated: Vec<(&'a str, &'a Lightpath, &'a Modulation)>,
     counted: Totals,
     violations: Vec<String>,
 }
@@ -67,6 +72,7 @@ impl<'a> Audit<'a> {
             network,
             mode,
             fibers: BTreeMap::new(),
+            rated: Vec::new(),
             counted: Totals::default(),
             violations: Vec::new(),
         }
@@ -81,11 +87,20 @@ impl<'a> Audit<'a> {
     /// `serves` is None for light that is kept although its demand has changed.
     pub fn add(&mut self, id: &'a str, light: &'a Light, serves: Option<&Demand>) {
         light.paths().for_each(|path| self.add_path(id, path));
-        let Some(demand) = serves else { return };
+        let Some(demand) = serves else {
+            let faults = light
+                .whole_legs()
+                .filter_map(|(_, leg)| leg.can_be_built(self.network).err());
+            return self
+                .violations
+                .extend(faults.map(|violation| format!("{id} {violation}")));
+        };
         let is_circuit = self.mode == Mode::CoSymmetric;
         match light.satisfies(self.network, demand) {
             // A circuit has the format of the larger of its two demands.
             Err(Violation::Format) if is_circuit => {}
+            // It is protected if either of them is.
+            Err(Violation::Legs) if is_circuit && light.backup.is_some() => {}
             Err(Violation::Size) if is_circuit && matches!(demand.size, Size::Gbps(_)) => {}
             Err(violation) => self.violations.push(format!("{id} {violation}")),
             Ok(()) => {}
@@ -99,6 +114,12 @@ impl<'a> Audit<'a> {
         );
         self.counted.slots += (end - start) as u64 - u64::from(path.wasted);
         self.counted.wasted_slots += u64::from(path.wasted);
+        let format = path
+            .modulation
+            .map(|id| self.network.physics.modulation(id));
+        if let Some(mode) = format.and_then(|format| format.transceiver) {
+            self.counted.cost += mode.cost * ((end - start) / mode.slots) as u64;
+        }
         if nodes_of(self.network, path).is_none() {
             return self.require(false, id, "does not follow a route without loops");
         } else if start == end || end > self.network.fiber.slots {
@@ -125,15 +146,75 @@ impl<'a> Audit<'a> {
                 id,
                 "runs against its fiber",
             );
+            let fixed = self
+                .network
+                .pattern(link, hop.fiber)
+                .and_then(|it| it.direction(hop.core));
+            self.require(
+                self.mode != Mode::Counter || fixed.is_none_or(|way| way == hop.direction),
+                id,
+                &format!(
+                    "runs against the fixed direction of a core of {}",
+                    link.name
+                ),
+            );
             let cores = self.fibers.entry((hop.link, hop.fiber)).or_default();
             cores
                 .entry(hop.core)
                 .or_default()
                 .push((id, hop.direction, path));
         }
+        self.rated.extend(format.map(|format| (id, path, format)));
+    }
+
+    /// The worst slot's crosstalk, as a share of the lightpath's power.
+    fn crosstalk(&self, path: &Lightpath, noises: &[LinkNoise], sources: Sources) -> f64 {
+        let mut sums = vec![0.0; path.window.width()];
+        for hop in &path.hops {
+            let layout = &self.network.link(hop.link).layout;
+            let cores = self.fibers[&(hop.link, hop.fiber)].iter();
+            let beside = cores.filter(|(core, _)| layout.are_neighbours(hop.core, **core));
+            for (_, direction, other) in beside.flat_map(|(_, occupants)| occupants) {
+                let leak = noises[hop.link.index()].leak(*direction == hop.direction, sources);
+                let shared = path.window.start().max(other.window.start())
+                    ..path.window.end().min(other.window.end());
+                shared.for_each(|slot| sums[slot - path.window.start()] += leak);
+            }
+        }
+        sums.into_iter().fold(0.0, f64::max)
+    }
+
+    fn check_limits(&mut self) {
+        let physics = &self.network.physics;
+        let links = self.network.links().iter();
+        let noises: Vec<_> = links.map(|link| LinkNoise::of(physics, link)).collect();
+        for (id, path, format) in std::mem::take(&mut self.rated) {
+            if let Some(floor_db) = physics.gsnr_floor_db(format) {
+                let line: f64 = path
+                    .hops
+                    .iter()
+                    .map(|hop| noises[hop.link.index()].line())
+                    .sum();
+                let crosstalk = self.crosstalk(path, &noises, Sources::FiberAndDevices);
+                let gsnr_db = -10.0 * (line + crosstalk + physics.add_drop_noise()).log10();
+                self.require(
+                    gsnr_db >= floor_db - TOLERANCE_DB,
+                    id,
+                    "has less GSNR than its format needs",
+                );
+            } else if physics.enforce == Enforce::Crosstalk {
+                let level = 10.0 * self.crosstalk(path, &noises, Sources::Fiber).log10();
+                self.require(
+                    level <= format.max_crosstalk_db + TOLERANCE_DB,
+                    id,
+                    "is past its crosstalk limit",
+                );
+            }
+        }
     }
 
     pub fn finish(mut self, claimed: Totals) -> Vec<String> {
+        self.check_limits();
         let mut laid = BTreeSet::new();
         for ((link, fiber), mut cores) in std::mem::take(&mut self.fibers) {
             laid.insert((
@@ -208,7 +289,52 @@ impl<'a> Audit<'a> {
 mod tests {
     use super::*;
     use crate::model::Window;
-    use crate::testing::{demand, network, planned};
+    use crate::testing::{demand, network, network_text, parsed, planned, with_node_keys};
+
+    #[test]
+    fn a_plan_that_cannot_be_built_is_found() {
+        let links = "A-B:2000,risks='duct' B-C:100 A-C:3000,risks='duct'";
+        let free = parsed(&with_node_keys(
+            &network_text(links, "fiber.cores = 2\nfiber.slots = 3"),
+            "B:regenerate=true",
+        ));
+        let rows = [
+            "A C 100G route=A>B>C first_slot=1 cores=1>2",
+            "A C 1 route=A>B>C regenerators=B first_slot=1 cores=2>1",
+            "A C 1 protect=link",
+        ];
+        let mut demands = rows.map(|row| demand(&free, row));
+        let lights = planned(&free, &demands, Mode::Counter).lights;
+        demands[2] = demand(&free, "A C 1 protect=risk");
+        for (settings, expected) in [
+            ("fiber.directions = '><'", "against the fixed direction"),
+            ("assigner.core_change = false", "changes core"),
+            ("", "is regenerated at a node that does not"),
+            ("", "shares a risk"),
+            (
+                "physics = { enforce = true, coupling_per_km = 1e-5 }",
+                "past its crosstalk limit",
+            ),
+            (
+                "physics = { enforce = 'gsnr', coupling_per_km = 1e-4 }",
+                "less GSNR than",
+            ),
+        ] {
+            let strict = network(
+                links,
+                &format!("fiber.cores = 2\nfiber.slots = 3\n{settings}"),
+            );
+            let mut audit = Audit::new(&strict, Mode::Counter);
+            for (demand, light) in demands.iter().zip(lights.iter().flatten()) {
+                audit.add(&demand.id, light, Some(demand));
+            }
+            let violations = audit.finish(Totals::default()).join("\n");
+            assert!(
+                violations.contains(expected),
+                "wanted {expected}, got {violations}"
+            );
+        }
+    }
 
     #[test]
     fn each_broken_rule_is_found() {

@@ -5,13 +5,15 @@
 //! cores and fibers are whole.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::time::Duration;
 
 use petgraph::unionfind::UnionFind;
 
 use super::program::{Program, Relation, Terms, Variable, branch_and_bound, round_up};
 use crate::assign::paths::Tree;
-use crate::model::{Demand, Km, Leg, Mode, Network, NodeId, Step, limits};
+use crate::assign::{Bans, Reach};
+use crate::model::{Demand, Impairment, Leg, Mode, Network, NodeId, Step, limits};
 
 /// Sources times links up to which the flow relaxation is solved.
 const FLOW_MODEL_SIZE: usize = 1_500;
@@ -68,17 +70,18 @@ pub fn fiber_lower_bound(
 impl<'a> Relaxation<'a> {
     fn new(network: &'a Network, mode: Mode, demands: &[&Demand]) -> Self {
         let guard = network.assigner.guard_slots;
-        let (mut traffic, mut shortest) = (Matrix::new(), BTreeMap::new());
+        let (mut traffic, reach) = (Matrix::new(), Reach::new(Arc::new(network.clone())));
         for demand in demands {
-            let metres = |step: Step| Some(network.link(step.link).length.metres());
-            let tree = shortest
-                .entry(demand.source)
-                .or_insert_with(|| Tree::from(network, demand.source, metres).distance);
-            let length = Km(tree[demand.destination.index()] as f64 / 1000.0);
+            // A regenerated demand may be as narrow as on the shortest of segments.
+            let by = demand.formats(network, Leg::Working).reach_by();
+            let by = by.filter(|_| !reach.has_regenerators());
+            let best = by.and_then(|by| reach.least_impaired(demand, &Bans::default(), by));
+            let route = best.map_or(Impairment::NONE, |steps| reach.impairment(&steps));
             let legs = [Leg::Working, Leg::Backup]
                 .into_iter()
                 .take(1 + usize::from(demand.rules().protect.is_some()));
-            for (width, _) in legs.filter_map(|leg| demand.widths(network, leg, length).next()) {
+            for width in legs.filter_map(|leg| Some(demand.best_format(network, leg, route)?.width))
+            {
                 *traffic
                     .entry(demand.source)
                     .or_default()

@@ -1,50 +1,114 @@
-//! What an operator needs to know of one lightpath: its crosstalk, its margin and its frequency.
+//! What an operator needs to know of one lightpath: its crosstalk, GSNR, margins and frequency.
 
 use rayon::prelude::*;
 
-use crate::model::{Lightpath, Network, Spectrum, Window, decibels};
+use crate::model::{ALLOWANCE_DB, Lightpath, Network, Sources, Spectrum, Window, decibels};
+
+/// The noises of one lightpath, each as a share of its power. GSNR is one over their sum.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Noise {
+    pub amplifiers: f64,
+    pub nonlinearity: f64,
+    /// In the worst slot, that of fan-outs and amplifiers included.
+    pub crosstalk: f64,
+    pub add_drop: f64,
+}
+
+impl Noise {
+    pub fn of(spectrum: &Spectrum, path: &Lightpath) -> Self {
+        let links = || path.hops.iter().map(|hop| spectrum.link(hop.link).noise());
+        Self {
+            amplifiers: links().map(|link| link.amplifiers).sum(),
+            nonlinearity: links().map(|link| link.nonlinear).sum(),
+            crosstalk: spectrum.crosstalk_of(&path.hops, path.window, Sources::FiberAndDevices),
+            add_drop: spectrum.network().physics.add_drop_noise(),
+        }
+    }
+
+    pub fn total(&self) -> f64 {
+        self.amplifiers + self.nonlinearity + self.crosstalk + self.add_drop
+    }
+
+    /// The signal-to-noise ratio that one noise would leave by itself. None where there is none.
+    pub fn ratio_db(noise: f64) -> Option<f64> {
+        decibels(noise).map(|level| -level)
+    }
+}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Signal {
     /// None where nothing leaks in.
     pub crosstalk_db: Option<f64>,
-    /// Below the format's limit. None without a format, or without crosstalk.
+    /// Below the format's crosstalk limit. None without a format, without crosstalk, or where the
+    /// GSNR margin takes its place.
     pub margin_db: Option<f64>,
+    /// None only for the worst of no lightpaths.
+    pub gsnr_db: Option<f64>,
+    /// Above what the format needs and the system margin. None without a `required_snr_db`.
+    pub gsnr_margin_db: Option<f64>,
 }
 
 impl Signal {
     pub fn of(spectrum: &Spectrum, path: &Lightpath) -> Self {
-        let crosstalk_db = decibels(spectrum.noise(&path.hops, path.window));
-        let limit = path
-            .modulation
-            .map(|id| spectrum.network().physics.modulation(id).max_crosstalk_db);
+        Self::with_noise(spectrum, path, &Noise::of(spectrum, path))
+    }
+
+    pub fn with_noise(spectrum: &Spectrum, path: &Lightpath, noise: &Noise) -> Self {
+        let physics = &spectrum.network().physics;
+        let crosstalk_db = decibels(match physics.device_crosstalk_db {
+            None => noise.crosstalk,
+            Some(_) => spectrum.crosstalk_of(&path.hops, path.window, Sources::Fiber),
+        });
+        let gsnr_db = Noise::ratio_db(noise.total());
+        let format = path.modulation.map(|id| physics.modulation(id));
+        let limited = format.filter(|format| physics.gsnr_floor_db(format).is_none());
+        let required = format.and_then(|format| format.required_snr_db);
         Self {
             crosstalk_db,
-            margin_db: limit.zip(crosstalk_db).map(|(limit, level)| limit - level),
+            margin_db: limited
+                .zip(crosstalk_db)
+                .map(|(format, level)| format.max_crosstalk_db - level),
+            gsnr_db,
+            gsnr_margin_db: gsnr_db
+                .zip(required)
+                .map(|(gsnr, required)| gsnr - required - physics.system_margin_db),
         }
     }
 
-    /// The highest crosstalk and the lowest margin, each of whichever lightpath has it.
+    /// The worst of each figure, each of whichever lightpath has it.
     pub fn worst<'a>(spectrum: &Spectrum, paths: impl Iterator<Item = &'a Lightpath>) -> Self {
-        let pick = |a: Option<f64>, b: Option<f64>, by| a.into_iter().chain(b).reduce(by);
         let paths: Vec<_> = paths.collect();
         paths
             .par_iter()
             .with_min_len(512)
             .map(|path| Self::of(spectrum, path))
-            .reduce(Self::default, |a, b| Self {
-                crosstalk_db: pick(
-                    a.crosstalk_db,
-                    b.crosstalk_db,
-                    f64::max as fn(f64, f64) -> f64,
-                ),
-                margin_db: pick(a.margin_db, b.margin_db, f64::min),
-            })
+            .reduce(Self::default, Self::worse)
+    }
+
+    /// The worse of each figure.
+    pub fn worse(self, other: Self) -> Self {
+        let levels = self.crosstalk_db.into_iter().chain(other.crosstalk_db);
+        Self {
+            crosstalk_db: levels.reduce(f64::max),
+            margin_db: least(self.margin_db, other.margin_db),
+            gsnr_db: least(self.gsnr_db, other.gsnr_db),
+            gsnr_margin_db: least(self.gsnr_margin_db, other.gsnr_margin_db),
+        }
+    }
+
+    /// The lesser of the two margins.
+    pub fn least_margin_db(&self) -> Option<f64> {
+        least(self.margin_db, self.gsnr_margin_db)
     }
 
     pub fn is_past_limit(&self) -> bool {
-        self.margin_db.is_some_and(|margin| margin < -1e-9)
+        self.least_margin_db()
+            .is_some_and(|margin| margin < -ALLOWANCE_DB)
     }
+}
+
+fn least(one: Option<f64>, other: Option<f64>) -> Option<f64> {
+    one.into_iter().chain(other).reduce(f64::min)
 }
 
 /// A frequency slot of ITU-T G.694.1: centred at 193.1 THz + n × 6.25 GHz, and m × 12.5 GHz wide.
@@ -132,8 +196,8 @@ pub fn factor(spectrum: &Spectrum, path: &Lightpath) -> u64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::{CoreId, FiberId, Hop, Km, Mode, Physics, Step};
-    use crate::testing::network;
+    use crate::model::{CoreId, FiberId, Hop, Mode, Step};
+    use crate::testing::{demand, network, planned};
 
     /// The middle core's crosstalk over one link, with these outer cores lit, each one way.
     fn level(km: u32, neighbours: &[(usize, usize)]) -> Option<f64> {
@@ -166,17 +230,56 @@ mod tests {
     }
 
     #[test]
-    fn backscatter_equals_its_integral() {
-        let physics = Physics::default();
-        let alpha = 0.2 * 10f64.ln() / 10.0;
-        // Light scattered back at z has coupled over on its way in or on its way out.
-        let at = |z: f64| 2.0 * 1e-7 * z * 5.81e-5 * (-2.0 * alpha * z).exp();
-        let received: f64 = (0..8000)
-            .map(|step| at((f64::from(step) + 0.5) / 100.0) / 100.0)
-            .sum();
-        let expected = 2.0 * received / (-alpha * 80.0).exp();
-        let ratio = physics.leak_against(Km(160.0)) / expected;
-        assert!((ratio - 1.0).abs() < 0.01, "{ratio}");
+    fn gsnr_is_the_closed_forms_and_near_gnpys() {
+        let mut rows = include_str!("../../tests/cases/gsnr.tsv")
+            .lines()
+            .map(|row| Vec::from_iter(row.split('\t')));
+        let header = rows.next().unwrap();
+        assert_eq!(rows.clone().count(), 18);
+        for row in rows {
+            let links = row[0]
+                .split(',')
+                .zip(0..)
+                .map(|(km, at)| format!("n{at}-n{}:{km} ", at + 1));
+            let settings = (1..=6).map(|at| {
+                format!(
+                    "physics.{} = {}\n",
+                    header[at],
+                    row[at].replace("best", "'best'")
+                )
+            });
+            let network = network(&links.collect::<String>(), &settings.collect::<String>());
+            let wanted = [demand(
+                &network,
+                &format!("n0 n{} 1", network.links().len()),
+            )];
+            let plan = planned(&network, &wanted, Mode::Counter);
+            let gsnr = Signal::worst(&plan.spectrum, plan.paths()).gsnr_db.unwrap();
+            let [gnpy, closed_form] = [7, 8].map(|at| row[at].parse::<f64>().unwrap());
+            assert!((gsnr - closed_form).abs() < 0.001, "{row:?}: {gsnr}");
+            assert!(gnpy < 9.0 || (gsnr - gnpy).abs() < 0.3, "{row:?}: {gsnr}");
+        }
+    }
+
+    #[test]
+    fn devices_and_add_drop_add_to_the_noise() {
+        let settings = "[fiber]\ncores = 2\nslots = 1\n[physics]\nadd_drop_osnr_db = 30\ndevice_crosstalk_db = -30";
+        let network = network("A-B:200", settings);
+        let plan = planned(
+            &network,
+            &["A B 1"; 2].map(|row| demand(&network, row)),
+            Mode::Counter,
+        );
+        let path = plan.paths().next().unwrap();
+        let noise = Noise::of(&plan.spectrum, path);
+        assert!((noise.add_drop - 32.0 / 12.5 / 1000.0).abs() < 1e-12);
+        assert!((noise.crosstalk - (2.0 * 1e-3 + 200.0 * 1e-7)).abs() < 1e-12);
+        assert_eq!(
+            Signal::of(&plan.spectrum, path)
+                .crosstalk_db
+                .map(f64::round),
+            Some(-47.0)
+        );
     }
 
     #[test]

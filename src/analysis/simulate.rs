@@ -20,11 +20,28 @@ const STUDENT_T: f64 = 2.093;
 const WARM_UP: f64 = 10.0;
 const STRIDE: usize = 1024;
 
+/// What requests are drawn from, evenly.
+#[derive(Clone, Debug)]
+pub enum Sizes {
+    Slots(RangeInclusive<u32>),
+    /// Not empty. Only these requests have a format, and so a reach and a limit.
+    Gbps(Vec<f64>),
+}
+
+impl Sizes {
+    fn draw(&self, random: &mut Random) -> Size {
+        match self {
+            Self::Slots(range) => Size::Slots(random.random_range(range.clone()) as usize),
+            Self::Gbps(rates) => Size::Gbps(rates[random.random_range(0..rates.len())]),
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Simulation {
     pub erlangs: f64,
     pub requests: usize,
-    pub slots: RangeInclusive<u32>,
+    pub sizes: Sizes,
     pub mode: Mode,
     pub strategy: Strategy,
     pub seed: u64,
@@ -75,8 +92,7 @@ impl Run<'_> {
         }
         let nodes = self.spectrum.network().nodes().len();
         (self.request.source, self.request.destination) = node_pair(&mut self.random, nodes);
-        self.request.size =
-            Size::Slots(self.random.random_range(self.simulation.slots.clone()) as usize);
+        self.request.size = self.simulation.sizes.draw(&mut self.random);
         // Drawn before the answer, so that both designs meet the very same requests.
         let leaves = self.now + self.exponential();
         let Some(light) = self.assigner.place(&mut self.spectrum, &self.request) else {
@@ -158,7 +174,35 @@ fn interval(batches: &[(usize, usize)], blocked: usize, requests: usize) -> [f64
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::network;
+    use crate::testing::{network, network_text, parsed, with_node_keys};
+
+    #[test]
+    fn requests_in_gbps_meet_reach_regenerators_and_fixed_directions() {
+        let blocking = |settings, node_keys| {
+            let text = network_text("A-B:6000,max_fibers=1 B-C:6000,max_fibers=1", settings);
+            let simulation = Simulation {
+                erlangs: 1.0,
+                requests: 6_000,
+                sizes: Sizes::Gbps(vec![10.0, 40.0]),
+                mode: Mode::Counter,
+                strategy: Strategy::FirstFit,
+                seed: 1,
+            };
+            let network = parsed(&with_node_keys(&text, node_keys));
+            (6.0 * simulation
+                .run(&network, &Progress::default())
+                .unwrap()
+                .share())
+            .round()
+        };
+        // Of the six pairs of nodes, two are out of reach, and three run against the cores.
+        assert_eq!(blocking("", ""), 2.0);
+        assert_eq!(blocking("", "B:regenerate=true"), 0.0);
+        assert_eq!(
+            blocking("fiber.directions = '>>>>>>>'", "B:regenerate=true"),
+            3.0
+        );
+    }
 
     #[test]
     fn one_link_blocks_as_erlang_b_says() {
@@ -170,7 +214,7 @@ mod tests {
         let simulation = Simulation {
             erlangs: 14.0,
             requests: 400_000,
-            slots: 1..=1,
+            sizes: Sizes::Slots(1..=1),
             mode: Mode::Co,
             strategy: Strategy::FirstFit,
             seed: 1,

@@ -5,7 +5,8 @@
 use std::collections::BTreeMap;
 
 use petgraph::algo::dijkstra;
-use petgraph::graph::DiGraph;
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::{EdgeRef, Reversed};
 
 use super::routes::Route;
 use crate::model::{
@@ -14,6 +15,8 @@ use crate::model::{
 
 const INTO_DARK: u64 = 1_000_000;
 const INTO_LIT: u64 = 1;
+/// Makes the cheapest path one of those with the fewest new fibers.
+const NEW_FIBER: u64 = 1 << 48;
 
 #[derive(Clone)]
 struct Core {
@@ -80,6 +83,17 @@ impl<'a> AuxiliaryGraph<'a> {
         self.at_once == 1 || fiber % 2 == direction.index()
     }
 
+    fn is_fixed_against(&self, hop: Hop) -> bool {
+        let (own, common) = (
+            &self.network.link(hop.link).directions,
+            &self.network.fiber.directions,
+        );
+        let fiber = hop.fiber.index();
+        let pattern = own.get(fiber).or_else(|| common.iter().cycle().nth(fiber));
+        let fixed = pattern.and_then(|pattern| pattern.direction(hop.core));
+        self.at_once == 1 && fixed.is_some_and(|way| way != hop.direction)
+    }
+
     fn free_cores(&self, step: Step, window: Window) -> impl Iterator<Item = Hop> {
         let guarded = window.widened(self.network.assigner.guard_slots, self.network.fiber.slots);
         let fibers = self.links[step.link.index()].iter();
@@ -94,44 +108,57 @@ impl<'a> AuxiliaryGraph<'a> {
                 let hop = move |(core, _)| Hop::new(step, FiberId::new(fiber), CoreId::new(core));
                 cores.iter().enumerate().filter(takes).map(hop)
             })
+            .filter(|&hop| !self.is_fixed_against(hop))
     }
 
-    fn new_fiber(&self, step: Step) -> Option<Hop> {
-        let most = self
-            .network
-            .link(step.link)
-            .max_fibers
-            .unwrap_or(limits::FIBERS_PER_LINK);
+    /// Each core number in the lowest new fiber in which it can carry the step.
+    fn new_cores(&self, step: Step) -> Vec<Hop> {
+        let link = self.network.link(step.link);
+        let most = self.whole(link.max_fibers.unwrap_or(limits::FIBERS_PER_LINK));
         let unused = |fiber: &usize| !self.links[step.link.index()].contains_key(fiber);
-        let fiber = (0..self.whole(most))
-            .filter(unused)
-            .find(|&it| self.runs(it, step.direction))?;
-        Some(Hop::new(step, FiberId::new(fiber), CoreId::new(0)))
+        let enough = self.links[step.link.index()].len() + link.directions.len() + 1;
+        let enough = enough * self.network.fiber.directions.len().max(1);
+        let lowest = |core| {
+            let fibers = (0..most)
+                .filter(unused)
+                .filter(|&it| self.runs(it, step.direction));
+            let mut hops = fibers
+                .take(enough)
+                .map(|it| Hop::new(step, FiberId::new(it), core));
+            hops.find(|&hop| !self.is_fixed_against(hop))
+        };
+        link.layout.core_ids().filter_map(lowest).collect()
+    }
+
+    fn keeps_core_on(&self, steps: &[Step]) -> bool {
+        steps[1..]
+            .iter()
+            .any(|&step| self.network.keeps_core(self.network.tail(step)))
     }
 
     /// None where the combination must be dropped.
     pub fn new_fibers(&self, steps: &[Step], window: Window) -> Option<usize> {
-        steps.iter().try_fold(0, |count, &step| {
-            if self
-                .network
-                .link(step.link)
-                .reserved
-                .iter()
-                .any(|it| it.overlap(window) > 0)
-            {
+        let count = steps.iter().try_fold(0, |count, &step| {
+            let reserved = &self.network.link(step.link).reserved;
+            if reserved.iter().any(|it| it.overlap(window) > 0) {
                 None
             } else if self.free_cores(step, window).next().is_some() {
                 Some(count)
             } else {
-                self.new_fiber(step).map(|_| count + 1)
+                (!self.new_cores(step).is_empty()).then_some(count + 1)
             }
-        })
+        })?;
+        if !self.keeps_core_on(steps) {
+            return Some(count);
+        }
+        let (cost, _) = self.cheapest_path(steps, window)?;
+        Some((cost / NEW_FIBER) as usize)
     }
 
     /// The costs of the edge into a core, and of the core's own edge.
     fn costs(&self, hop: Hop, window: Window) -> (u64, u64) {
         let Some(cores) = self.links[hop.link.index()].get(&hop.fiber.index()) else {
-            return (INTO_DARK, 0);
+            return (NEW_FIBER + INTO_DARK, 0);
         };
         let weights = self.network.link(hop.link).layout.weights_from(hop.core);
         let same_way = cores
@@ -149,39 +176,46 @@ impl<'a> AuxiliaryGraph<'a> {
         (entry, 100 * same_way.map(factor).sum::<u64>())
     }
 
-    fn cheapest_path(&self, steps: &[Step], window: Window) -> (u64, Lightpath) {
-        let mut graph = DiGraph::<(), u64>::new();
-        let source = graph.add_node(());
-        let (mut ends, mut layers) = (vec![source], Vec::new());
+    fn cheapest_path(&self, steps: &[Step], window: Window) -> Option<(u64, Lightpath)> {
+        let mut graph = DiGraph::<Option<Hop>, u64>::new();
+        let source = graph.add_node(None);
+        let mut ends: Vec<(NodeIndex, Option<CoreId>)> = vec![(source, None)];
         for &step in steps {
             let mut hops: Vec<_> = self.free_cores(step, window).collect();
-            if hops.is_empty() {
-                hops.extend(self.new_fiber(step));
+            if hops.is_empty() || self.keeps_core_on(steps) {
+                hops.extend(self.new_cores(step));
             }
-            let mut layer = Vec::new();
+            let keeps_core = self.network.keeps_core(self.network.tail(step));
+            let mut next_ends = Vec::new();
             for hop in hops {
-                let ((entry, crosstalk), from, to) = (
-                    self.costs(hop, window),
-                    graph.add_node(()),
-                    graph.add_node(()),
-                );
+                let (entry, crosstalk) = self.costs(hop, window);
+                let (from, to) = (graph.add_node(Some(hop)), graph.add_node(None));
                 graph.add_edge(from, to, crosstalk);
-                ends.iter()
-                    .for_each(|&end| _ = graph.add_edge(end, from, entry));
-                layer.push((to, hop));
+                for &(end, core) in &ends {
+                    if !keeps_core || core.is_none_or(|core| core == hop.core) {
+                        graph.add_edge(end, from, entry);
+                    }
+                }
+                next_ends.push((to, Some(hop.core)));
             }
-            ends = layer.iter().map(|&(end, _)| end).collect();
-            layers.push(layer);
+            ends = next_ends;
         }
-        let sink = graph.add_node(());
+        let sink = graph.add_node(None);
         ends.iter()
-            .for_each(|&end| _ = graph.add_edge(end, sink, 0));
-        let distance = dijkstra(&graph, source, None, |edge| *edge.weight());
-        // Every end of a layer joins every core of the next, so the path leaves by the nearest.
-        let hops = layers
-            .iter()
-            .map(|layer| layer.iter().min_by_key(|(end, _)| distance[end]).unwrap().1);
-        (distance[&sink], Lightpath::new(window, None, hops))
+            .for_each(|&(end, _)| _ = graph.add_edge(end, sink, 0));
+        let left = dijkstra(Reversed(&graph), sink, None, |edge| *edge.weight());
+        let cost = *left.get(&source)?;
+        // Of the edges that lie on a cheapest path, each time that to the lowest fiber and core.
+        let next = |&node: &NodeIndex| {
+            let edges = graph.edges(node).filter(|edge| {
+                left.get(&edge.target())
+                    .is_some_and(|rest| rest + edge.weight() == left[&node])
+            });
+            let targets = edges.map(|edge| edge.target());
+            targets.min_by_key(|&target| graph[target].map(|hop| (hop.fiber, hop.core)))
+        };
+        let hops = std::iter::successors(Some(source), next).filter_map(|node| graph[node]);
+        Some((cost, Lightpath::new(window, None, hops)))
     }
 
     pub fn choose(&self, routes: &[Route], width: usize, strategy: Strategy) -> Option<Lightpath> {
@@ -199,7 +233,8 @@ impl<'a> AuxiliaryGraph<'a> {
             .collect();
         let fewest = combinations.iter().map(|(count, ..)| *count).min()?;
         let kept = combinations.iter().filter(|(count, ..)| *count == fewest);
-        let mut priced = kept.map(|(_, route, window)| self.cheapest_path(&route.steps, *window));
+        let mut priced =
+            kept.filter_map(|(_, route, window)| self.cheapest_path(&route.steps, *window));
         let chosen = match strategy {
             Strategy::FirstFit => priced.next(),
             Strategy::LeastCost => priced.min_by_key(|(cost, _)| *cost),

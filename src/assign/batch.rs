@@ -20,7 +20,7 @@ pub struct Batch<'a> {
 pub fn pinned_first<'a, T>(items: &mut [T], demand: impl Fn(&T) -> &'a Demand) {
     items.sort_by_key(|item| {
         let pins = demand(item).rules().pins.iter().flatten();
-        pins.map(|pin| 2 - u8::from(pin.start.is_some()) - u8::from(pin.cores.is_some()))
+        pins.map(|pin| 2 - u8::from(pin.has_window()) - u8::from(pin.cores.is_some()))
             .min()
             .unwrap_or(3)
     });

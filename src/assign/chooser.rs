@@ -1,32 +1,21 @@
 //! The fast path: picks a route, a window and cores from the candidates.
 //!
 //! An edge between two hops of the auxiliary graph costs the same from whichever core it leaves,
-//! so the cheapest path is each hop's cheapest core, and no graph is built.
+//! so the cheapest path is each hop's cheapest core, and no graph is built. Where nodes keep a
+//! lightpath's core number that does not hold, and `continuity` takes over.
 
+use super::candidate::{Candidate, Choice};
+use super::continuity;
 use super::offers::{INTO_DARK_CORE, Offers, block_of, lanes_below};
 use crate::model::vector::accelerated;
-use crate::model::{LANES, Lightpath, ModulationId, Spectrum, Step, Strategy, Window, bits};
-
-#[derive(Clone, Copy, Debug)]
-pub struct Candidate<'a> {
-    pub steps: &'a [Step],
-    pub width: usize,
-    pub modulation: Option<ModulationId>,
-    /// The only start allowed, for a pinned window.
-    pub start: Option<usize>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Choice {
-    pub path: Lightpath,
-    pub new_fibers: usize,
-    pub cost: u64,
-}
+use crate::model::{LANES, Lightpath, Spectrum, Strategy, Window, bits};
 
 pub struct Chooser {
     pub strategy: Strategy,
     pub dark_entry: u32,
     pub(super) offers: Offers,
+    /// Without the windows in which a core would push a lit lightpath past its limit.
+    pub(super) harmless_offers: Offers,
     /// By candidate: the windows that need the fewest new fibers.
     kept: Vec<u64>,
     /// Bit planes of each window's count of new fibers, and one set to spare.
@@ -41,6 +30,7 @@ impl Chooser {
             strategy,
             dark_entry: INTO_DARK_CORE,
             offers: Offers::default(),
+            harmless_offers: Offers::harmless(),
             kept: Vec::new(),
             planes: Vec::new(),
             counts: Vec::new(),
@@ -54,6 +44,14 @@ impl Chooser {
             #[inline(always)]
             || {
                 self.offers.reset(spectrum, self.dark_entry);
+                if spectrum.has_continuity() {
+                    return continuity::choose(
+                        &mut self.offers,
+                        spectrum,
+                        candidates,
+                        self.strategy,
+                    );
+                }
                 let words = bits::words_for(spectrum.network().fiber.slots);
                 let fewest = self.keep_fewest_new_fibers(spectrum, candidates, words)?;
                 let (index, start) = match self.strategy {
@@ -82,7 +80,7 @@ impl Chooser {
         // Most demands fit the fibers that exist, which takes no counting.
         for (index, candidate) in candidates.iter().enumerate() {
             let kept = &mut self.kept[index * words..][..words];
-            allow_starts(kept, candidate);
+            candidate.allow_starts(kept);
             let mut fits = true;
             for &step in candidate.steps {
                 let offer = self.offers.ask(spectrum, step, candidate.width);
@@ -126,7 +124,7 @@ impl Chooser {
         self.planes.resize((digits + 1) * words, 0);
         let (spare, planes) = self.planes.split_at_mut(words);
         let kept = &mut self.kept[index * words..][..words];
-        allow_starts(kept, candidate);
+        candidate.allow_starts(kept);
         for &step in candidate.steps {
             let offer = self.offers.ask(spectrum, step, candidate.width);
             self.offers.possible(spectrum, offer, spare);
@@ -235,7 +233,7 @@ impl Chooser {
     }
 
     #[inline(always)]
-    pub(super) fn pick_cores(
+    fn pick_cores(
         &mut self,
         spectrum: &mut Spectrum,
         candidate: Candidate,
@@ -260,21 +258,10 @@ impl Chooser {
                 }
             }
             choice.new_fibers += usize::from(cheapest.is_none());
-            let (cost, hop) = cheapest.or_else(|| self.offers.new_fiber(spectrum, offer))?;
+            let (cost, hop) = cheapest.or_else(|| self.offers.new_fiber(spectrum, offer, None))?;
             choice.cost += cost;
             choice.path.hops.push(hop);
         }
         Some(choice)
-    }
-}
-
-#[inline(always)]
-pub(super) fn allow_starts(starts: &mut [u64], candidate: &Candidate) {
-    match candidate.start {
-        None => starts.fill(u64::MAX),
-        Some(start) => {
-            starts.fill(0);
-            bits::insert(starts, Window::new(start, 1));
-        }
     }
 }

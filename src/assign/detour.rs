@@ -2,19 +2,21 @@
 
 use std::collections::VecDeque;
 
+use super::bans::Bans;
 use super::offers::Offers;
 use super::paths::{ABOVE_ANY_ROUTE, Tree, step_cost};
-use super::routes::{Bans, Route};
-use crate::model::{Demand, NodeId, RouteMetric, Spectrum, Step, bits};
+use super::routes::Route;
+use crate::model::{CoreId, Demand, NodeId, RouteMetric, Spectrum, Step, bits};
 
 #[derive(Default)]
 pub struct Detours {
     offers: Offers,
     words: usize,
-    /// By step: its offer, once the search has come to it.
-    asked: Vec<Option<usize>>,
-    /// By step: the windows that it can take.
+    /// By step: whether the search has come to it.
+    asked: Vec<bool>,
+    /// By step: the windows that it can take, and those that it can take without a new fiber.
     possible: Vec<u64>,
+    open: Vec<u64>,
     /// By node: the windows in which it can be reached.
     reached: Vec<u64>,
     queue: VecDeque<NodeId>,
@@ -22,14 +24,23 @@ pub struct Detours {
 }
 
 impl Detours {
-    /// Floods the network from the source, in all windows of `width` at once.
-    pub fn flood(&mut self, spectrum: &mut Spectrum, demand: &Demand, width: usize, bans: &Bans) {
+    /// Floods the network from the source, in all windows of `width` at once. With `core`, the
+    /// lightpath has that core number on every hop. Without, it may change core at every node.
+    pub fn flood(
+        &mut self,
+        spectrum: &mut Spectrum,
+        demand: &Demand,
+        width: usize,
+        bans: &Bans,
+        core: Option<CoreId>,
+    ) {
         let network = spectrum.network().clone();
         let words = bits::words_for(network.fiber.slots);
         self.words = words;
         self.offers.reset(spectrum, 0);
         self.asked.clear();
-        self.asked.resize(2 * network.links().len(), None);
+        self.asked.resize(2 * network.links().len(), false);
+        self.open.resize(2 * network.links().len() * words, 0);
         self.possible.resize(2 * network.links().len() * words, 0);
         self.reached.clear();
         self.reached.resize(network.nodes().len() * words, 0);
@@ -40,12 +51,10 @@ impl Detours {
                 if next == demand.source || !bans.allow(step, next) {
                     continue;
                 }
-                let possible = &mut self.possible[step.index() * words..][..words];
-                if self.asked[step.index()].is_none() {
-                    let offer = self.offers.ask(spectrum, step, width);
-                    self.offers.possible(spectrum, offer, possible);
-                    self.asked[step.index()] = Some(offer);
+                if !std::mem::replace(&mut self.asked[step.index()], true) {
+                    self.ask(spectrum, step, width, core);
                 }
+                let possible = &self.possible[step.index() * words..][..words];
                 let mut gained = 0;
                 for (word, possible) in possible.iter().enumerate() {
                     let arriving = self.reached[node.index() * words + word] & possible;
@@ -59,6 +68,21 @@ impl Detours {
         }
     }
 
+    fn ask(&mut self, spectrum: &mut Spectrum, step: Step, width: usize, core: Option<CoreId>) {
+        let [possible, open] = [&mut self.possible, &mut self.open]
+            .map(|sets| &mut sets[step.index() * self.words..][..self.words]);
+        let offer = self.offers.ask(spectrum, step, width);
+        self.offers.possible(spectrum, offer, possible);
+        let Some(core) = core else {
+            return open.copy_from_slice(self.offers.open(offer));
+        };
+        self.offers.chain_by_core(spectrum, offer);
+        self.offers.write_open_on_core(offer, core, open);
+        if spectrum.hop_in_new_fiber(step, Some(core)).is_none() {
+            possible.copy_from_slice(open);
+        }
+    }
+
     fn windows_at(&self, node: NodeId) -> &[u64] {
         &self.reached[node.index() * self.words..][..self.words]
     }
@@ -67,13 +91,14 @@ impl Detours {
         !bits::is_empty(self.windows_at(node))
     }
 
-    /// After `flood`: the best route in any window, by `metric`, with new fibers first if `frugal`.
+    /// After `flood`: the best route in any window, by `metric`. With `spares_fibers`, the
+    /// count of new fibers comes before the metric.
     pub fn best(
         &mut self,
         spectrum: &Spectrum,
         demand: &Demand,
         metric: RouteMetric,
-        frugal: bool,
+        spares_fibers: bool,
     ) -> Option<Route> {
         if !self.reaches(demand.destination) {
             return None;
@@ -81,12 +106,8 @@ impl Detours {
         let (network, words) = (spectrum.network(), self.words);
         // A window in which no link has more to offer than in the one before cannot do better.
         let mut starts = vec![0; words];
-        for (step, offer) in self.asked.iter().enumerate() {
-            let Some(offer) = *offer else { continue };
-            for set in [
-                &self.possible[step * words..][..words],
-                self.offers.open(offer),
-            ] {
+        for step in (0..self.asked.len()).filter(|&step| self.asked[step]) {
+            for set in [&self.possible, &self.open].map(|sets| &sets[step * words..][..words]) {
                 let mut below = 0;
                 for (start, &word) in starts.iter_mut().zip(set) {
                     *start |= word & !(word << 1 | below >> 63);
@@ -98,9 +119,9 @@ impl Detours {
         let mut best: Option<(u64, Vec<Step>)> = None;
         for start in bits::members(&starts) {
             let cost = |step: Step, _| {
-                let offer = self.asked[step.index()]?;
-                bits::contains(&self.possible[step.index() * words..], start).then(|| {
-                    let needs_fiber = frugal && !bits::contains(self.offers.open(offer), start);
+                let has = |sets: &[u64]| bits::contains(&sets[step.index() * words..], start);
+                (self.asked[step.index()] && has(&self.possible)).then(|| {
+                    let needs_fiber = spares_fibers && !has(&self.open);
                     step_cost(network, metric, step) + u64::from(needs_fiber) * ABOVE_ANY_ROUTE
                 })
             };

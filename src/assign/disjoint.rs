@@ -1,10 +1,11 @@
-//! Two disjoint routes of least total cost, as a flow of two units.
+//! Two disjoint routes of least total cost, as a flow of two units (Bhandari's algorithm).
 //!
 //! This finds a pair even where the shortest route cuts off every partner.
 
 use petgraph::algo::bellman_ford;
 use petgraph::graph::{DiGraph, NodeIndex};
 
+use super::risk_disjoint;
 use crate::model::{Demand, Network, NodeId, Protection, Step};
 
 /// Carries one unit. A node is split in two, so that an arc can stand for passing it.
@@ -16,12 +17,36 @@ struct Arc {
     used: bool,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NoPair {
+    /// Proved.
+    Impossible,
+    /// The search among shared risks has a budget, and spent it.
+    GaveUp,
+}
+
 /// A step that costs None is closed. Costs are above zero.
 pub fn pair(
     network: &Network,
     demand: &Demand,
     by: Protection,
     cost: impl Fn(Step, NodeId) -> Option<u64>,
+) -> Result<[Vec<Step>; 2], NoPair> {
+    let pair = cheapest_pair(network, demand, by, &cost).ok_or(NoPair::Impossible)?;
+    let risks = |leg: usize| network.risks_of(pair[leg].iter().map(|step| step.link));
+    if by.covers_risks() && risks(0).any(|risk| risks(1).any(|other| other == risk)) {
+        risk_disjoint::pair(network, demand, by, &cost, risk_disjoint::MOST_ROUTES)
+    } else {
+        Ok(pair)
+    }
+}
+
+/// It is blind to risks.
+fn cheapest_pair(
+    network: &Network,
+    demand: &Demand,
+    by: Protection,
+    cost: &dyn Fn(Step, NodeId) -> Option<u64>,
 ) -> Option<[Vec<Step>; 2]> {
     let (entry, exit) = (
         |node: NodeId| 2 * node.index(),
@@ -29,7 +54,7 @@ pub fn pair(
     );
     let mut arcs = Vec::new();
     for node in network.node_ids() {
-        for _ in 0..if by == Protection::Node { 1 } else { 2 } {
+        for _ in 0..if by.covers_nodes() { 1 } else { 2 } {
             arcs.push(Arc {
                 from: entry(node),
                 to: exit(node),

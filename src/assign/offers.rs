@@ -7,6 +7,9 @@ use std::ops::Range;
 
 use crate::model::{COST_SCALE, CoreId, Hop, LANES, Spectrum, Step, Window, bits};
 
+mod by_core;
+mod harmless;
+
 pub const INTO_DARK_CORE: u32 = 10_000 * COST_SCALE;
 pub const INTO_LIT_CORE: u32 = 1;
 
@@ -23,6 +26,10 @@ struct Offer {
     /// Where in `blocks` its own begin, and a bit for each that is in use.
     blocks: usize,
     begun: u128,
+    /// Where in `first_with_number` its own entries begin, once they are made.
+    by_core: Option<usize>,
+    /// A bit for each core number among `cores`, once those entries are made.
+    core_numbers: u64,
 }
 
 /// The least cost so far of each of `LANES` windows, and the lanes for which that is final.
@@ -42,16 +49,24 @@ struct FreeCore {
     place: usize,
     windows: usize,
     entry: u32,
+    /// The same core of the next fiber that has it free, as an index of `cores`.
+    next_with_number: u32,
 }
+
+/// Ends a chain of cores with one number.
+const NO_CORE: u32 = u32::MAX;
 
 #[derive(Default)]
 pub struct Offers {
     dark_entry: u32,
+    is_harmless: bool,
     words: usize,
     offers: Vec<Offer>,
     /// By step: the offer that was last made for it, maybe to an earlier demand.
     latest: Vec<u32>,
     cores: Vec<FreeCore>,
+    /// By offer and core number: the lowest fiber's core, as an index of `cores`.
+    first_with_number: Vec<u32>,
     sets: Vec<u64>,
     sets_used: usize,
     blocks: Vec<Block>,
@@ -73,6 +88,7 @@ impl Offers {
         self.latest.resize(2 * network.links().len(), 0);
         self.offers.clear();
         self.cores.clear();
+        self.first_with_number.clear();
         self.sets_used = 0;
     }
 
@@ -124,6 +140,7 @@ impl Offers {
                 place,
                 windows,
                 entry,
+                next_with_number: NO_CORE,
             });
         }
         let (index, cores) = (self.offers.len(), first_core..self.cores.len());
@@ -139,8 +156,18 @@ impl Offers {
             any_lit,
             blocks: index * 2 * words,
             begun: 0,
+            by_core: None,
+            core_numbers: 0,
         });
+        if self.is_harmless {
+            self.drop_harmful_windows(spectrum, index);
+        }
         index
+    }
+
+    #[inline(always)]
+    pub fn dark_entry(&self) -> u32 {
+        self.dark_entry
     }
 
     /// The windows that some existing core can take.
@@ -266,12 +293,15 @@ impl Offers {
         )
     }
 
-    pub fn new_fiber(&self, spectrum: &Spectrum, offer: usize) -> Option<(u64, Hop)> {
-        let step = self.offers[offer].step;
-        Some((
-            self.dark_entry.into(),
-            Hop::new(step, spectrum.new_fiber(step)?, CoreId::new(0)),
-        ))
+    /// The core of a new fiber, with its cost. `core` asks for one core number.
+    pub fn new_fiber(
+        &self,
+        spectrum: &Spectrum,
+        offer: usize,
+        core: Option<CoreId>,
+    ) -> Option<(u64, Hop)> {
+        let hop = spectrum.hop_in_new_fiber(self.offers[offer].step, core)?;
+        Some((self.dark_entry.into(), hop))
     }
 }
 

@@ -1,12 +1,13 @@
 //! A protected demand's two lightpaths: both or neither.
 
-use super::assigner::{Assigner, Task};
-use super::disjoint;
+use super::assigner::Assigner;
+use super::bans::Bans;
+use super::candidate::rank_for;
+use super::disjoint::{self, NoPair};
 use super::paths::step_cost;
-use super::routes::{Bans, Route};
-use crate::model::{
-    Demand, Km, Leg, Light, Protection, RouteMetric, Spectrum, Step, Strategy, bits,
-};
+use super::routes::Route;
+use super::task::Task;
+use crate::model::{Demand, Impairment, Leg, Light, Protection, RouteMetric, Spectrum, Step, bits};
 
 impl Assigner<'_> {
     pub(super) fn choose_pair(
@@ -29,8 +30,10 @@ impl Assigner<'_> {
         };
         let candidates = self.candidate_routes(task);
         let found = self.best_pair(spectrum, task, &candidates);
-        if found.is_some() || task.pin().is_some() || !self.searches_widely() {
+        if task.pin().is_some() || !self.searches_widely() {
             return found;
+        } else if let Some(found) = found {
+            return Some(self.with_fewer_regenerators(spectrum, task, by, found));
         }
         let mut routes = self.routes_with_a_partner(spectrum, task, by)?;
         routes.extend(self.detours(spectrum, task));
@@ -53,49 +56,80 @@ impl Assigner<'_> {
         first: Task,
         routes: &[Route],
     ) -> Option<Light> {
-        let priced = self.chooser.strategy == Strategy::LeastCost;
+        let strategy = self.chooser.strategy;
         let pairs = routes.chunks(1).filter_map(|route| {
-            let one = self.choose_among(spectrum, first, route)?;
-            let partner = one.path.clone().into();
-            let bans = Bans::of(self.routes.network(), first.demand.rules(), Some(&partner));
-            let leg = first.leg.other();
-            let other = spectrum.beside_leg(&partner, |it| {
-                self.choose(
-                    it,
-                    Task {
-                        leg,
-                        bans: &bans,
-                        ..first
-                    },
-                )
-            })?;
-            let cost = if priced { one.cost + other.cost } else { 0 };
-            Some((
-                (one.new_fibers + other.new_fibers, cost),
-                one.path,
-                other.path,
-            ))
+            let one = self.choose_on(spectrum, first, route)?;
+            let bans = &Bans::of(
+                self.routes.network(),
+                first.demand.rules(),
+                Some(&one.segments),
+            );
+            let second = Task {
+                leg: first.leg.other(),
+                bans,
+                ..first
+            };
+            let other = spectrum.beside_leg(&one.segments, |it| self.choose(it, second))?;
+            let regenerators = one.regenerators() + other.regenerators();
+            let rank = rank_for(strategy, one.rank + other.rank);
+            Some(((regenerators, rank), one.segments, other.segments))
         });
         let (_, one, other) = pairs.min_by_key(|(rank, ..)| *rank)?;
         // Where no rule tells the legs apart, the shorter one works and the longer one waits.
-        let interchangeable = first.pin().is_none() && first.via().is_empty();
+        let interchangeable = first.pin().is_none()
+            && first.via().is_empty()
+            && first.demand.rules().backup_modulation.is_none();
         let longer = self.routes.cost_of(&one.steps()) > self.routes.cost_of(&other.steps());
         Some(if first.leg == Leg::Backup || interchangeable && longer {
-            Light::new(other, Some(one))
+            Light::of_segments(other, Some(one))
         } else {
-            Light::new(one, Some(other))
+            Light::of_segments(one, Some(other))
         })
     }
 
+    /// The candidates go by `route_metric`. The least impaired pair may need fewer regenerators.
+    fn with_fewer_regenerators(
+        &mut self,
+        spectrum: &mut Spectrum,
+        task: Task,
+        by: Protection,
+        found: Light,
+    ) -> Light {
+        let (routes, network) = (self.routes, self.routes.network());
+        let reach_by = (found.regenerators() > 0).then(|| task.formats(network).reach_by());
+        let Some(reach_by) = reach_by.flatten() else {
+            return found;
+        };
+        let cost = |step, next| {
+            task.bans
+                .allow(step, next)
+                .then(|| routes.reach().cost(step, reach_by))
+        };
+        let mut pair = Vec::from_iter(
+            disjoint::pair(network, task.demand, by, cost)
+                .into_iter()
+                .flatten(),
+        );
+        pair.retain(|steps| task.demand.rules().allow(network, task.leg, steps));
+        let pair: Vec<_> = pair.into_iter().map(|steps| routes.route(steps)).collect();
+        let other = self.best_pair(spectrum, task, &pair);
+        other
+            .filter(|it| it.regenerators() < found.regenerators())
+            .unwrap_or(found)
+    }
+
     /// None where the links with room for the demand hold no disjoint pair at all.
-    fn routes_with_a_partner(
+    pub(super) fn routes_with_a_partner(
         &mut self,
         spectrum: &mut Spectrum,
         task: Task,
         by: Protection,
     ) -> Option<Vec<Route>> {
         let network = &**self.routes.network();
-        let (width, _) = task.demand.widths(network, task.leg, Km(0.0)).next()?;
+        let width = task
+            .demand
+            .best_format(network, task.leg, Impairment::NONE)?
+            .width;
         if width > network.fiber.slots {
             return None;
         }
@@ -113,8 +147,12 @@ impl Assigner<'_> {
             let pair = disjoint::pair(network, task.demand, by, |step, next| {
                 (room[step.index()] && task.bans.allow(step, next))
                     .then(|| step_cost(network, metric, step))
-            })?;
-            routes.extend(pair.map(|steps| Route::new(network, steps)));
+            });
+            match pair {
+                Ok(pair) => routes.extend(pair.map(|steps| self.routes.route(steps))),
+                Err(NoPair::Impossible) => return None,
+                Err(NoPair::GaveUp) => break,
+            }
         }
         Some(routes)
     }

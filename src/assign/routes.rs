@@ -6,71 +6,48 @@ use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
-use super::paths::{Tree, UNREACHABLE, step_cost};
+use super::bans::Bans;
+use super::distances::Distances;
+use super::paths::{Tree, UNREACHABLE};
+use super::reach::Reach;
 use super::waypoints;
 use crate::model::{
-    Cancelled, Demand, Km, Leg, LinkId, Network, NodeId, Progress, Protection, RouteMetric, Rules,
-    Segments, Step,
+    Cancelled, Demand, Impairment, Km, Leg, LinkId, Network, NodeId, Progress, RouteMetric, Step,
 };
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Route {
     pub steps: Vec<Step>,
     pub length: Km,
+    pub impairment: Impairment,
 }
 
 impl Route {
+    /// `Routes::route` is quicker.
     pub fn new(network: &Network, steps: Vec<Step>) -> Self {
+        Self::with(
+            Impairment::of(network, steps.iter().map(|step| step.link)),
+            steps,
+        )
+    }
+
+    fn with(impairment: Impairment, steps: Vec<Step>) -> Self {
         Self {
-            length: network.length_of(steps.iter().map(|step| step.link)),
+            length: impairment.length(),
+            impairment,
             steps,
         }
     }
 }
 
-/// What a route may not touch.
-#[derive(Clone, Debug, Default)]
-pub struct Bans {
-    pub nodes: Vec<NodeId>,
-    pub links: Vec<LinkId>,
-}
-
-impl Bans {
-    /// What the rules forbid, and what they forbid to share with the demand's other leg.
-    pub fn of(network: &Network, rules: &Rules, partner: Option<&Segments>) -> Self {
-        let mut bans = Self {
-            nodes: rules.avoid_nodes.clone(),
-            links: rules.avoid_links.clone(),
-        };
-        if let Some(partner) = partner {
-            bans.links.extend(partner.hops().map(|hop| hop.link));
-            if rules.protect == Some(Protection::Node) {
-                bans.nodes.extend(partner.transit_nodes(network));
-            }
-        }
-        bans
-    }
-
-    #[inline]
-    pub fn allow(&self, step: Step, next: NodeId) -> bool {
-        !self.links.contains(&step.link) && !self.nodes.contains(&next)
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.nodes.is_empty() && self.links.is_empty()
-    }
-}
-
-/// What is known of the ways to one node.
-struct Destination {
-    distance: Vec<u64>,
-    by_source: Vec<OnceLock<Box<[Route]>>>,
-}
+/// The candidates from every source to one node.
+type Destination = Vec<OnceLock<Box<[Route]>>>;
 
 /// Shared by all threads and all plans of one network.
 pub struct Routes {
     network: Arc<Network>,
-    costs: Vec<u64>,
+    distances: Distances,
+    reach: Reach,
     destinations: Vec<OnceLock<Destination>>,
 }
 
@@ -82,10 +59,9 @@ impl std::fmt::Debug for Routes {
 
 impl Routes {
     pub fn new(network: Arc<Network>) -> Arc<Self> {
-        let metric = network.assigner.route_metric;
-        let cost = |link| step_cost(&network, metric, Step::at(2 * link));
         Arc::new(Self {
-            costs: (0..network.links().len()).map(cost).collect(),
+            distances: Distances::new(network.clone()),
+            reach: Reach::new(network.clone()),
             destinations: network.node_ids().map(|_| OnceLock::new()).collect(),
             network,
         })
@@ -97,34 +73,37 @@ impl Routes {
 
     #[inline]
     pub fn cost(&self, step: Step) -> u64 {
-        self.costs[step.link.index()]
+        self.distances.cost(step)
     }
 
     pub fn cost_of(&self, steps: &[Step]) -> u64 {
         steps.iter().map(|&step| self.cost(step)).sum()
     }
 
-    #[inline]
-    fn destination(&self, node: NodeId) -> &Destination {
-        self.destinations[node.index()].get_or_init(|| Destination {
-            distance: Tree::from(&self.network, node, |step| Some(self.cost(step))).distance,
-            by_source: self.network.node_ids().map(|_| OnceLock::new()).collect(),
-        })
+    pub fn reach(&self) -> &Reach {
+        &self.reach
+    }
+
+    pub fn route(&self, steps: Vec<Step>) -> Route {
+        Route::with(self.reach.impairment(&steps), steps)
     }
 
     /// From every node, with nothing banned.
     pub fn distances_to(&self, node: NodeId) -> &[u64] {
-        &self.destination(node).distance
+        self.distances.to(node)
     }
 
     /// The candidates of a demand without rules.
     #[inline]
     pub fn between(&self, source: NodeId, destination: NodeId) -> &[Route] {
-        self.destination(destination).by_source[source.index()].get_or_init(|| {
-            let count = self.network.assigner.routes;
-            self.candidates(source, &[], destination, &Bans::default(), count)
-                .into()
-        })
+        let unknown = || self.network.node_ids().map(|_| OnceLock::new()).collect();
+        self.destinations[destination.index()].get_or_init(unknown)[source.index()].get_or_init(
+            || {
+                let count = self.network.assigner.routes;
+                self.candidates(source, &[], destination, &Bans::default(), count)
+                    .into()
+            },
+        )
     }
 
     /// Finds the candidates between these sources and destinations, on all cores.
@@ -148,7 +127,7 @@ impl Routes {
                 .iter()
                 .all(|&step| bans.allow(step, network.head(step)));
             Cow::Owned(Vec::from_iter(
-                allowed.then(|| Route::new(network, pin.route.clone())),
+                allowed.then(|| self.route(pin.route.clone())),
             ))
         } else if bans.is_empty() && via.is_empty() {
             Cow::Borrowed(self.between(demand.source, demand.destination))
@@ -207,12 +186,9 @@ impl Routes {
         } else if via.is_empty() {
             self.yen(source, destination, bans, count)
         } else {
-            waypoints::through(self, source, via, destination, bans, count)
+            waypoints::through(&self.distances, source, via, destination, bans, count)
         };
-        found
-            .into_iter()
-            .map(|steps| Route::new(&self.network, steps))
-            .collect()
+        found.into_iter().map(|steps| self.route(steps)).collect()
     }
 
     /// Yen's algorithm. A route is only branched from where it left its parent, as Lawler showed.

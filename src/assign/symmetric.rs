@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::assigner::Assigner;
 use super::routes::Routes;
-use crate::model::{Demand, Km, Leg, Light, Plan, Rules};
+use crate::model::{Demand, Impairment, Leg, Light, Plan, Protection, Rules};
 
 /// For each demand, the opposite one that it forms a circuit with: largest with largest.
 pub fn couple(routes: &Routes, demands: &[Demand]) -> Vec<Option<usize>> {
@@ -38,13 +38,10 @@ pub fn couple(routes: &Routes, demands: &[Demand]) -> Vec<Option<usize>> {
 /// Orders sizes of both units: by slots on the shortest route, then by amount.
 fn size_rank(routes: &Routes, demand: &Demand) -> (usize, u64) {
     let shortest = routes.between(demand.source, demand.destination).first();
-    let mut widths = demand.widths(
-        routes.network(),
-        Leg::Working,
-        shortest.map_or(Km(0.0), |it| it.length),
-    );
+    let route = shortest.map_or(Impairment::NONE, |it| it.impairment);
+    let format = demand.best_format(routes.network(), Leg::Working, route);
     (
-        widths.next().map_or(usize::MAX, |(width, _)| width),
+        format.map_or(usize::MAX, |it| it.width),
         demand.size.amount().to_bits(),
     )
 }
@@ -94,7 +91,7 @@ fn merged(ours: &Rules, theirs: &Rules) -> Rules {
     rules.protect = [ours.protect, theirs.protect]
         .into_iter()
         .flatten()
-        .max_by_key(|&by| by as u8);
+        .reduce(Protection::and);
     rules.avoid_nodes.extend(&theirs.avoid_nodes);
     rules.avoid_links.extend(&theirs.avoid_links);
     rules.via.extend(
@@ -111,13 +108,12 @@ fn mark_waste(routes: &Routes, light: &mut Light, demand: Option<&Demand>) {
     let network = routes.network();
     for path in light.paths_mut() {
         let needed = demand.map_or(0, |demand| {
-            let widths: Vec<_> = demand
-                .widths(network, Leg::Working, path.length(network))
-                .collect();
-            let same_format = widths.iter().find(|(_, format)| *format == path.modulation);
+            let formats = demand.formats(network, Leg::Working);
+            let reaching = || formats.reaching(path.impairment(network));
+            let same_format = reaching().find(|it| it.modulation == path.modulation);
             same_format
-                .or(widths.first())
-                .map_or(path.window.width(), |&(width, _)| width)
+                .or_else(|| reaching().next())
+                .map_or(path.window.width(), |it| it.width)
         });
         path.wasted = path.window.width().saturating_sub(needed) as u16;
     }

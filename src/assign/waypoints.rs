@@ -6,8 +6,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::bans::Bans;
+use super::distances::Distances;
 use super::paths::{Tree, UNREACHABLE};
-use super::routes::{Bans, Routes};
 use crate::model::{NodeId, Step};
 
 const MOST_BRANCHES: usize = 50_000;
@@ -21,20 +22,20 @@ struct Branch {
 }
 
 pub(super) fn through(
-    routes: &Routes,
+    distances: &Distances,
     source: NodeId,
     via: &[NodeId],
     destination: NodeId,
     bans: &Bans,
     count: usize,
 ) -> Vec<Vec<Step>> {
-    let network = routes.network();
+    let network = &*distances.network;
     let stops: Vec<_> = via.iter().copied().chain([destination]).collect();
     let left = |node: NodeId, stop: usize| {
         let starts = std::iter::once(node).chain(stops[stop..].iter().copied());
         let legs = starts
             .zip(&stops[stop..])
-            .map(|(from, &to)| routes.distances_to(to)[from.index()]);
+            .map(|(from, &to)| distances.to(to)[from.index()]);
         legs.fold(0, u64::saturating_add)
     };
     let mut branches = vec![Branch {
@@ -63,7 +64,7 @@ pub(super) fn through(
                     continue;
                 }
                 let (cost, stop) = (
-                    cost + routes.cost(step),
+                    cost + distances.cost(step),
                     stop + usize::from(next == stops[stop]),
                 );
                 let estimate = cost.saturating_add(left(next, stop));
@@ -84,14 +85,19 @@ pub(super) fn through(
     }
     if found.is_empty() {
         let all: Vec<_> = std::iter::once(source).chain(stops).collect();
-        found.extend((0..all.len() - 1).find_map(|first| leg_by_leg(routes, &all, bans, first)));
+        found.extend((0..all.len() - 1).find_map(|first| leg_by_leg(distances, &all, bans, first)));
     }
     found
 }
 
 /// Each leg takes the shortest way that the legs before it left, beginning with leg `first`.
-fn leg_by_leg(routes: &Routes, stops: &[NodeId], bans: &Bans, first: usize) -> Option<Vec<Step>> {
-    let network = routes.network();
+fn leg_by_leg(
+    distances: &Distances,
+    stops: &[NodeId],
+    bans: &Bans,
+    first: usize,
+) -> Option<Vec<Step>> {
+    let network = &*distances.network;
     let mut taken = stops.to_vec();
     let mut legs = vec![Vec::new(); stops.len() - 1];
     for leg in (first..legs.len()).chain(0..first) {
@@ -99,7 +105,7 @@ fn leg_by_leg(routes: &Routes, stops: &[NodeId], bans: &Bans, first: usize) -> O
         let tree = Tree::from(network, stops[leg], |step| {
             let next = network.head(step);
             let open = bans.allow(step, next) && (next == goal || !taken.contains(&next));
-            open.then(|| routes.cost(step))
+            open.then(|| distances.cost(step))
         });
         legs[leg] = tree.path_to(network, goal)?;
         taken.extend(legs[leg].iter().map(|&step| network.head(step)));

@@ -1,15 +1,57 @@
-//! Under `enforce`: the best place that keeps every lightpath within its crosstalk limit.
+//! The best window that keeps every lightpath within its limit of crosstalk or GSNR.
+//!
+//! Branch and bound over all routes and windows. A window's bound is its rank on the cores that by
+//! themselves harm no lit lightpath. `quieter_cores` can only raise that rank, so windows are tried
+//! in the order of their bounds, until none can beat the best one found.
 
-use super::chooser::{Candidate, Choice, Chooser, allow_starts};
-use crate::model::{Hop, KnownNoise, Spectrum, Strategy, Window, bits};
+use rustc_hash::FxHashMap;
 
-/// One core that a hop could take.
-#[derive(Clone, Copy)]
-struct Seat {
-    hop: Hop,
-    cost: u64,
-    noise: f64,
-    is_new: bool,
+use super::candidate::{Candidate, Choice, IMPOSSIBLE, Rank, rank_for};
+use super::chooser::Chooser;
+use super::offers::{Offers, block_of};
+use super::quieter_cores::QuieterCores;
+use super::sections::{Ranks, Sections, Windows};
+use crate::model::vector::accelerated;
+use crate::model::{LANES, Spectrum, bits};
+
+/// One route and window. The fields are in the order in which they decide.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Ranked {
+    /// A bound, until the window has been tried.
+    rank: Rank,
+    /// The rank that it would have without limits. 0 until it is needed.
+    unlimited_rank: Rank,
+    candidate: usize,
+    start: usize,
+}
+
+/// The ranks of windows without limits, each block priced when it is first asked for.
+#[derive(Default)]
+struct UnlimitedRanks(FxHashMap<(usize, usize), Ranks>);
+
+impl UnlimitedRanks {
+    fn of(
+        &mut self,
+        offers: &mut Offers,
+        spectrum: &mut Spectrum,
+        candidates: &[Candidate],
+        window: Ranked,
+    ) -> Rank {
+        let (candidate, block) = (&candidates[window.candidate], window.start / LANES);
+        let ranks = self.0.entry((window.candidate, block)).or_insert_with(|| {
+            accelerated(
+                #[inline(always)]
+                || {
+                    let sections = Sections::new(offers, spectrum, candidate, true);
+                    let lanes = block_of(&sections.starts(offers, spectrum, candidate), block);
+                    let ranks =
+                        sections.rank_block(offers, spectrum, Windows { block, lanes }, IMPOSSIBLE);
+                    ranks.unwrap_or([IMPOSSIBLE; LANES])
+                },
+            )
+        });
+        ranks[window.start % LANES]
+    }
 }
 
 impl Chooser {
@@ -19,106 +61,84 @@ impl Chooser {
         spectrum: &mut Spectrum,
         candidates: &[Candidate],
     ) -> Option<Choice> {
+        let (sections, mut windows) = accelerated(
+            #[inline(always)]
+            || self.bound_windows(spectrum, candidates),
+        );
+        windows.sort_unstable();
         self.offers.reset(spectrum, self.dark_entry);
-        let priced = self.strategy == Strategy::LeastCost;
-        let rank = |choice: &Choice| (choice.new_fibers, if priced { choice.cost } else { 0 });
-        let mut hopes = Vec::new();
-        for &candidate in candidates {
-            let mut starts = vec![0; bits::words_for(spectrum.network().fiber.slots)];
-            let mut possible = starts.clone();
-            allow_starts(&mut starts, &candidate);
-            for &step in candidate.steps {
-                let offer = self.offers.ask(spectrum, step, candidate.width);
-                self.offers.possible(spectrum, offer, &mut possible);
-                bits::intersect(&mut starts, &possible);
-            }
-            let cheapest = |start| Some((self.pick_cores(spectrum, candidate, start)?, candidate));
-            hopes.extend(bits::members(&starts).filter_map(cheapest));
-        }
-        // A place only gets dearer by being made quiet, so the search can stop early.
-        hopes.sort_by_key(|(choice, _)| rank(choice));
-        let (mut best, mut known): (Option<Choice>, _) = (None, KnownNoise::default());
-        for (hope, candidate) in hopes {
-            if best.as_ref().is_some_and(|best| rank(best) <= rank(&hope)) {
+        let (mut unlimited, mut quieter) = (UnlimitedRanks::default(), QuieterCores::default());
+        let mut best: Option<(Ranked, Choice)> = None;
+        for tied in windows.chunk_by_mut(|a, b| a.rank == b.rank) {
+            if best
+                .as_ref()
+                .is_some_and(|(best, _)| best.rank < tied[0].rank)
+            {
                 break;
             }
-            if let Some(choice) = self.quieten(spectrum, candidate, hope, &mut known)
-                && best.as_ref().is_none_or(|best| rank(&choice) < rank(best))
-            {
-                best = Some(choice);
+            for window in tied.iter_mut() {
+                let rank = unlimited.of(&mut self.offers, spectrum, candidates, *window);
+                window.unlimited_rank = rank_for(self.strategy, rank);
+            }
+            tied.sort_unstable();
+            for &window in tied.iter() {
+                let beats_best = |it: Ranked| best.as_ref().is_none_or(|(best, _)| it < *best);
+                if !beats_best(window) {
+                    break;
+                }
+                let (sections, candidate) =
+                    (&sections[window.candidate], &candidates[window.candidate]);
+                let offers = &self.harmless_offers;
+                if let Some(choice) =
+                    quieter.find(offers, spectrum, sections, candidate, window.start)
+                {
+                    let tried = Ranked {
+                        rank: rank_for(self.strategy, choice.rank()),
+                        ..window
+                    };
+                    if beats_best(tried) {
+                        best = Some((tried, choice));
+                    }
+                }
             }
         }
-        best
+        best.map(|(_, choice)| choice)
     }
 
-    /// Moves hop after hop to a quieter core, a new fiber last, until the limits hold.
-    fn quieten(
+    /// Each candidate's sections, and all the windows that have harmless cores.
+    #[inline(always)]
+    fn bound_windows(
         &mut self,
         spectrum: &mut Spectrum,
-        candidate: Candidate,
-        mut choice: Choice,
-        known: &mut KnownNoise,
-    ) -> Option<Choice> {
-        let window = choice.path.window;
-        let mut ladders = Vec::new();
-        for &step in candidate.steps {
-            let offer = self.offers.ask(spectrum, step, candidate.width);
-            ladders.push(self.ladder(spectrum, offer, window, known));
-        }
-        loop {
-            let seats = ladders
-                .iter()
-                .map(|ladder| ladder.last().copied())
-                .collect::<Option<Vec<_>>>()?;
-            choice.path.hops = seats.iter().map(|seat| seat.hop).collect();
-            if spectrum.keeps_all_limits(&choice.path, known) {
-                choice.new_fibers = seats.iter().filter(|seat| seat.is_new).count();
-                choice.cost = seats.iter().map(|seat| seat.cost).sum();
-                return Some(choice);
+        candidates: &[Candidate],
+    ) -> (Vec<Sections>, Vec<Ranked>) {
+        let offers = &mut self.harmless_offers;
+        offers.reset(spectrum, self.dark_entry);
+        let (mut all_sections, mut windows) = (Vec::new(), Vec::new());
+        for (index, candidate) in candidates.iter().enumerate() {
+            let sections = Sections::new(offers, spectrum, candidate, true);
+            let starts = sections.starts(offers, spectrum, candidate);
+            for block in 0..2 * starts.len() {
+                let wanted = Windows {
+                    block,
+                    lanes: block_of(&starts, block),
+                };
+                let Some(ranks) = sections.rank_block(offers, spectrum, wanted, IMPOSSIBLE) else {
+                    continue;
+                };
+                for lane in
+                    bits::members_of(wanted.lanes.into()).filter(|&it| ranks[it] < IMPOSSIBLE)
+                {
+                    windows.push(Ranked {
+                        rank: rank_for(self.strategy, ranks[lane]),
+                        unlimited_rank: 0,
+                        candidate: index,
+                        start: block * LANES + lane,
+                    });
+                }
             }
-            let next_rung = |ladder: &[Seat]| match ladder {
-                [.., next, now] => (!next.is_new, now.noise - next.noise),
-                _ => (false, 0.0),
-            };
-            let climbable = ladders.iter_mut().filter(|ladder| ladder.len() > 1);
-            climbable
-                .max_by(|a, b| {
-                    let (a, b) = (next_rung(a), next_rung(b));
-                    a.0.cmp(&b.0).then(a.1.total_cmp(&b.1))
-                })?
-                .pop();
+            all_sections.push(sections);
         }
-    }
-
-    /// A hop's harmless cores, each quieter and dearer than the one after it.
-    fn ladder(
-        &self,
-        spectrum: &Spectrum,
-        offer: usize,
-        window: Window,
-        known: &mut KnownNoise,
-    ) -> Vec<Seat> {
-        let mut existing: Vec<_> = self.offers.cores(spectrum, offer, window.start()).collect();
-        existing.sort_by_key(|&(cost, _)| cost);
-        let existing = existing.into_iter().map(|core| (core, false));
-        let new = self
-            .offers
-            .new_fiber(spectrum, offer)
-            .map(|core| (core, true));
-        let mut ladder: Vec<Seat> = Vec::new();
-        for ((cost, hop), is_new) in existing.chain(new) {
-            let noise = spectrum.noise(&[hop], window);
-            let quieter = ladder.last().is_none_or(|seat| noise < seat.noise);
-            if quieter && spectrum.spares_the_lit(&[hop], window, known) {
-                ladder.push(Seat {
-                    hop,
-                    cost,
-                    noise,
-                    is_new,
-                });
-            }
-        }
-        ladder.reverse();
-        ladder
+        (all_sections, windows)
     }
 }

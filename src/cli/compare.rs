@@ -11,7 +11,7 @@ use crate::analysis::compare::{Comparison, Design, Scenario};
 use crate::analysis::cut::{Damage, Fate};
 use crate::analysis::figures::{FIGURES, Figure};
 use crate::formats::plan_json::{TotalsJson, rounded};
-use crate::formats::{Diagnostic, demands};
+use crate::formats::{Diagnostic, failure};
 use crate::model::{Demand, Mode, Network, Strategy, Word};
 use crate::workspace::{Consent, Error, Order, Workspace};
 
@@ -34,8 +34,8 @@ pub struct Compare {
     /// How a window is picked [default: the network's]
     #[arg(long, value_parser = values::word::<Strategy>())]
     strategy: Option<Strategy>,
-    /// A link that is cut; may be given several times
-    #[arg(long, value_name = "LINK")]
+    /// A link, node or shared risk that fails; may be given several times
+    #[arg(long, value_name = "NAME")]
     cut: Vec<String>,
     #[command(flatten)]
     output: Output,
@@ -121,15 +121,17 @@ fn damage_json(network: &Network, damage: &Damage) -> Value {
 
 impl Compare {
     fn scenario(&self, network: &Network) -> Result<Scenario, Diagnostic> {
-        let cut = |name: &String| {
-            demands::find_link(network, name).map_err(|diagnostic| diagnostic.in_file("--cut"))
-        };
+        let mut cuts = Vec::new();
+        for name in &self.cut {
+            let failure = failure::find(network, name).map_err(|it| it.in_file("--cut"))?;
+            cuts.extend(failure.links(network));
+        }
         Ok(Scenario {
             scale: self.scale,
             asymmetry: self.asymmetry,
             cores: self.cores,
             strategy: self.strategy,
-            cuts: self.cut.iter().map(cut).collect::<Result<_, _>>()?,
+            cuts,
             trials: self
                 .add
                 .iter()

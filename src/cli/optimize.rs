@@ -189,13 +189,12 @@ impl Optimize {
                 entries: entries.collect(),
             },
         };
-        let placed = |made: &Move| {
-            PathJson::new(
-                &plan.spectrum,
-                &proposal.records[made.demand].demand.id,
-                made.leg,
-                &made.to,
-            )
+        let placed = |made: &Move| -> Vec<_> {
+            let id = &proposal.records[made.demand].demand.id;
+            let segments = made.to.roles(made.leg);
+            segments
+                .map(|(role, path)| PathJson::new(&plan.spectrum, id, role, path))
+                .collect()
         };
         let extra = Extra {
             fiber_lower_bound: proposal.improvement.fiber_lower_bound,
@@ -205,7 +204,7 @@ impl Optimize {
                 .improvement
                 .moves
                 .as_ref()
-                .map(|moves| moves.iter().map(placed).collect()),
+                .map(|moves| moves.iter().flat_map(placed).collect()),
         };
         report::plan(&listing, self.output, extra, self.notes(&proposal))
     }

@@ -10,7 +10,7 @@ use crate::analysis::signal::Signal;
 use crate::assign::{Routes, explain};
 use crate::formats::plan_json::{Entry, Listing};
 use crate::model::text::{counted, figure, grouped, listed};
-use crate::model::{Demand, Leg, Lightpath, Network, Plan, Totals, Word};
+use crate::model::{Demand, Lightpath, Network, Plan, Role, Segments, Totals, Word};
 
 const MOST_BLOCKED_SHOWN: usize = 20;
 
@@ -29,12 +29,12 @@ pub fn totals_line(totals: Totals) -> String {
     )
 }
 
-pub fn place(network: &Network, path: &Lightpath) -> String {
+pub fn place(network: &Network, leg: &Segments) -> String {
     format!(
         "{}, slots {}, {}",
-        path.route_text(network),
-        path.window,
-        path.cores_text()
+        leg.route_text(network),
+        leg.windows_text(),
+        leg.cores_text()
     )
 }
 
@@ -67,32 +67,34 @@ fn links(listing: &Listing) -> Vec<String> {
 
 pub fn lightpaths(listing: &Listing) -> Vec<String> {
     let network = listing.spectrum.network();
-    let row = |(entry, leg, path): (&Entry, Leg, &Lightpath)| {
+    let row = |(entry, role, path): (&Entry, Role, &Lightpath)| {
         let signal = Signal::of(listing.spectrum, path);
         let level = |level: Option<f64>| level.map_or("-".into(), |level| format!("{level:.1}"));
-        let marks = [
-            (leg == Leg::Backup, " (backup)"),
-            (entry.withdrawn, " (withdrawn)"),
-        ];
+        let withdrawn = entry.withdrawn.then(|| "withdrawn".to_owned());
+        let marks = role.label().into_iter().chain(withdrawn);
         vec![
-            entry.demand.id.to_string()
-                + &marks
-                    .iter()
-                    .filter(|it| it.0)
-                    .map(|it| it.1)
-                    .collect::<String>(),
+            marks.fold(entry.demand.id.to_string(), |id, mark| {
+                format!("{id} ({mark})")
+            }),
             path.window.to_string(),
-            path.modulation
-                .map_or("-".into(), |id| network.physics.modulation(id).name.clone()),
+            path.format_text(network).unwrap_or("-".into()),
             level(signal.crosstalk_db),
-            level(signal.margin_db),
+            level(signal.gsnr_db),
+            level(signal.least_margin_db()),
             path.route_text(network),
             path.cores_text(),
         ]
     };
     table(
         &[
-            "Id", ">Window", "Format", ">dB", ">Margin", "Route", "Cores",
+            "Id",
+            ">Window",
+            "Format",
+            ">Crosstalk",
+            ">GSNR",
+            ">Margin",
+            "Route",
+            "Cores",
         ],
         listing.paths().map(row),
     )
@@ -122,7 +124,8 @@ fn summary(listing: &Listing) -> Vec<String> {
     let worst = Signal::worst(spectrum, listing.paths().map(|(.., path)| path));
     let levels = [
         ("worst", worst.crosstalk_db),
-        ("least margin", worst.margin_db),
+        ("least GSNR", worst.gsnr_db),
+        ("least margin", worst.least_margin_db()),
     ];
     let levels: String = levels
         .iter()

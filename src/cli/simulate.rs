@@ -9,10 +9,10 @@ use super::exit::{Done, Status};
 use super::flags::{Directory, Output};
 use super::output::warned;
 use super::{generate, output, values, work};
-use crate::analysis::simulate::Simulation;
+use crate::analysis::simulate::{Simulation, Sizes};
 use crate::formats::{Diagnostic, network_file};
 use crate::model::text::{grouped, listed};
-use crate::model::{Mode, Network, Strategy, Word, limits};
+use crate::model::{Enforce, Mode, Network, Strategy, Word, limits};
 use crate::workspace::Workspace;
 
 #[derive(Args)]
@@ -28,6 +28,9 @@ pub struct Simulate {
     /// The size of a request, or a range that is drawn from evenly
     #[arg(long, value_name = "A[-B]", default_value = "1", value_parser = values::slot_range)]
     slots: RangeInclusive<u32>,
+    /// Rates to draw from evenly instead; such requests take formats, transceivers and regenerators
+    #[arg(long, value_name = "R,...", value_delimiter = ',', conflicts_with = "slots", value_parser = values::real(0.001..=limits::DEMAND_SIZE))]
+    gbps: Vec<f64>,
     /// The design [default: the network's]
     #[arg(long, value_parser = values::real_mode())]
     mode: Option<Mode>,
@@ -76,6 +79,19 @@ fn require_limits(network: &Network) -> Result<(), Diagnostic> {
     Err(diagnostic.in_file(network_file::FILE))
 }
 
+/// A request in slots has no format, so nothing that follows from a format applies to it.
+fn unused_by_slots(network: &Network) -> Option<Diagnostic> {
+    let settings = [
+        ("`enforce`", network.physics.enforce != Enforce::Off),
+        ("`[[transceiver]]`", network.physics.has_transceivers()),
+        ("`regenerate`", network.has_regenerators()),
+    ];
+    let set = listed(settings.iter().filter(|it| it.1).map(|it| it.0), 3);
+    let cause = format!("requests in slots have no format, so these play no part: {set}");
+    let warning = Diagnostic::new(cause, "give rates with --gbps, such as --gbps 100,400");
+    (!set.is_empty()).then(|| warning.warning())
+}
+
 impl Simulate {
     pub fn run(self) -> Done {
         let mut network =
@@ -95,17 +111,22 @@ impl Simulate {
             self.mode.unwrap_or(network.assigner.mode),
             self.strategy.unwrap_or(network.assigner.strategy),
         );
+        let sizes = if self.gbps.is_empty() {
+            output::diagnostics(&unused_by_slots(&network));
+            Sizes::Slots(self.slots)
+        } else {
+            Sizes::Gbps(self.gbps)
+        };
         let Self {
             erlangs,
             requests,
-            slots,
             seed,
             ..
         } = self;
         let simulation = Simulation {
             erlangs,
             requests,
-            slots,
+            sizes,
             mode,
             strategy,
             seed,

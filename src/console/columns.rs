@@ -7,7 +7,7 @@ use super::state::{Happening, Scope, State};
 use super::view::parts::{bar, level};
 use crate::analysis::signal::{Disturbance, Signal, factor};
 use crate::model::text::{figure, grouped};
-use crate::model::{Lightpath, LinkId, LinkLoad, Totals, Word, decibels};
+use crate::model::{LinkId, LinkLoad, Segments, Totals, Word, decibels};
 use crate::workspace::{self, Record};
 
 /// Text first, then the number.
@@ -135,39 +135,50 @@ fn end(state: &State, index: usize, which: usize) -> &str {
         .node_name([demand.source, demand.destination][which])
 }
 
-fn of_path<T>(state: &State, index: usize, read: impl FnOnce(&Lightpath) -> T) -> Option<T> {
-    record(state, index).paths().next().map(read)
+fn working(state: &State, index: usize) -> Option<&Segments> {
+    Some(&record(state, index).light.as_ref()?.working)
 }
 
-fn path_cell(
-    state: &State,
-    index: usize,
-    read: impl FnOnce(&Lightpath) -> String,
-) -> Line<'static> {
-    of_path(state, index, read).unwrap_or_default().into()
+fn path_cell(state: &State, index: usize, read: impl FnOnce(&Segments) -> String) -> Line<'static> {
+    working(state, index).map(read).unwrap_or_default().into()
 }
 
-fn path_key(state: &State, index: usize, read: impl FnOnce(&Lightpath) -> f64) -> SortKey<'static> {
-    by(of_path(state, index, read).unwrap_or(f64::MIN))
+fn path_key(state: &State, index: usize, read: impl FnOnce(&Segments) -> f64) -> SortKey<'static> {
+    by(working(state, index).map_or(f64::MIN, read))
 }
 
+/// The first segment's, and a sign that there are more.
+fn window(leg: &Segments) -> String {
+    format!(
+        "{}{}",
+        leg[0].window,
+        if leg.regenerators() > 0 { "+" } else { "" }
+    )
+}
+
+fn leg_factor(state: &State, leg: &Segments) -> u64 {
+    leg.iter()
+        .map(|path| factor(&state.snapshot.spectrum, path))
+        .sum()
+}
+
+/// The worst of all the demand's lightpaths, since the header's worst may be a backup's.
 fn signal(state: &State, index: usize) -> Signal {
-    of_path(state, index, |path| {
-        Signal::of(&state.snapshot.spectrum, path)
-    })
-    .unwrap_or_default()
+    let signals = record(state, index)
+        .paths()
+        .map(|path| Signal::of(&state.snapshot.spectrum, path));
+    signals.fold(Signal::default(), Signal::worse)
 }
 
 fn format_name(state: &State, index: usize) -> &str {
-    of_path(state, index, |path| path.modulation)
-        .flatten()
-        .map_or("", |id| &state.network().physics.modulation(id).name)
+    let format = working(state, index).and_then(|leg| leg[0].modulation);
+    format.map_or("", |id| &state.network().physics.modulation(id).name)
 }
 
 fn margin(state: &State, index: usize) -> Line<'static> {
     let signal = signal(state, index);
     Line::styled(
-        level(signal.margin_db),
+        level(signal.least_margin_db()),
         if signal.is_past_limit() {
             state.theme.bad
         } else {
@@ -196,7 +207,10 @@ pub fn standing_span(state: &State, record: &Record) -> Span<'static> {
         state.theme.good,
     ];
     let is_protected = record.state() == workspace::State::Lit
-        && record.paths().count() > 1
+        && record
+            .light
+            .as_ref()
+            .is_some_and(|light| light.backup.is_some())
         && state.page.scope != Scope::Cut;
     Span::styled(
         if is_protected { "lit 1+1" } else { word },
@@ -205,21 +219,22 @@ pub fn standing_span(state: &State, record: &Record) -> Span<'static> {
 }
 
 #[rustfmt::skip]
-pub static PATHS: [Column; 13] = [
+pub static PATHS: [Column; 14] = [
     text("State", 16, 0, |s, i| standing_span(s, record(s, i)).into(), |s, i| by(standing(s, record(s, i)).1.into())),
     text("Id", 24, 0, id, |s, i| by_name(&record(s, i).demand.id)),
     text("Source", 11, 0, |s, i| end(s, i, 0).to_owned().into(), |s, i| SortKey(end(s, i, 0), 0.0)),
     text("Destination", 12, 0, |s, i| end(s, i, 1).to_owned().into(), |s, i| SortKey(end(s, i, 1), 0.0)),
     figures("Size", 1, |s, i| record(s, i).demand.size.short().into(), |s, i| by(record(s, i).demand.size.amount())),
-    figures("Window", 2, |s, i| path_cell(s, i, |it| it.window.to_string()), |s, i| path_key(s, i, |it| it.window.start() as f64)),
-    figures("Hops", 6, |s, i| path_cell(s, i, |it| it.hops.len().to_string()), |s, i| path_key(s, i, |it| it.hops.len() as f64)),
+    figures("Window", 2, |s, i| path_cell(s, i, window), |s, i| path_key(s, i, |it| it[0].window.start() as f64)),
+    figures("Hops", 6, |s, i| path_cell(s, i, |it| it.hops().count().to_string()), |s, i| path_key(s, i, |it| it.hops().count() as f64)),
     figures("km", 8, |s, i| path_cell(s, i, |it| figure(it.length(s.network()).0, 0)),
         |s, i| path_key(s, i, |it| it.length(s.network()).0)),
     text("Format", 6, 7, |s, i| format_name(s, i).to_owned().into(), |s, i| SortKey(format_name(s, i), 0.0)),
-    figures("Factor", 5, |s, i| path_cell(s, i, |it| grouped(factor(&s.snapshot.spectrum, it))),
-        |s, i| path_key(s, i, |it| factor(&s.snapshot.spectrum, it) as f64)),
+    figures("Factor", 5, |s, i| path_cell(s, i, |it| grouped(leg_factor(s, it))),
+        |s, i| path_key(s, i, |it| leg_factor(s, it) as f64)),
     figures("dB", 3, |s, i| level(signal(s, i).crosstalk_db).into(), |s, i| by(signal(s, i).crosstalk_db.unwrap_or(f64::MIN))),
-    figures("Margin", 4, margin, |s, i| by(-signal(s, i).margin_db.unwrap_or(f64::MAX))),
+    figures("GSNR", 5, |s, i| level(signal(s, i).gsnr_db).into(), |s, i| by(-signal(s, i).gsnr_db.unwrap_or(f64::MAX))),
+    figures("Margin", 4, margin, |s, i| by(-signal(s, i).least_margin_db().unwrap_or(f64::MAX))),
     text("Note", 8, 9, |s, i| Line::styled(record(s, i).demand.note.as_deref().unwrap_or("").to_owned(), s.theme.faint),
         |s, i| SortKey(record(s, i).demand.note.as_deref().unwrap_or(""), 0.0)),
 ];

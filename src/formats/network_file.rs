@@ -4,9 +4,10 @@ use rustc_hash::FxHashMap;
 
 use super::Diagnostic;
 use super::decode::Text;
-use super::settings_file::{self, built_in_layout, name};
+use super::physics_file::{self, LOSS_DB_PER_KM, SPAN_KM};
+use super::settings_file::{self, built_in_layout, name, patterns};
 use super::toml_table::{self, Table, Value};
-use crate::model::text::{fold, grouped};
+use crate::model::text::{counted, fold, grouped};
 use crate::model::{FiberSettings, Km, Link, Network, Node, NodeId, Window, limits};
 
 pub const FILE: &str = "network.toml";
@@ -20,6 +21,7 @@ pub fn read(file: &str, text: &Text) -> (Option<Network>, Vec<Diagnostic>) {
             "assigner",
             "physics",
             "modulation",
+            "transceiver",
             "node",
             "link",
         ]);
@@ -70,13 +72,7 @@ pub fn read(file: &str, text: &Text) -> (Option<Network>, Vec<Diagnostic>) {
         network.assigner = section("assigner")
             .map(|it| settings_file::assigner(&it))
             .unwrap_or_default();
-        network.physics = section("physics")
-            .map(|it| settings_file::physics(&it))
-            .unwrap_or_default();
-        let formats = settings_file::modulations(&root.tables("modulation"));
-        if !formats.is_empty() {
-            network.physics.modulations = formats;
-        }
+        network.physics = physics_file::read(&root);
         Some(network)
     })
 }
@@ -114,7 +110,8 @@ impl Declared {
 fn read_nodes(tables: &[Table]) -> Vec<Node> {
     let mut declared = Declared::default();
     let node = |table: &Table| {
-        table.allow_only(&["name", "lon", "lat"]);
+        table.allow_only(&["name", "lon", "lat", "core_change", "regenerate"]);
+        let flag = |key| table.get(key)?.flag();
         let position = (table.get("lon").is_some() || table.get("lat").is_some()).then(|| {
             let degrees = |key, most: f64| {
                 table
@@ -129,6 +126,8 @@ fn read_nodes(tables: &[Table]) -> Vec<Node> {
         declared.is_new("node", &name, table).then_some(Node {
             name,
             position: position.flatten(),
+            core_change: flag("core_change"),
+            regenerate: flag("regenerate").unwrap_or(false),
         })
     };
     tables.iter().filter_map(node).collect()
@@ -189,6 +188,9 @@ fn read_links(tables: &[Table], nodes: &Network, fiber: &FiberSettings) -> Vec<L
             "cores",
             "reserved",
             "cost",
+            "directions",
+            "loss_db_per_km",
+            "span_km",
             "risks",
         ]);
         let ends = ["a", "b"].map(|key| {
@@ -216,12 +218,21 @@ fn read_links(tables: &[Table], nodes: &Network, fiber: &FiberSettings) -> Vec<L
             max_fibers: None,
             layout: fiber.layout.clone(),
             reserved: Vec::new(),
+            directions: Vec::new(),
+            loss_db_per_km: table
+                .get("loss_db_per_km")
+                .and_then(|it| it.number(LOSS_DB_PER_KM)),
+            span: table
+                .get("span_km")
+                .and_then(|it| it.number(SPAN_KM))
+                .map(Km),
             cost: table
                 .get("cost")
                 .and_then(|it| it.number(0.0..=limits::COST)),
             risks: risks.of_link(table),
         };
         read_fibers(table, &mut link, fiber);
+        read_directions(table, &mut link, fiber);
         if a? == b? {
             table.report(Diagnostic::new(
                 format!("the link {label} joins a node to itself"),
@@ -279,4 +290,26 @@ fn read_fibers(table: &Table, link: &mut Link, fiber: &FiberSettings) {
     table.update("reserved", &mut link.reserved, |it| {
         it.items().map(window).collect()
     });
+}
+
+fn read_directions(table: &Table, link: &mut Link, fiber: &FiberSettings) {
+    let cores = link.layout.cores();
+    table.update("directions", &mut link.directions, |it| patterns(it, cores));
+    let takes_common = link
+        .max_fibers
+        .is_none_or(|most| most > link.directions.len());
+    if let Some(common) = fiber
+        .directions
+        .first()
+        .filter(|it| takes_common && it.cores() != cores)
+    {
+        let cause = format!(
+            "this link's fibers have {}, but `directions` under [fiber] is for {}",
+            counted(cores, "core"),
+            common.cores()
+        );
+        let remedy = "give the link `max_fibers` and as many patterns of its own, or move the \
+                      patterns from [fiber] to the links that they fit";
+        table.report(Diagnostic::new(cause, remedy));
+    }
 }

@@ -2,8 +2,8 @@
 
 use serde::{Serialize, Serializer};
 
-use crate::analysis::signal::{Channel, Signal};
-use crate::model::{Blocked, Demand, Leg, Light, Lightpath, Spectrum, Totals, Word};
+use crate::analysis::signal::{Channel, Noise, Signal};
+use crate::model::{Blocked, Demand, Leg, Light, Lightpath, Role, Spectrum, Totals, Word};
 
 const FORMAT: u32 = 1;
 
@@ -81,6 +81,27 @@ struct ItuJson {
     width_ghz: f64,
 }
 
+/// The signal-to-noise ratio that each noise would leave by itself; null where there is none.
+#[derive(Serialize)]
+struct GsnrPartsJson {
+    amplifiers: Option<f64>,
+    nonlinearity: Option<f64>,
+    crosstalk: Option<f64>,
+    add_drop: Option<f64>,
+}
+
+impl From<Noise> for GsnrPartsJson {
+    fn from(noise: Noise) -> Self {
+        let ratio = |part| Noise::ratio_db(part).map(|ratio| rounded(ratio, 2));
+        Self {
+            amplifiers: ratio(noise.amplifiers),
+            nonlinearity: ratio(noise.nonlinearity),
+            crosstalk: ratio(noise.crosstalk),
+            add_drop: ratio(noise.add_drop),
+        }
+    }
+}
+
 #[derive(Serialize)]
 pub struct PathJson<'a> {
     id: &'a str,
@@ -94,17 +115,27 @@ pub struct PathJson<'a> {
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     backup: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
+    segment: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     wasted_slots: Option<u16>,
     #[serde(skip_serializing_if = "Option::is_none")]
     modulation: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    transceiver: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    carriers: Option<usize>,
     crosstalk_db: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     margin_db: Option<f64>,
+    gsnr_db: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    gsnr_margin_db: Option<f64>,
+    gsnr_parts_db: GsnrPartsJson,
     itu: ItuJson,
 }
 
 impl<'a> PathJson<'a> {
-    pub fn new(spectrum: &'a Spectrum, id: &'a str, leg: Leg, path: &Lightpath) -> Self {
+    pub fn new(spectrum: &'a Spectrum, id: &'a str, role: Role, path: &Lightpath) -> Self {
         let network = spectrum.network();
         let hop = |hop: &crate::model::Hop| HopJson {
             link: &network.link(hop.link).name,
@@ -114,10 +145,11 @@ impl<'a> PathJson<'a> {
             core: hop.core.number(),
         };
         let hops: Vec<_> = path.hops.iter().map(hop).collect();
-        let (signal, channel) = (
-            Signal::of(spectrum, path),
-            Channel::of(network, path.window),
-        );
+        let noise = Noise::of(spectrum, path);
+        let signal = Signal::with_noise(spectrum, path, &noise);
+        let channel = Channel::of(network, path.window);
+        let format = path.modulation.map(|id| network.physics.modulation(id));
+        let mode = format.filter(|format| format.transceiver.is_some());
         Self {
             id,
             source: hops.first().map_or("", |hop| hop.from),
@@ -126,13 +158,17 @@ impl<'a> PathJson<'a> {
             first_slot: path.window.first_slot(),
             hops,
             withdrawn: false,
-            backup: leg == Leg::Backup,
+            backup: role.leg == Leg::Backup,
+            segment: role.segment,
             wasted_slots: Some(path.wasted).filter(|&wasted| wasted > 0),
-            modulation: path
-                .modulation
-                .map(|id| &*network.physics.modulation(id).name),
+            modulation: format.map(|format| &*format.name),
+            transceiver: mode.map(|mode| &*mode.name),
+            carriers: mode.and_then(|mode| mode.carriers(path.window.width())),
             crosstalk_db: signal.crosstalk_db.map(|level| rounded(level, 2)),
             margin_db: signal.margin_db.map(|margin| rounded(margin, 2)),
+            gsnr_db: signal.gsnr_db.map(|gsnr| rounded(gsnr, 3)),
+            gsnr_margin_db: signal.gsnr_margin_db.map(|margin| rounded(margin, 3)),
+            gsnr_parts_db: noise.into(),
             itu: ItuJson {
                 n: channel.n,
                 m: channel.m,
@@ -155,9 +191,9 @@ struct Paths<'a>(&'a Listing<'a>);
 
 impl Serialize for Paths<'_> {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        out.collect_seq(self.0.paths().map(|(entry, leg, path)| PathJson {
+        out.collect_seq(self.0.paths().map(|(entry, role, path)| PathJson {
             withdrawn: entry.withdrawn,
-            ..PathJson::new(self.0.spectrum, &entry.demand.id, leg, path)
+            ..PathJson::new(self.0.spectrum, &entry.demand.id, role, path)
         }))
     }
 }
@@ -175,13 +211,13 @@ pub struct PlanJson<'a, Extra> {
 }
 
 impl<'a> Listing<'a> {
-    pub fn paths(&self) -> impl Iterator<Item = (&Entry<'a>, Leg, &'a Lightpath)> {
+    pub fn paths(&self) -> impl Iterator<Item = (&Entry<'a>, Role, &'a Lightpath)> {
         self.entries.iter().flat_map(|entry| {
             entry
                 .light
                 .into_iter()
-                .flat_map(Light::legs)
-                .map(move |(leg, path)| (entry, leg, path))
+                .flat_map(Light::roles)
+                .map(move |(role, path)| (entry, role, path))
         })
     }
 

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::model::{
     CoreId, Demand, FiberId, Hop, Leg, Light, Lightpath, ModulationId, Network, NodeId, Pin,
-    Protection, Role, Rules, Segments, Size, Step, Window, Word, limits,
+    PinnedSegment, Protection, Role, Rules, Segments, Size, Step, Window, Word, limits,
 };
 
 /// Borrowed where JSON allows, which halves the time to open a large plan.
@@ -57,6 +57,39 @@ struct StoredPin<'a> {
     /// Format 1 kept a pinned demand's format here.
     #[serde(default, skip_serializing)]
     modulation: Option<Name<'a>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    segments: Vec<StoredSegment<'a>>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredSegment<'a> {
+    hops: usize,
+    first_slot: Option<usize>,
+    #[serde(borrow)]
+    modulation: Option<Name<'a>>,
+}
+
+impl StoredPin<'_> {
+    /// None unless they cover the route.
+    fn segments(&self, network: &Network) -> Option<Vec<PinnedSegment>> {
+        let mut end = 0usize;
+        let segment = |stored: &StoredSegment| {
+            let hops = end..end.checked_add(stored.hops).filter(|_| stored.hops > 0)?;
+            end = hops.end;
+            Some(PinnedSegment {
+                hops,
+                start: pinned_start(stored.first_slot)?,
+                modulation: format_id(network, &stored.modulation)?,
+            })
+        };
+        let segments: Vec<_> = self.segments.iter().map(segment).collect::<Option<_>>()?;
+        (end == 0 || end == self.links.len()).then_some(segments)
+    }
+}
+
+/// The outer None is for a slot that no band has.
+fn pinned_start(first_slot: Option<usize>) -> Option<Option<usize>> {
+    first_slot.map_or(Some(None), |slot| index(slot, limits::SLOTS).map(Some))
 }
 
 #[derive(Serialize, Deserialize)]
@@ -135,6 +168,15 @@ impl<'a> StoredDemand<'a> {
                     .collect()
             }),
             modulation: None,
+            segments: pin
+                .segments
+                .iter()
+                .map(|it| StoredSegment {
+                    hops: it.hops.len(),
+                    first_slot: it.start.map(|start| start + 1),
+                    modulation: format_name(network, it.modulation),
+                })
+                .collect(),
         };
         Self {
             id: name(&demand.id),
@@ -195,9 +237,8 @@ impl StoredRules<'_> {
             Some(Pin {
                 route: steps(network, source, pin.links.iter().map(|link| &*link.0))
                     .collect::<Option<_>>()?,
-                start: pin
-                    .first_slot
-                    .map_or(Some(None), |slot| index(slot, limits::SLOTS).map(Some))?,
+                start: pinned_start(pin.first_slot)?,
+                segments: pin.segments(network)?,
                 cores: pin.cores.as_ref().map_or(Some(None), |it| {
                     it.iter()
                         .copied()

@@ -1,13 +1,13 @@
-//! The settings in `network.toml`: `[fiber]`, `[assigner]`, `[physics]` and `[[modulation]]`.
+//! The settings in `network.toml`: `[fiber]` and `[assigner]`.
 
 use std::sync::Arc;
 
 use super::Diagnostic;
 use super::toml_table::{Table, Value};
 use crate::analysis::signal::Channel;
-use crate::model::text::{fold, grouped, listed, tidy};
+use crate::model::text::{counted, grouped, listed, tidy};
 use crate::model::{
-    AssignerSettings, BUILT_IN_CORES, FiberSettings, Km, Layout, Mode, Modulation, Physics, limits,
+    AssignerSettings, BUILT_IN_CORES, FiberSettings, Layout, Mode, Pattern, limits,
 };
 
 pub fn name(value: &Value) -> Option<String> {
@@ -44,8 +44,32 @@ fn custom_layout(value: &Value, weights: [u32; 3]) -> Option<Arc<Layout>> {
     Some(Arc::new(Layout::custom(positions, weights)))
 }
 
+/// One pattern of fixed directions or a list of them, for fibers of this many cores.
+pub fn patterns(value: &Value, cores: usize) -> Option<Vec<Pattern>> {
+    let pattern = |item: Value| {
+        let signs = "one sign for each core: > from a to b, < back, or . for either way";
+        let pattern = Pattern::parse(&item.text()?).or_else(|| item.expected(signs))?;
+        if pattern.cores() != cores {
+            let (given, needed) = (counted(pattern.cores(), "sign"), counted(cores, "core"));
+            let cause =
+                format!("this pattern of `directions` has {given}, but the fiber has {needed}");
+            item.report(Diagnostic::new(cause, format!("give {signs}")));
+            return None;
+        }
+        Some(pattern)
+    };
+    value.items().map(pattern).collect()
+}
+
 pub fn fiber(table: &Table) -> FiberSettings {
-    table.allow_only(&["cores", "positions", "slots", "weights", "start_thz"]);
+    table.allow_only(&[
+        "cores",
+        "positions",
+        "slots",
+        "weights",
+        "start_thz",
+        "directions",
+    ]);
     let mut fiber = FiberSettings::default();
     table.update("slots", &mut fiber.slots, |it| it.whole(1..=limits::SLOTS));
     table.update("weights", &mut fiber.weights, |it| {
@@ -79,6 +103,10 @@ pub fn fiber(table: &Table) -> FiberSettings {
             built_in_layout(it, weights)
         });
     }
+    let cores = fiber.layout.cores();
+    table.update("directions", &mut fiber.directions, |it| {
+        patterns(it, cores)
+    });
     // A link or a what-if may pick any built-in layout.
     let built_in = BUILT_IN_CORES
         .into_iter()
@@ -106,6 +134,7 @@ pub fn assigner(table: &Table) -> AssignerSettings {
         "route_metric",
         "disjoint_routes",
         "guard_slots",
+        "core_change",
     ]);
     let mut assigner = AssignerSettings::default();
     table.update("mode", &mut assigner.mode, |it| match it.word()? {
@@ -118,6 +147,7 @@ pub fn assigner(table: &Table) -> AssignerSettings {
     table.update("routes", &mut assigner.routes, |it| {
         it.whole(1..=limits::ROUTES)
     });
+    table.update("core_change", &mut assigner.core_change, Value::flag);
     table.update("route_metric", &mut assigner.route_metric, Value::word);
     table.update(
         "disjoint_routes",
@@ -128,74 +158,4 @@ pub fn assigner(table: &Table) -> AssignerSettings {
         it.whole(0..=limits::SLOTS)
     });
     assigner
-}
-
-pub fn physics(table: &Table) -> Physics {
-    table.allow_only(&[
-        "coupling_per_km",
-        "loss_db_per_km",
-        "backscatter_per_km",
-        "span_km",
-        "enforce",
-    ]);
-    let mut physics = Physics::default();
-    table.update("coupling_per_km", &mut physics.coupling_per_km, |it| {
-        it.number(0.0..=1.0)
-    });
-    table.update("loss_db_per_km", &mut physics.loss_db_per_km, |it| {
-        it.number(0.001..=2.0)
-    });
-    table.update(
-        "backscatter_per_km",
-        &mut physics.backscatter_per_km,
-        |it| it.number(0.0..=1.0),
-    );
-    table.update("span_km", &mut physics.span, |it| {
-        it.number(0.1..=1000.0).map(Km)
-    });
-    table.update("enforce", &mut physics.enforce, Value::flag);
-    physics
-}
-
-/// Densest first.
-pub fn modulations(tables: &[Table]) -> Vec<Modulation> {
-    let mut formats: Vec<Modulation> = Vec::new();
-    for table in tables.iter().take(limits::MODULATIONS) {
-        table.allow_only(&["name", "gbps_per_slot", "reach_km", "max_crosstalk_db"]);
-        let number = |key, range| table.require(key, "this modulation")?.number(range);
-        let name = table
-            .require("name", "this modulation")
-            .as_ref()
-            .and_then(name);
-        let figures = (
-            number("gbps_per_slot", 0.001..=1e6),
-            number("reach_km", 0.001..=1e9),
-            number("max_crosstalk_db", -300.0..=100.0),
-        );
-        let (Some(name), (Some(gbps_per_slot), Some(reach), Some(max_crosstalk_db))) =
-            (name, figures)
-        else {
-            continue;
-        };
-        if formats.iter().any(|other| fold(&other.name) == fold(&name)) {
-            table.report(Diagnostic::new(
-                format!("the modulation \"{name}\" is declared twice"),
-                "rename or remove one",
-            ));
-        }
-        formats.push(Modulation {
-            name,
-            gbps_per_slot,
-            reach: Km(reach),
-            max_crosstalk_db,
-        });
-    }
-    if let Some(extra) = tables.get(limits::MODULATIONS) {
-        extra.report(Diagnostic::new(
-            format!("more modulations than the limit of {}", limits::MODULATIONS),
-            "remove some",
-        ));
-    }
-    formats.sort_by(|a, b| b.gbps_per_slot.total_cmp(&a.gbps_per_slot));
-    formats
 }

@@ -36,7 +36,7 @@ pub struct Value<'a> {
     value: &'a Spanned<DeValue<'a>>,
 }
 
-fn is_key(written: &str, key: &str) -> bool {
+pub(super) fn is_key(written: &str, key: &str) -> bool {
     written == key || fold(written).replace(['-', ' '], "_") == key
 }
 

@@ -41,6 +41,15 @@ pub fn contains(set: &[u64], slot: usize) -> bool {
     set[slot / 64] >> (slot % 64) & 1 == 1
 }
 
+/// The members in a window of at most 64 slots, with its first slot as bit 0.
+#[inline(always)]
+pub fn extract(set: &[u64], window: Window) -> u64 {
+    let (word, shift) = (window.start() / 64, window.start() % 64);
+    let above = set.get(word + 1).copied().unwrap_or(0);
+    let both = u128::from(set[word]) | u128::from(above) << 64;
+    (both >> shift) as u64 & u64::MAX >> (64 - window.width())
+}
+
 #[inline(always)]
 pub fn is_empty(set: &[u64]) -> bool {
     set.iter().all(|&word| word == 0)
@@ -74,11 +83,24 @@ pub fn shared(set: &[u64], other: &[u64]) -> usize {
 }
 
 pub fn members(set: &[u64]) -> impl Iterator<Item = usize> + '_ {
-    set.iter().enumerate().flat_map(|(index, &word)| {
-        std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)))
-            .take_while(|&rest| rest != 0)
-            .map(move |rest| index * 64 + rest.trailing_zeros() as usize)
+    let in_word = |(index, &word)| members_of(word).map(move |bit| index * 64 + bit);
+    set.iter().enumerate().flat_map(in_word)
+}
+
+/// The bits of one word, from the lowest.
+#[inline(always)]
+pub fn members_of(mut word: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (word != 0).then_some(word.trailing_zeros() as usize);
+        word &= word.wrapping_sub(1);
+        lowest
     })
+}
+
+#[inline(always)]
+pub fn set(set: &mut [u64], slot: usize, is_member: bool) {
+    let word = &mut set[slot / 64];
+    *word = *word & !(1 << (slot % 64)) | u64::from(is_member) << (slot % 64);
 }
 
 /// Turns free slots into the first slots of the free windows of `width`.

@@ -1,9 +1,13 @@
 //! What is wanted: a directed demand and the rules for its lightpath.
 
 use std::fmt;
+use std::ops::Range;
 use std::sync::{Arc, LazyLock};
 
-use super::{CoreId, FiberId, Km, Leg, LinkId, ModulationId, Network, NodeId, Step, Word, text};
+use super::{
+    CoreId, FiberId, Format, Formats, Impairment, Leg, LinkId, ModulationId, Network, NodeId, Step,
+    Word, text,
+};
 
 pub type DemandId = Arc<str>;
 
@@ -51,19 +55,73 @@ impl fmt::Display for Size {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Protection {
     Link,
+    /// This and the others also share no link.
     Node,
+    Risk,
+    NodeAndRisk,
 }
 
 impl Word for Protection {
-    const ALL: &'static [(&'static str, Self)] = &[("link", Self::Link), ("node", Self::Node)];
+    const ALL: &'static [(&'static str, Self)] = &[
+        ("link", Self::Link),
+        ("node", Self::Node),
+        ("risk", Self::Risk),
+        ("node+risk", Self::NodeAndRisk),
+    ];
 }
 
-/// Where a lightpath must be. What it leaves open, the assigner picks.
+impl Protection {
+    pub fn covers_nodes(self) -> bool {
+        matches!(self, Self::Node | Self::NodeAndRisk)
+    }
+
+    pub fn covers_risks(self) -> bool {
+        matches!(self, Self::Risk | Self::NodeAndRisk)
+    }
+
+    /// The least protection that gives both.
+    pub fn and(self, other: Self) -> Self {
+        let nodes = self.covers_nodes() || other.covers_nodes();
+        match (nodes, self.covers_risks() || other.covers_risks()) {
+            (false, false) => Self::Link,
+            (true, false) => Self::Node,
+            (false, true) => Self::Risk,
+            (true, true) => Self::NodeAndRisk,
+        }
+    }
+}
+
+/// Where a leg must be. What it leaves open, the assigner picks.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Pin {
     pub route: Vec<Step>,
+    /// Of the whole leg. None where each of `segments` has its own.
     pub start: Option<usize>,
     pub cores: Option<Vec<(FiberId, CoreId)>>,
+    /// Two or more that cover the route, or none where no regenerator is pinned.
+    pub segments: Vec<PinnedSegment>,
+}
+
+/// The part of a pinned route between two regenerators.
+#[derive(Clone, Debug, PartialEq)]
+pub struct PinnedSegment {
+    /// As indices of the route.
+    pub hops: Range<usize>,
+    pub start: Option<usize>,
+    /// It takes the place of the leg's format.
+    pub modulation: Option<ModulationId>,
+}
+
+impl Pin {
+    pub fn has_window(&self) -> bool {
+        self.start.is_some() || self.segments.iter().any(|it| it.start.is_some())
+    }
+
+    /// The nodes at which it must be regenerated.
+    pub fn regenerators(&self, network: &Network) -> impl Iterator<Item = NodeId> {
+        let later = self.segments.iter().skip(1);
+        later.map(|segment| network.tail(self.route[segment.hops.start]))
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -96,6 +154,14 @@ impl Rules {
         self.backup_modulation
             .filter(|_| leg == Leg::Backup)
             .or(self.modulation)
+    }
+
+    /// As `modulation_for`, for one of the leg's segments, counted from 0.
+    pub fn modulation_of_segment(&self, leg: Leg, segment: usize) -> Option<ModulationId> {
+        let pinned = self.pin(leg).and_then(|pin| pin.segments.get(segment));
+        pinned
+            .and_then(|it| it.modulation)
+            .or(self.modulation_for(leg))
     }
 
     pub fn via_for(&self, leg: Leg) -> &[NodeId] {
@@ -176,27 +242,14 @@ impl Demand {
             && self.rules == other.rules
     }
 
-    /// The slots and format that this leg may have on a route of `length`, densest first.
-    pub fn widths<'a>(
-        &'a self,
-        network: &'a Network,
-        leg: Leg,
-        length: Km,
-    ) -> impl Iterator<Item = (usize, Option<ModulationId>)> + 'a {
-        let named = self.rules().modulation_for(leg);
-        let (bare, formats) = match (self.size, named) {
-            (_, Some(id)) => (None, id.index()..id.index() + 1),
-            (Size::Slots(slots), None) => (Some((slots, None)), 0..0),
-            (Size::Gbps(_), None) => (None, 0..network.physics.modulations.len()),
-        };
-        bare.into_iter()
-            .chain(formats.map(ModulationId::new).filter_map(move |id| {
-                let format = network.physics.modulation(id);
-                let width = match self.size {
-                    Size::Slots(slots) => slots,
-                    Size::Gbps(gbps) => format.slots_for(gbps),
-                };
-                format.reaches(length).then_some((width, Some(id)))
-            }))
+    /// The widths and formats that this leg may have.
+    #[inline]
+    pub fn formats(&self, network: &Network, leg: Leg) -> Formats {
+        Formats::new(network, self.size, self.rules().modulation_for(leg))
+    }
+
+    /// The first of `formats` that reaches over a route, however wide it is.
+    pub fn best_format(&self, network: &Network, leg: Leg, route: Impairment) -> Option<Format> {
+        self.formats(network, leg).reaching(route).next()
     }
 }

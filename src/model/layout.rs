@@ -1,6 +1,6 @@
 //! Where a fiber's cores lie, and how strongly each pair couples.
 
-use super::CoreId;
+use super::{CoreId, bits};
 
 pub const BUILT_IN_CORES: [usize; 6] = [1, 2, 4, 7, 12, 19];
 
@@ -114,6 +114,17 @@ impl Layout {
 
     pub fn are_neighbours(&self, core: CoreId, other: CoreId) -> bool {
         self.neighbours[core.index()] >> other.index() & 1 == 1
+    }
+
+    /// The cores up to 1.1 pitches away.
+    #[inline(always)]
+    pub fn neighbours(&self, core: CoreId) -> impl Iterator<Item = CoreId> + use<> {
+        bits::members_of(self.neighbours[core.index()]).map(CoreId::new)
+    }
+
+    #[inline(always)]
+    pub fn count_neighbours(&self, core: CoreId) -> u32 {
+        self.neighbours[core.index()].count_ones()
     }
 
     /// The largest crosstalk factor that one slot can have.

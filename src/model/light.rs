@@ -29,6 +29,18 @@ pub struct Role {
     pub segment: Option<usize>,
 }
 
+impl Role {
+    /// Such as "backup, segment 2". None for a working leg of one lightpath.
+    pub fn label(self) -> Option<String> {
+        match (self.leg, self.segment) {
+            (Leg::Working, None) => None,
+            (Leg::Working, Some(segment)) => Some(format!("segment {segment}")),
+            (Leg::Backup, None) => Some("backup".into()),
+            (Leg::Backup, Some(segment)) => Some(format!("backup, segment {segment}")),
+        }
+    }
+}
+
 /// One leg from source to destination: one lightpath, or several that meet at regenerators.
 /// It is never empty.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -60,9 +72,12 @@ impl Segments {
         Some(Self(paths.into_iter().collect())).filter(|segments| !segments.is_empty())
     }
 
-    /// The one lightpath of a leg that is not regenerated.
-    pub fn transparent(&self) -> Option<&Lightpath> {
-        self.first().filter(|_| self.len() == 1)
+    /// Each segment with its number, as part of this leg.
+    pub fn roles(&self, leg: Leg) -> impl Iterator<Item = (Role, &Lightpath)> {
+        self.iter().enumerate().map(move |(index, path)| {
+            let segment = (self.len() > 1).then_some(index + 1);
+            (Role { leg, segment }, path)
+        })
     }
 
     pub fn hops(&self) -> impl Iterator<Item = Hop> + Clone {
@@ -77,7 +92,6 @@ impl Segments {
         self.hops().any(|hop| hop.link == link)
     }
 
-    #[allow(dead_code)]
     pub fn length(&self, network: &Network) -> Km {
         network.length_of(self.hops().map(|hop| hop.link))
     }
@@ -94,14 +108,36 @@ impl Segments {
         self.hops().skip(1).map(|hop| network.tail(hop.step()))
     }
 
+    pub fn risks<'a>(&'a self, network: &'a Network) -> impl Iterator<Item = &'a str> {
+        network.risks_of(self.hops().map(|hop| hop.link))
+    }
+
+    pub fn regenerators(&self) -> usize {
+        self.len() - 1
+    }
+
+    /// Each segment's window, as "1-4 + 9-15".
+    pub fn windows_text(&self) -> String {
+        let windows: Vec<_> = self.iter().map(|path| path.window.to_string()).collect();
+        windows.join(" + ")
+    }
+
+    /// Each segment's fibers and cores, as "f1c3 f2c7 + f1c1".
+    pub fn cores_text(&self) -> String {
+        let cores: Vec<_> = self.iter().map(Lightpath::cores_text).collect();
+        cores.join(" + ")
+    }
+
     pub fn route_text(&self, network: &Network) -> String {
         network.route_text(self.hops().map(Hop::step))
     }
 
     pub fn is_disjoint_from(&self, other: &Self, network: &Network, by: Protection) -> bool {
+        let is_their_risk = |risk| other.risks(network).any(|theirs| theirs == risk);
         let is_theirs = |node| other.nodes(network).any(|theirs| theirs == node);
         !self.hops().any(|hop| other.crosses(hop.link))
-            && (by != Protection::Node || !self.transit_nodes(network).any(is_theirs))
+            && !(by.covers_nodes() && self.transit_nodes(network).any(is_theirs))
+            && !(by.covers_risks() && self.risks(network).any(is_their_risk))
     }
 
     /// The way back, on the same cores of the partner fibers.
@@ -140,19 +176,10 @@ impl Light {
         self.working.iter_mut().chain(backup)
     }
 
-    /// As `paths`, each with its leg.
-    pub fn legs(&self) -> impl Iterator<Item = (Leg, &Lightpath)> {
-        self.roles().map(|(role, path)| (role.leg, path))
-    }
-
     /// As `paths`, each with its leg and its segment's number.
     pub fn roles(&self) -> impl Iterator<Item = (Role, &Lightpath)> {
-        self.whole_legs().flat_map(|(leg, segments)| {
-            segments.iter().enumerate().map(move |(index, path)| {
-                let segment = (segments.len() > 1).then_some(index + 1);
-                (Role { leg, segment }, path)
-            })
-        })
+        self.whole_legs()
+            .flat_map(|(leg, segments)| segments.roles(leg))
     }
 
     pub fn whole_legs(&self) -> impl Iterator<Item = (Leg, &Segments)> {
@@ -179,8 +206,7 @@ impl Light {
         self.leg(leg.other())
     }
 
-    #[allow(dead_code)]
-    pub fn is_regenerated(&self) -> bool {
-        self.whole_legs().any(|(_, segments)| segments.len() > 1)
+    pub fn regenerators(&self) -> usize {
+        self.whole_legs().map(|(_, leg)| leg.regenerators()).sum()
     }
 }

@@ -2,7 +2,10 @@
 
 use smallvec::SmallVec;
 
-use super::{CoreId, Direction, FiberId, Km, LinkId, ModulationId, Network, NodeId, Step, Window};
+use super::{
+    Amount, CoreId, Direction, FiberId, Impairment, Km, LinkId, ModulationId, Network, NodeId,
+    Step, Window,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Hop {
@@ -73,6 +76,18 @@ impl Lightpath {
         network.length_of(self.hops.iter().map(|hop| hop.link))
     }
 
+    pub fn impairment(&self, network: &Network) -> Impairment {
+        Impairment::of(network, self.hops.iter().map(|hop| hop.link))
+    }
+
+    /// The first hop that has a new core number after a node that keeps cores.
+    pub fn forbidden_core_change(&self, network: &Network) -> Option<Hop> {
+        let is_forbidden = |pair: &&[Hop]| {
+            pair[0].core != pair[1].core && network.keeps_core(network.head(pair[0].step()))
+        };
+        self.hops.windows(2).find(is_forbidden).map(|pair| pair[1])
+    }
+
     /// From the source to the destination.
     pub fn nodes<'a>(&'a self, network: &'a Network) -> impl Iterator<Item = NodeId> + Clone + 'a {
         let source = self.hops.first().map(|hop| network.tail(hop.step()));
@@ -83,6 +98,27 @@ impl Lightpath {
 
     pub fn route_text(&self, network: &Network) -> String {
         network.route_text(self.hops.iter().map(|hop| hop.step()))
+    }
+
+    /// None unless its format is a transceiver's mode.
+    pub fn carriers(&self, network: &Network) -> Option<usize> {
+        let format = network.physics.modulation(self.modulation?);
+        format.carriers(self.window.width())
+    }
+
+    /// What its transceivers cost.
+    pub fn transceiver_cost(&self, network: &Network) -> Amount {
+        let cost = |id| network.physics.modulation(id).cost(self.window.width());
+        self.modulation.map(cost).unwrap_or_default()
+    }
+
+    /// Its format as an operator reads it: "16QAM", or "2 x 400G" for two carriers.
+    pub fn format_text(&self, network: &Network) -> Option<String> {
+        let format = network.physics.modulation(self.modulation?);
+        Some(match format.carriers(self.window.width()) {
+            Some(carriers @ 2..) => format!("{carriers} x {}", format.name),
+            _ => format.name.clone(),
+        })
     }
 
     /// Fiber and core, hop by hop, as "f1c3 f2c7".

@@ -12,6 +12,7 @@ pub const INSTALLED_FIBERS: usize = 100_000;
 pub const INSTALLED_SLOTS: usize = 250_000_000;
 pub const ROUTES: usize = 64;
 pub const MODULATIONS: usize = 64;
+pub const TRANSCEIVERS: usize = 128;
 pub const DEMANDS: usize = 2_000_000;
 pub const DEMAND_SIZE: f64 = 1e9;
 pub const NAME_CHARS: usize = 200;

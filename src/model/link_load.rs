@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
+use super::directions::Directions;
 use super::exposure::{COST_SCALE, Exposure};
 use super::{
-    Conflict, CoreId, Direction, FiberId, Hop, Layout, Link, Network, Totals, Window, bits, limits,
+    Conflict, CoreId, Direction, FiberId, Hop, Layout, Link, LinkNoise, Network, Totals, Window,
+    bits, limits,
 };
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -31,6 +33,9 @@ pub struct LinkLoad {
     guard: usize,
     paired: bool,
     max_fibers: usize,
+    /// Empty where fibers are laid in pairs.
+    directions: Directions,
+    noise: LinkNoise,
     /// The band without its reserved slots.
     usable: Vec<u64>,
     fibers: Vec<Fiber>,
@@ -58,6 +63,12 @@ impl LinkLoad {
             guard: network.assigner.guard_slots,
             paired,
             max_fibers: whole_pairs(link.max_fibers.unwrap_or(limits::FIBERS_PER_LINK)),
+            directions: if paired {
+                Directions::default()
+            } else {
+                Directions::of_link(network, link)
+            },
+            noise: LinkNoise::of(&network.physics, link),
             usable,
             fibers: Vec::new(),
             cores: Vec::new(),
@@ -84,6 +95,54 @@ impl LinkLoad {
     #[inline(always)]
     pub fn usable_slots(&self) -> &[u64] {
         &self.usable
+    }
+
+    #[inline(always)]
+    pub fn noise(&self) -> &LinkNoise {
+        &self.noise
+    }
+
+    /// The one way in which a core may run, lit or dark. None if it is free to run either way.
+    pub fn fixed_direction(&self, fiber: FiberId, core: CoreId) -> Option<Direction> {
+        self.directions.of(fiber)?.direction(core)
+    }
+
+    /// The way in which a core runs, or is built to run while it is dark.
+    pub fn bound_direction(&self, fiber: FiberId, core: CoreId) -> Option<Direction> {
+        let lit = self.direction(self.place_of(fiber, core));
+        lit.or_else(|| self.fixed_direction(fiber, core))
+    }
+
+    /// By direction: the cores of these fibers that cannot run the other way now.
+    pub fn bound_cores(&self, fibers: &[FiberId]) -> [usize; 2] {
+        let mut counts = [0; 2];
+        for &fiber in fibers {
+            let cores = self.layout.core_ids();
+            let directions = cores.filter_map(|core| self.bound_direction(fiber, core));
+            directions.for_each(|way| counts[way.index()] += 1);
+        }
+        counts
+    }
+
+    /// Whether any fiber that the link may have has a core that is not fixed against `direction`.
+    pub fn can_ever_run(&self, direction: Direction) -> bool {
+        let distinct = self.directions.own.len() + self.directions.period();
+        let mut fibers = (0..distinct.min(self.max_fibers)).map(FiberId::new);
+        fibers.any(|fiber| self.directions.cores_for(fiber, direction) & self.all_cores() != 0)
+    }
+
+    /// A bit for each core of a fiber.
+    fn all_cores(&self) -> u64 {
+        u64::MAX >> (64 - self.layout.cores())
+    }
+
+    /// The lit nearest neighbours of a hop's core, each with its direction and its lit slots.
+    #[inline(always)]
+    pub fn lit_neighbours(&self, hop: Hop) -> impl Iterator<Item = (Direction, &[u64])> {
+        self.layout.neighbours(hop.core).filter_map(move |core| {
+            let place = self.place_of(hop.fiber, core);
+            Some((self.direction(place)?, self.lit_slots(place)))
+        })
     }
 
     pub fn max_fibers(&self) -> usize {
@@ -179,14 +238,25 @@ impl LinkLoad {
             .filter(|&fiber| self.exists(fiber))
     }
 
-    pub(super) fn lowest_free_fiber(&self, direction: Direction) -> Option<FiberId> {
+    /// The fibers that could be laid, from the lowest, until their patterns only repeat. Each comes
+    /// with a bit for every core that may run `direction`.
+    pub(super) fn free_fibers(&self, direction: Direction) -> impl Iterator<Item = (FiberId, u64)> {
         let (first, stride) = if self.paired {
             (direction.index(), 2)
         } else {
             (0, 1)
         };
-        let mut numbers = (first..self.max_fibers).step_by(stride).map(FiberId::new);
-        numbers.find(|&fiber| !self.exists(fiber))
+        let repeating = self.fibers.len().max(self.directions.own.len());
+        let end = (repeating + stride * self.directions.period()).min(self.max_fibers);
+        let all_cores = self.all_cores();
+        let numbers = (first..end).step_by(stride).map(FiberId::new);
+        let free = numbers.filter(|&fiber| !self.exists(fiber));
+        free.map(move |fiber| {
+            (
+                fiber,
+                self.directions.cores_for(fiber, direction) & all_cores,
+            )
+        })
     }
 
     #[inline(always)]
@@ -290,6 +360,8 @@ impl LinkLoad {
             Err(Conflict::Reserved(hop))
         } else if self.paired && hop.fiber.paired_direction() != hop.direction {
             Err(Conflict::AgainstFiber(hop))
+        } else if self.fixed_direction(hop.fiber, hop.core) == Some(hop.direction.opposite()) {
+            Err(Conflict::AgainstPattern(hop))
         } else if self.direction(place) == Some(hop.direction.opposite()) {
             Err(Conflict::AgainstCore(hop))
         } else if self.lit_count(place) > 0 && bits::count_in(self.lit_slots(place), guarded) > 0 {
@@ -377,9 +449,12 @@ impl LinkLoad {
             let base = self.place_of(fiber, CoreId::new(0));
             for direction in Direction::BOTH {
                 let open = open && (!self.paired || fiber.paired_direction() == direction);
+                let allowed = self.directions.cores_for(fiber, direction);
                 for place in base..base + self.layout.cores() {
                     let core = self.cores[place];
-                    let takes = open && core.direction != Some(direction.opposite());
+                    let takes = open
+                        && allowed >> (place - base) & 1 == 1
+                        && core.direction != Some(direction.opposite());
                     let free = self.slots as u16 - core.lit_slots;
                     self.gaps[direction.index()][place] = if takes { free } else { 0 };
                 }

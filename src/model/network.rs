@@ -6,8 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::text::{fold, grouped};
 use super::{
-    Amount, AssignerSettings, Direction, FiberSettings, Km, Layout, LinkId, NodeId, Physics, Step,
-    Window, limits,
+    Amount, AssignerSettings, Direction, FiberSettings, Km, Layout, LinkId, NodeId, Pattern,
+    Physics, Step, Window, limits,
 };
 
 #[derive(Clone, Debug, PartialEq)]
@@ -15,6 +15,21 @@ pub struct Node {
     pub name: String,
     /// Longitude and latitude.
     pub position: Option<[f64; 2]>,
+    /// Whether a lightpath may change its core number here. None means as `[assigner]` says.
+    pub core_change: Option<bool>,
+    /// Whether a demand that is out of reach may be regenerated here.
+    pub regenerate: bool,
+}
+
+impl Node {
+    pub fn new(name: String, position: Option<[f64; 2]>) -> Self {
+        Self {
+            name,
+            position,
+            core_change: None,
+            regenerate: false,
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -29,6 +44,11 @@ pub struct Link {
     pub reserved: Vec<Window>,
     /// Of one more fiber. None means the link's km.
     pub cost: Option<f64>,
+    /// Of its first fibers. Later ones follow `[fiber]`.
+    pub directions: Vec<Pattern>,
+    /// This and `span` are the link's own figures. None means as `[physics]` says.
+    pub loss_db_per_km: Option<f64>,
+    pub span: Option<Km>,
     /// Links that name the same risk, such as a duct, fail together. A risk has one spelling.
     pub risks: Vec<String>,
 }
@@ -271,11 +291,51 @@ impl Network {
         }
     }
 
+    /// Patterns of fixed directions that do not fit the new layout are dropped.
     pub fn set_layout_everywhere(&mut self, layout: Layout) {
+        let fits = |pattern: &Pattern| pattern.cores() == layout.cores();
+        self.fiber.directions.retain(fits);
+        self.links
+            .iter_mut()
+            .for_each(|link| link.directions.retain(fits));
         self.fiber.layout = Arc::new(layout);
         self.links
             .iter_mut()
             .for_each(|link| link.layout = self.fiber.layout.clone());
+    }
+
+    pub fn has_fixed_directions(&self) -> bool {
+        let own = self.links.iter().flat_map(|link| &link.directions);
+        own.chain(&self.fiber.directions)
+            .any(|pattern| pattern.fixes_a_core())
+    }
+
+    /// Lets every core run either way.
+    pub fn free_directions(&mut self) {
+        self.fiber.directions.clear();
+        self.links
+            .iter_mut()
+            .for_each(|link| link.directions.clear());
+    }
+
+    /// Whether a lightpath that passes this node must keep its core number.
+    #[inline]
+    pub fn keeps_core(&self, node: NodeId) -> bool {
+        let own = self.nodes[node.index()].core_change;
+        !own.unwrap_or(self.assigner.core_change)
+    }
+
+    pub fn has_continuity(&self) -> bool {
+        self.node_ids().any(|node| self.keeps_core(node))
+    }
+
+    #[inline]
+    pub fn regenerates(&self, node: NodeId) -> bool {
+        self.nodes[node.index()].regenerate
+    }
+
+    pub fn has_regenerators(&self) -> bool {
+        self.nodes.iter().any(|node| node.regenerate)
     }
 
     /// For the links that have no limit of their own.

@@ -1,142 +1,118 @@
-//! The power that leaks into a lightpath from the cores next to it.
+//! The power that leaks into a lightpath from the cores next to it, and the limits on that.
 
-use std::sync::Arc;
-
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{FiberId, Hop, Light, Lightpath, LinkId, Spectrum, Window, bits};
+use super::headroom::Limit;
+use super::{
+    ALLOWANCE_DB, Enforce, Hop, Light, Lightpath, Sources, Spectrum, Window, bits, from_decibels,
+};
 
-pub fn decibels(power: f64) -> Option<f64> {
-    (power > 0.0).then(|| 10.0 * power.log10())
-}
-
-/// The lit lightpaths that have a crosstalk limit, by fiber. Kept only under `enforce`.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Limited(FxHashMap<(LinkId, FiberId), Vec<Rider>>);
-
-/// A lightpath, with its hop in this fiber.
-type Rider = (Hop, Arc<Lightpath>);
-
-impl Limited {
-    pub fn insert(&mut self, path: &Lightpath) {
-        if path.modulation.is_some() {
-            let shared = Arc::new(path.clone());
-            for &hop in &path.hops {
-                self.0
-                    .entry((hop.link, hop.fiber))
-                    .or_default()
-                    .push((hop, shared.clone()));
-            }
-        }
-    }
-
-    pub fn remove(&mut self, path: &Lightpath) {
-        for hop in &path.hops {
-            if let Some(lit) = self.0.get_mut(&(hop.link, hop.fiber)) {
-                lit.retain(|(theirs, other)| theirs != hop || other.window != path.window);
-            }
-        }
-    }
-}
-
-type SlotNoise = SmallVec<[f64; 32]>;
-
-/// The noise in lit lightpaths, each worked out once. It holds while the spectrum does not change.
-#[derive(Default)]
-pub struct KnownNoise(FxHashMap<(Hop, Window), SlotNoise>);
-
-fn worst(noise: &[f64]) -> f64 {
-    noise.iter().copied().fold(0.0, f64::max)
+/// One lit neighbour on one hop.
+struct Neighbour {
+    leak: f64,
+    /// Its lit slots, within the part of a window that is looked at.
+    slots: u64,
 }
 
 impl Spectrum {
     /// The share of power that leaks between two hops, in the slots that both light.
     pub fn leak(&self, hop: Hop, other: Hop) -> f64 {
-        let (network, link) = (self.network(), self.network().link(hop.link));
-        if !hop.shares_fiber(other) || !link.layout.are_neighbours(hop.core, other.core) {
-            0.0
-        } else if hop.direction == other.direction {
-            network.physics.leak_along(link.length)
+        let load = self.link(hop.link);
+        if hop.shares_fiber(other) && load.layout().are_neighbours(hop.core, other.core) {
+            load.noise()
+                .leak(hop.direction == other.direction, Sources::Fiber)
         } else {
-            network.physics.leak_against(link.length)
+            0.0
         }
-    }
-
-    fn slot_noise(&self, hops: &[Hop], window: Window) -> SlotNoise {
-        let mut noise = SlotNoise::from_elem(0.0, window.width());
-        for &hop in hops {
-            let load = self.link(hop.link);
-            let mut leaks = [None; 2];
-            for core in load.layout().core_ids() {
-                let place = load.place_of(hop.fiber, core);
-                let Some(direction) = load.direction(place) else {
-                    continue;
-                };
-                let lit = load.lit_slots(place);
-                if load.layout().are_neighbours(hop.core, core) && bits::count_in(lit, window) > 0 {
-                    let other = Hop {
-                        direction,
-                        core,
-                        ..hop
-                    };
-                    let leak =
-                        *leaks[direction.index()].get_or_insert_with(|| self.leak(hop, other));
-                    for (sum, slot) in noise.iter_mut().zip(window.slots()) {
-                        *sum += if bits::contains(lit, slot) { leak } else { 0.0 };
-                    }
-                }
-            }
-        }
-        noise
     }
 
     /// The worst slot's sum over `hops`, as a share of the signal's power.
-    pub fn noise(&self, hops: &[Hop], window: Window) -> f64 {
-        worst(&self.slot_noise(hops, window))
+    pub fn crosstalk_of(&self, hops: &[Hop], window: Window, sources: Sources) -> f64 {
+        let mut worst = 0.0;
+        for start in window.slots().step_by(64) {
+            let part = Window::new(start, (window.end() - start).min(64));
+            let (mut neighbours, mut rises) = (SmallVec::<[Neighbour; 24]>::new(), 0);
+            for &hop in hops {
+                let load = self.link(hop.link);
+                for (direction, lit) in load.lit_neighbours(hop) {
+                    let slots = bits::extract(lit, part);
+                    if slots != 0 {
+                        let leak = load.noise().leak(direction == hop.direction, sources);
+                        neighbours.push(Neighbour { leak, slots });
+                        rises |= slots & !(slots << 1);
+                    }
+                }
+            }
+            // The sum rises only in a slot where some neighbour's light begins.
+            for slot in bits::members_of(rises) {
+                let lit = neighbours.iter().filter(|it| it.slots >> slot & 1 == 1);
+                worst = f64::max(worst, lit.map(|it| it.leak).sum());
+            }
+        }
+        worst
     }
 
-    fn is_within_limit(&self, path: &Lightpath, noise: f64) -> bool {
-        let limit = path
-            .modulation
-            .map(|id| self.network().physics.modulation(id).max_crosstalk_db);
-        // The allowance keeps a sum that meets its limit exactly on the right side of it.
-        limit
-            .zip(decibels(noise))
-            .is_none_or(|(limit, level)| level <= limit + 1e-9)
-    }
-
-    /// Whether lighting `window` on `hops` leaves every lit lightpath within its limit.
-    pub fn spares_the_lit(&self, hops: &[Hop], window: Window, known: &mut KnownNoise) -> bool {
-        hops.iter().all(|&hop| {
-            let lit = self
-                .limited
-                .0
-                .get(&(hop.link, hop.fiber))
-                .into_iter()
-                .flatten();
-            let mut exposed = lit.filter(|(theirs, other)| {
-                other.window.overlap(window) > 0 && self.leak(*theirs, hop) > 0.0
+    /// None for a lightpath that is held to no limit.
+    pub(super) fn limit_of(&self, path: &Lightpath) -> Option<Limit> {
+        let physics = &self.network().physics;
+        let format = physics.modulation(path.modulation?);
+        if let Some(budget) = physics.noise_budget(format) {
+            let line = path
+                .hops
+                .iter()
+                .map(|hop| self.link(hop.link).noise().line());
+            return Some(Limit {
+                crosstalk: budget - line.sum::<f64>(),
+                sources: Sources::FiberAndDevices,
             });
-            exposed.all(|(_, other)| {
-                let pairs = other
-                    .hops
-                    .iter()
-                    .flat_map(|&a| hops.iter().map(move |&b| (a, b)));
-                let added: f64 = pairs.map(|(theirs, ours)| self.leak(theirs, ours)).sum();
-                let noise = known.0.entry((other.hops[0], other.window));
-                let noise = noise.or_insert_with(|| self.slot_noise(&other.hops, other.window));
-                let shared = &noise[window.start().saturating_sub(other.window.start())..]
-                    [..other.window.overlap(window)];
-                self.is_within_limit(other, worst(shared) + added)
-            })
+        }
+        (physics.enforce == Enforce::Crosstalk).then(|| Limit {
+            crosstalk: from_decibels(format.max_crosstalk_db + ALLOWANCE_DB),
+            sources: Sources::Fiber,
         })
     }
 
-    /// Runs `work` as if a demand's first leg were lit. The legs share no link, but one lightpath
-    /// may lie beside both, so under `enforce` the second must reckon with the first.
+    /// Whether a lightpath, lit or dark, is within its own limit among the light around it.
+    pub fn keeps_its_limit(&self, path: &Lightpath) -> bool {
+        self.limit_of(path).is_none_or(|limit| {
+            limit.is_beyond_neighbours(&self.links, path)
+                || self.crosstalk_of(&path.hops, path.window, limit.sources) <= limit.crosstalk
+        })
+    }
+
+    /// Whether a dark lightpath may be lit: it, and every lit one, would keep its limit.
+    #[inline]
+    pub fn tolerates(&self, path: &Lightpath) -> bool {
+        !self.network().physics.has_limits()
+            || self.keeps_its_limit(path) && self.headroom.has_room_for(&self.links, path)
+    }
+
+    /// As `tolerates`, for all of a demand's lightpaths together. They must fit.
+    pub fn tolerates_all(&mut self, light: &Light) -> bool {
+        if !self.network().physics.has_limits() {
+            return true;
+        }
+        self.tolerates_together(&mut light.paths())
+    }
+
+    /// As `tolerates`, for lightpaths that fit and share no link.
+    pub fn tolerates_together<'a>(
+        &mut self,
+        paths: &mut impl Iterator<Item = &'a Lightpath>,
+    ) -> bool {
+        paths.next().is_none_or(|path| {
+            let path_alone = std::slice::from_ref(path);
+            self.tolerates(path) && self.beside_leg(path_alone, |it| it.tolerates_together(paths))
+        })
+    }
+
+    /// Runs `work` as if part of a demand's light were lit. The rest shares no link with it, but one
+    /// lightpath may lie beside both, and its limit must hold against the two together.
     pub fn beside_leg<T>(&mut self, leg: &[Lightpath], work: impl FnOnce(&mut Self) -> T) -> T {
-        if !self.network().physics.enforce {
+        if !leg
+            .iter()
+            .any(|path| self.headroom.is_used_by(&self.links, path))
+        {
             return work(self);
         }
         leg.iter().for_each(|path| self.light(path));
@@ -145,30 +121,9 @@ impl Spectrum {
         result
     }
 
-    /// As `tolerates`, for all of a demand's lightpaths together. They must fit.
-    pub fn tolerates_all(&mut self, light: &Light) -> bool {
-        if !self.network().physics.enforce {
-            return true;
-        }
-        let mut lit = 0;
-        for path in light.paths() {
-            if !self.tolerates(path) {
-                break;
-            }
-            self.light(path);
-            lit += 1;
-        }
-        light.paths().take(lit).for_each(|path| self.darken(path));
-        lit == light.paths().count()
-    }
-
-    /// Whether `enforce` lets a dark lightpath be lit.
-    pub fn tolerates(&self, path: &Lightpath) -> bool {
-        !self.network().physics.enforce || self.keeps_all_limits(path, &mut KnownNoise::default())
-    }
-
-    pub fn keeps_all_limits(&self, path: &Lightpath, known: &mut KnownNoise) -> bool {
-        self.is_within_limit(path, self.noise(&path.hops, path.window))
-            && self.spares_the_lit(&path.hops, path.window, known)
+    /// The slots in which this hop alone would push a lit lightpath past its limit, in several sets.
+    #[inline]
+    pub fn exhausted_slots(&self, hop: Hop) -> impl Iterator<Item = &[u64]> {
+        self.headroom.exhausted_slots(&self.links, hop)
     }
 }

@@ -1,24 +1,27 @@
-//! Power coupling between cores, and the modulation formats that must survive it.
+//! The `[physics]` settings, and what they ask of each format.
 
-use super::{Km, ModulationId};
+use super::{Impairment, Km, Modulation, ModulationId, Word, from_decibels};
 
-#[derive(Clone, Debug, PartialEq)]
-pub struct Modulation {
-    pub name: String,
-    pub gbps_per_slot: f64,
-    pub reach: Km,
-    pub max_crosstalk_db: f64,
+/// Keeps a figure that meets its limit exactly on the right side of it.
+pub const ALLOWANCE_DB: f64 = 1e-9;
+
+/// Which limit the assigner holds every lightpath with a modulation to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Enforce {
+    /// Reach alone. Crosstalk is only reported.
+    Off,
+    /// Reach, and the format's crosstalk limit.
+    Crosstalk,
+    /// A GSNR margin of 0 or more, in place of both.
+    Gsnr,
 }
 
-impl Modulation {
-    pub fn slots_for(&self, gbps: f64) -> usize {
-        // Without the allowance, 0.3 / 0.1 would ask for a slot too many.
-        ((gbps / self.gbps_per_slot - 1e-9).ceil() as usize).max(1)
-    }
-
-    pub fn reaches(&self, length: Km) -> bool {
-        length.metres() <= self.reach.metres()
-    }
+impl Word for Enforce {
+    const ALL: &'static [(&'static str, Self)] = &[
+        ("false", Self::Off),
+        ("true", Self::Crosstalk),
+        ("gsnr", Self::Gsnr),
+    ];
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -27,35 +30,35 @@ pub struct Physics {
     pub loss_db_per_km: f64,
     pub backscatter_per_km: f64,
     pub span: Km,
-    pub enforce: bool,
-    /// Densest first.
+    pub noise_figure_db: f64,
+    pub dispersion_ps_nm_km: f64,
+    pub gamma_per_w_km: f64,
+    /// None is each link's best power.
+    pub launch_dbm: Option<f64>,
+    pub system_margin_db: f64,
+    pub add_drop_osnr_db: Option<f64>,
+    pub device_crosstalk_db: Option<f64>,
+    pub enforce: Enforce,
+    /// The modulations, densest first, and after them the transceivers' modes.
     pub modulations: Vec<Modulation>,
 }
 
 impl Default for Physics {
     fn default() -> Self {
-        let formats = [
-            ("16QAM", 50.0, 1200.0, -25.0),
-            ("8QAM", 37.5, 2400.0, -21.0),
-            ("QPSK", 25.0, 4800.0, -18.5),
-            ("BPSK", 12.5, 9600.0, -14.0),
-        ];
-        let modulations =
-            formats.map(
-                |(name, gbps_per_slot, reach, max_crosstalk_db)| Modulation {
-                    name: name.into(),
-                    gbps_per_slot,
-                    reach: Km(reach),
-                    max_crosstalk_db,
-                },
-            );
         Self {
             coupling_per_km: 1e-7,
             loss_db_per_km: 0.2,
             backscatter_per_km: 5.81e-5,
             span: Km(100.0),
-            enforce: false,
-            modulations: modulations.into(),
+            noise_figure_db: 5.5,
+            dispersion_ps_nm_km: 16.7,
+            gamma_per_w_km: 1.27,
+            launch_dbm: None,
+            system_margin_db: 0.0,
+            add_drop_osnr_db: None,
+            device_crosstalk_db: None,
+            enforce: Enforce::Off,
+            modulations: Modulation::defaults(),
         }
     }
 }
@@ -75,17 +78,62 @@ impl Physics {
             .find(|&id| super::text::fold(&self.modulation(id).name) == name)
     }
 
-    /// The share of power that leaks in from one neighbour that runs the same way.
-    pub fn leak_along(&self, length: Km) -> f64 {
-        self.coupling_per_km * length.0
+    #[inline]
+    pub fn has_transceivers(&self) -> bool {
+        let last = self.modulations.last();
+        last.is_some_and(|format| format.transceiver.is_some())
     }
 
-    /// The same for a neighbour that runs the opposite way: Rayleigh backscatter, span by span.
-    pub fn leak_against(&self, length: Km) -> f64 {
-        let spans = (length.0 / self.span.0).ceil().max(1.0);
-        let span = length.0 / spans;
-        let alpha = self.loss_db_per_km * std::f64::consts::LN_10 / 10.0;
-        let path = (alpha * span).sinh() / alpha - span * (-alpha * span).exp();
-        spans * self.backscatter_per_km / alpha * self.coupling_per_km * path
+    /// Whether light in one core can keep a lightpath out of another.
+    #[inline]
+    pub fn has_limits(&self) -> bool {
+        self.enforce != Enforce::Off || self.has_transceivers()
+    }
+
+    /// Whether GSNR decides the format of a demand that names none.
+    #[inline]
+    pub fn chooses_by_gsnr(&self) -> bool {
+        self.enforce == Enforce::Gsnr || self.has_transceivers()
+    }
+
+    /// How a lightpath fails its limit, to follow "would".
+    pub fn limit_words(&self) -> &'static str {
+        if self.chooses_by_gsnr() {
+            "fall below the GSNR that its format needs"
+        } else {
+            "pass its crosstalk limit"
+        }
+    }
+
+    /// The least GSNR of a lightpath in this format, system margin included. None where the format
+    /// is held to its reach instead.
+    #[inline]
+    pub fn gsnr_floor_db(&self, format: &Modulation) -> Option<f64> {
+        let applies = self.enforce == Enforce::Gsnr || format.transceiver.is_some();
+        let required = format.required_snr_db.filter(|_| applies)?;
+        Some(required + self.system_margin_db)
+    }
+
+    /// The most noise that links and neighbours may add to a lightpath in this format. None where
+    /// the format is held to its reach instead.
+    #[inline]
+    pub fn noise_budget(&self, format: &Modulation) -> Option<f64> {
+        let floor_db = self.gsnr_floor_db(format)?;
+        Some(from_decibels(ALLOWANCE_DB - floor_db) - self.add_drop_noise())
+    }
+
+    /// The most that a route may have of each impairment for this format to work over it.
+    #[inline]
+    pub fn reach(&self, format: &Modulation) -> Impairment {
+        match self.noise_budget(format) {
+            Some(noise) => Impairment {
+                noise,
+                ..Impairment::ANY
+            },
+            None => Impairment {
+                metres: format.reach.metres(),
+                ..Impairment::ANY
+            },
+        }
     }
 }

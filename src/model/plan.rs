@@ -13,7 +13,7 @@ pub struct Totals {
     pub crosstalk: u64,
     /// Each link's km times its fibers.
     pub fiber_km: Amount,
-    /// Each link's cost times its fibers beyond the installed ones.
+    /// Each link's cost times its fibers beyond the installed ones, and all transceivers.
     pub cost: Amount,
 }
 

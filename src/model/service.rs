@@ -1,7 +1,9 @@
 //! Whether light satisfies a demand. The assigner, the optimizer, reconciling and `check` all ask
 //! here, so a rule about one demand's own light has no other home.
 
-use super::{Demand, Leg, Light, Lightpath, Network, Pin, Protection, Segments, Size};
+use super::{
+    Demand, Leg, Light, Lightpath, ModulationId, Network, Pin, Protection, Segments, Size,
+};
 
 /// How light fails its demand. The text follows the demand's id, or "it".
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -16,6 +18,12 @@ pub enum Violation {
     Format,
     #[error("is longer than its format's reach")]
     Reach,
+    #[error("has too little GSNR for its format, even without crosstalk")]
+    Gsnr,
+    #[error("changes core at a node where `core_change` is false")]
+    CoreChange,
+    #[error("is regenerated at a node that does not have `regenerate = true`")]
+    Regenerator,
     #[error("touches what it must avoid")]
     Avoid,
     #[error("does not pass its `via` nodes in order")]
@@ -28,6 +36,8 @@ pub enum Violation {
     SharedLink,
     #[error("shares a node with its backup")]
     SharedNode,
+    #[error("shares a risk with its backup")]
+    SharedRisk,
 }
 
 fn require(holds: bool, violation: Violation) -> Result<(), Violation> {
@@ -45,7 +55,14 @@ impl Light {
             (Some(by), Some(backup)) => {
                 let is_apart = |by| self.working.is_disjoint_from(backup, network, by);
                 require(is_apart(Protection::Link), Violation::SharedLink)?;
-                require(is_apart(by), Violation::SharedNode)
+                require(
+                    !by.covers_nodes() || is_apart(Protection::Node),
+                    Violation::SharedNode,
+                )?;
+                require(
+                    !by.covers_risks() || is_apart(Protection::Risk),
+                    Violation::SharedRisk,
+                )
             }
             _ => Err(Violation::Legs),
         }
@@ -73,8 +90,39 @@ impl Segments {
             rules.pin(leg).is_none_or(|pin| self.is_at(pin)),
             Violation::Pin,
         )?;
-        self.iter()
-            .try_for_each(|path| carries(network, demand, leg, path))
+        self.can_be_built(network)?;
+        self.iter().enumerate().try_for_each(|(index, path)| {
+            carries(
+                network,
+                demand,
+                rules.modulation_of_segment(leg, index),
+                path,
+            )
+        })
+    }
+
+    /// The rules that hold whatever the demand is: reach, core continuity and regenerator sites.
+    pub fn can_be_built(&self, network: &Network) -> Result<(), Violation> {
+        let mut regenerators = self
+            .iter()
+            .skip(1)
+            .filter_map(|it| it.nodes(network).next());
+        require(
+            regenerators.all(|node| network.regenerates(node)),
+            Violation::Regenerator,
+        )?;
+        for path in self.iter() {
+            require(
+                path.forbidden_core_change(network).is_none(),
+                Violation::CoreChange,
+            )?;
+            let Some(id) = path.modulation else { continue };
+            let reach = network.physics.reach(network.physics.modulation(id));
+            let route = path.impairment(network);
+            require(route.metres <= reach.metres, Violation::Reach)?;
+            require(route.noise <= reach.noise, Violation::Gsnr)?;
+        }
+        Ok(())
     }
 
     /// Each hop begins where the last one ended, and no node is passed twice.
@@ -90,9 +138,18 @@ impl Segments {
     fn is_at(&self, pin: &Pin) -> bool {
         let cores = self.hops().map(|hop| (hop.fiber, hop.core));
         let starts_at = |start| self.iter().all(|path| path.window.start() == start);
+        let is_split_as_pinned = pin.segments.is_empty()
+            || pin.segments.len() == self.len()
+                && pin.segments.iter().zip(self.iter()).all(|(pinned, path)| {
+                    pinned.hops.len() == path.hops.len()
+                        && pinned
+                            .start
+                            .is_none_or(|start| start == path.window.start())
+                });
         self.hops()
             .map(|hop| hop.step())
             .eq(pin.route.iter().copied())
+            && is_split_as_pinned
             && pin.start.is_none_or(starts_at)
             && pin
                 .cores
@@ -106,7 +163,7 @@ impl Segments {
 fn carries(
     network: &Network,
     demand: &Demand,
-    leg: Leg,
+    named: Option<ModulationId>,
     path: &Lightpath,
 ) -> Result<(), Violation> {
     let format = path.modulation.map(|id| network.physics.modulation(id));
@@ -114,11 +171,7 @@ fn carries(
         Size::Slots(slots) => slots == path.used_slots(),
         Size::Gbps(gbps) => format.is_some_and(|it| it.slots_for(gbps) <= path.used_slots()),
     };
-    require(
-        format.is_none_or(|it| it.reaches(path.length(network))),
-        Violation::Reach,
-    )?;
-    let named = demand.rules().modulation_for(leg);
+
     require(
         named.is_none() || named == path.modulation,
         Violation::Format,

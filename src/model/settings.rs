@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Layout;
+use super::{Layout, Pattern};
 
 /// A setting with a fixed set of spellings, the same in files, flags and output.
 pub trait Word: Copy + PartialEq + 'static {
@@ -97,6 +97,8 @@ pub struct FiberSettings {
     pub weights: [u32; 3],
     /// The lower edge of slot 1.
     pub start_thz: f64,
+    /// Taken in turn by each link's fibers 1, 2, 3 and so on. With none, every core is free.
+    pub directions: Vec<Pattern>,
 }
 
 impl Default for FiberSettings {
@@ -109,6 +111,7 @@ impl Default for FiberSettings {
             slots: 320,
             weights,
             start_thz: 191.3,
+            directions: Vec::new(),
         }
     }
 }
@@ -121,6 +124,8 @@ pub struct AssignerSettings {
     pub route_metric: RouteMetric,
     pub disjoint_routes: bool,
     pub guard_slots: usize,
+    /// Whether a lightpath may change its core number at the nodes that do not say.
+    pub core_change: bool,
 }
 
 impl Default for AssignerSettings {
@@ -132,6 +137,7 @@ impl Default for AssignerSettings {
             route_metric: RouteMetric::Hops,
             disjoint_routes: false,
             guard_slots: 0,
+            core_change: true,
         }
     }
 }

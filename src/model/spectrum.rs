@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
-use super::noise::Limited;
+use super::headroom::Headroom;
 use super::vector::accelerated;
-use super::{FiberId, Hop, Light, Lightpath, LinkId, LinkLoad, Mode, Network, Step, Totals};
+use super::{
+    CoreId, FiberId, Hop, Light, Lightpath, LinkId, LinkLoad, Mode, Network, Step, Totals,
+};
 
 /// Why a lightpath cannot be lit as it stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,7 +15,10 @@ pub enum Conflict {
     NoSuchCore(Hop),
     Reserved(Hop),
     AgainstFiber(Hop),
+    AgainstPattern(Hop),
     AgainstCore(Hop),
+    /// This hop has another core number than the one before it, across a node that forbids that.
+    CoreChange(Hop),
     Taken(Hop),
 }
 
@@ -23,6 +28,11 @@ impl Conflict {
             Self::OutsideBand => {
                 return format!("it reaches past the band's {} slots", network.fiber.slots);
             }
+            Self::CoreChange(hop) => {
+                let node = network.node_name(network.tail(hop.step()));
+                return format!("it changes core at {node}, where `core_change` is false");
+            }
+            Self::AgainstPattern(hop) => (hop, "is fixed the other way by `directions`"),
             Self::NoSuchCore(hop) => (hop, "is more than the link may have"),
             Self::Reserved(hop) => (hop, "has these slots reserved"),
             Self::AgainstFiber(hop) => (hop, "runs the other way, as fibers are laid in pairs"),
@@ -42,10 +52,12 @@ impl Conflict {
 pub struct Spectrum {
     network: Arc<Network>,
     mode: Mode,
-    links: Vec<LinkLoad>,
+    pub(super) links: Vec<LinkLoad>,
     totals: Totals,
     may_lay: bool,
-    pub(super) limited: Limited,
+    has_continuity: bool,
+    /// Kept only in a network with limits on signal quality.
+    pub(super) headroom: Headroom,
 }
 
 impl Spectrum {
@@ -54,14 +66,14 @@ impl Spectrum {
             .links()
             .iter()
             .map(|link| LinkLoad::new(&network, link, mode.is_paired()));
-        let (links, limited) = (loads.collect(), Limited::default());
         Self {
+            links: loads.collect(),
+            has_continuity: network.has_continuity(),
             network,
             mode,
-            links,
             totals: Totals::default(),
             may_lay: true,
-            limited,
+            headroom: Headroom::default(),
         }
     }
 
@@ -100,10 +112,36 @@ impl Spectrum {
                 .max(1) as f64
     }
 
+    /// As `Network::has_continuity`, without a look at every node.
+    #[inline(always)]
+    pub fn has_continuity(&self) -> bool {
+        self.has_continuity
+    }
+
     /// The fiber that would be laid for this step, if one may be.
     pub fn new_fiber(&self, step: Step) -> Option<FiberId> {
-        self.may_lay
-            .then(|| self.link(step.link).lowest_free_fiber(step.direction))?
+        self.hop_in_new_fiber(step, None).map(|hop| hop.fiber)
+    }
+
+    /// The lowest fiber that may be laid and can carry this step, and in it the lowest such core.
+    /// `core` asks for one core number.
+    pub fn hop_in_new_fiber(&self, step: Step, core: Option<CoreId>) -> Option<Hop> {
+        let wanted = core.map_or(u64::MAX, |core| 1 << core.index());
+        let mut free = self
+            .may_lay
+            .then(|| self.link(step.link).free_fibers(step.direction))?;
+        let (fiber, cores) = free.find(|(_, cores)| cores & wanted != 0)?;
+        let lowest = (cores & wanted).trailing_zeros() as usize;
+        Some(Hop::new(step, fiber, CoreId::new(lowest)))
+    }
+
+    /// A bit for each core number that some new fiber could give this step.
+    pub fn cores_in_new_fibers(&self, step: Step) -> u64 {
+        if !self.may_lay {
+            return 0;
+        }
+        let free = self.link(step.link).free_fibers(step.direction);
+        free.fold(0, |all, (_, cores)| all | cores)
     }
 
     /// Keeps the fibers that exist now, even if they go dark, and lays no others.
@@ -143,7 +181,9 @@ impl Spectrum {
     pub fn check(&self, path: &Lightpath) -> Result<(), Conflict> {
         path.hops
             .iter()
-            .try_for_each(|&hop| self.link(hop.link).check(hop, path.window))
+            .try_for_each(|&hop| self.link(hop.link).check(hop, path.window))?;
+        let change = path.forbidden_core_change(&self.network);
+        change.map_or(Ok(()), |hop| Err(Conflict::CoreChange(hop)))
     }
 
     /// Lights every leg or none. The legs share no link, so they cannot clash with each other.
@@ -167,8 +207,10 @@ impl Spectrum {
         self.change_hops::<true>(path);
         self.totals.slots += path.used_slots() as u64;
         self.totals.wasted_slots += u64::from(path.wasted);
-        if self.network.physics.enforce {
-            self.limited.insert(path);
+        if self.network.physics.has_limits() {
+            self.totals.cost += path.transceiver_cost(&self.network);
+            let limit = self.limit_of(path);
+            self.headroom.light(&self.links, path, limit);
         }
     }
 
@@ -176,8 +218,9 @@ impl Spectrum {
         self.change_hops::<false>(path);
         self.totals.slots -= path.used_slots() as u64;
         self.totals.wasted_slots -= u64::from(path.wasted);
-        if self.network.physics.enforce {
-            self.limited.remove(path);
+        if self.network.physics.has_limits() {
+            self.totals.cost -= path.transceiver_cost(&self.network);
+            self.headroom.darken(&self.links, path);
         }
     }
 

@@ -1,9 +1,10 @@
 //! Gives cores to lightpaths that already have a route and a window.
 //!
-//! A lightpath may change core at every node, so each link is on its own. There, windows are
-//! intervals: taken from the lowest up, they need no more cores than overlap in any one slot.
+//! Where a lightpath may change core at every node, each link is on its own. There, windows are
+//! intervals: taken from the lowest up, they need no more cores than overlap in any one slot. Nodes
+//! that keep cores void that promise, and a lightpath may then find no core.
 
-use crate::model::{FiberId, Hop, Lightpath, ModulationId, Spectrum, Step, Window};
+use crate::model::{CoreId, FiberId, Hop, Lightpath, ModulationId, Spectrum, Step, Window};
 
 /// How many free cores are compared for their crosstalk.
 const CORES_COMPARED: usize = 20;
@@ -16,7 +17,8 @@ pub struct CoreAssignment {
 }
 
 impl CoreAssignment {
-    /// Call in order of the windows' starts. It then fails only around light that was there before.
+    /// Call in order of the windows' starts. It then fails only around light that was there
+    /// before, or at nodes that keep cores.
     pub fn seat(
         &self,
         spectrum: &Spectrum,
@@ -24,27 +26,49 @@ impl CoreAssignment {
         window: Window,
         modulation: Option<ModulationId>,
     ) -> Option<Lightpath> {
-        let hop = |&step: &Step| {
-            let load = spectrum.link(step.link);
-            let may_turn = load.cores_each_way()[step.direction.index()] < self.cores[step.index()];
-            let fibers = self.fibers[step.link.index()].iter();
-            fibers
-                .flat_map(|&fiber| {
-                    load.layout()
-                        .core_ids()
-                        .map(move |core| Hop::new(step, fiber, core))
-                })
-                .filter(|hop| {
-                    may_turn || load.direction(load.place_of(hop.fiber, hop.core)).is_some()
-                })
-                .filter(|&hop| load.check(hop, window).is_ok())
-                .take(CORES_COMPARED)
-                .min_by_key(|&hop| load.crosstalk(hop, window))
-        };
-        Some(Lightpath::new(
-            window,
-            modulation,
-            steps.iter().map(hop).collect::<Option<Vec<_>>>()?,
-        ))
+        let network = spectrum.network();
+        let mut path = Lightpath::new(window, modulation, []);
+        for section in steps.chunk_by(|_, &next| network.keeps_core(network.tail(next))) {
+            let quietest = |step, core| self.quietest(spectrum, step, window, core);
+            let crosstalk_on = |core| {
+                let hops = section
+                    .iter()
+                    .map(|&step| Some(quietest(step, Some(core))?.0));
+                Some((hops.sum::<Option<u64>>()?, core))
+            };
+            let cores = spectrum.link(section[0].link).layout().core_ids();
+            let core = match section {
+                [_] => None,
+                _ => Some(cores.filter_map(crosstalk_on).min()?.1),
+            };
+            for &step in section {
+                path.hops.push(quietest(step, core)?.1);
+            }
+        }
+        Some(path)
+    }
+
+    /// A free core for one step, with its crosstalk. `number` asks for one core number.
+    fn quietest(
+        &self,
+        spectrum: &Spectrum,
+        step: Step,
+        window: Window,
+        number: Option<CoreId>,
+    ) -> Option<(u64, Hop)> {
+        let (load, fibers) = (spectrum.link(step.link), &self.fibers[step.link.index()]);
+        let may_turn = load.bound_cores(fibers)[step.direction.index()] < self.cores[step.index()];
+        let cores = load
+            .layout()
+            .core_ids()
+            .filter(|&core| number.is_none_or(|it| it == core));
+        fibers
+            .iter()
+            .flat_map(|&fiber| cores.clone().map(move |core| Hop::new(step, fiber, core)))
+            .filter(|hop| may_turn || load.bound_direction(hop.fiber, hop.core).is_some())
+            .filter(|&hop| load.check(hop, window).is_ok())
+            .take(CORES_COMPARED)
+            .map(|hop| (load.crosstalk(hop, window), hop))
+            .min_by_key(|&(crosstalk, _)| crosstalk)
     }
 }

@@ -16,6 +16,7 @@ pub enum Bundled {
     Nsfnet,
     Cost239,
     N6s8,
+    Backbone,
 }
 
 impl Word for Bundled {
@@ -23,6 +24,7 @@ impl Word for Bundled {
         ("nsfnet", Self::Nsfnet),
         ("cost239", Self::Cost239),
         ("n6s8", Self::N6s8),
+        ("backbone", Self::Backbone),
     ];
 }
 
@@ -46,6 +48,7 @@ pub fn init(directory: &Path, from: Bundled) -> Result<(), Diagnostic> {
         Bundled::Nsfnet => files_of!("nsfnet"),
         Bundled::Cost239 => files_of!("cost239"),
         Bundled::N6s8 => files_of!("n6s8"),
+        Bundled::Backbone => files_of!("backbone"),
     };
     write_new(directory, &files)
 }

@@ -58,7 +58,10 @@ impl Move<'_> {
             if let Some(format) = path.modulation.map(|id| network.physics.modulation(id)) {
                 let is_too_narrow =
                     |gbps| record.reason.is_none() && format.slots_for(gbps) > path.window.width();
-                if !format.reaches(path.length(&network)) {
+                if !path
+                    .impairment(&network)
+                    .is_within(network.physics.reach(format))
+                {
                     return Err(format!("it is past the reach of {}", format.name));
                 } else if matches!(demand.size, Size::Gbps(gbps) if is_too_narrow(gbps)) {
                     return Err(format!("it has too few slots for {}", format.name));

@@ -70,7 +70,7 @@ impl Wanted {
             wanted.standing.insert(good.remove(blamed).0);
         }
         wanted.name_the_anonymous(&good, book);
-        if network.physics.enforce {
+        if network.physics.enforce != crate::model::Enforce::Off {
             wanted
                 .diagnostics
                 .extend(good.iter().filter_map(without_a_limit));

@@ -1,5 +1,6 @@
 //! The real program, as users and scripts meet it.
 
+mod buildable;
 mod cases;
 mod commands;
 mod console;

@@ -65,6 +65,34 @@ fn every_layout_keeps_its_shape() {
 }
 
 #[test]
+fn a_fixed_dark_core_differs_from_a_free_one() {
+    let scratch = Scratch::new("A-B", "[fiber]\ncores = 4\ndirections = '>><.'");
+    scratch.rows("x", "a,A,B,4");
+    let mut rig = Rig::new(scratch);
+    rig.shows("▶1").shows("▷2").shows("◁3").shows("·4");
+    rig.state.settings.ascii = true;
+    rig.shows(">1").shows(")2").shows("(3").shows(".4");
+}
+
+#[test]
+fn a_regenerated_demand_shows_each_segment_and_its_gsnr() {
+    let scratch = Scratch::new("A-B", "");
+    let network = crate::testing::network_text("A-B:1000 B-C:9000", "");
+    scratch.write(
+        "network.toml",
+        &crate::testing::with_node_keys(&network, "B:regenerate=true"),
+    );
+    scratch.rows("x", "a,A,C,100G");
+    Rig::new(scratch)
+        .press("2")
+        .shows("1-2+")
+        .press("Enter")
+        .shows("Segment 1, slots 1-2")
+        .shows("GSNR 16.1 dB · amps 17.8 · nonlin. 20.8")
+        .shows("Segment 2, slots 1-8");
+}
+
+#[test]
 fn an_empty_network_says_how_to_begin() {
     Rig::new(Scratch::new("", "name = 'new'"))
         .shows("To begin, declare")

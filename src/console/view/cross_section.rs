@@ -7,7 +7,7 @@ use ratatui::text::{Line, Span};
 use ratatui::widgets::Widget;
 use ratatui::widgets::canvas::{Canvas, Circle};
 
-use super::parts::{self, arrow, fitted};
+use super::parts::{self, arrow, core_sign, fitted, open_arrow};
 use crate::console::state::State;
 use crate::model::{Direction, FiberId, Layout, LinkId, LinkLoad};
 
@@ -122,10 +122,11 @@ impl Figure {
         }
         for (core, &(x, y)) in load.layout().core_ids().zip(&self.cells) {
             let direction = load.direction(load.place_of(fiber, core));
+            let sign = core_sign(load, fiber, core);
             let label = if self.has_numbers {
-                format!("{}{}", arrow(direction), core.number())
+                format!("{sign}{}", core.number())
             } else {
-                arrow(direction).into()
+                sign.into()
             };
             let x = i32::from(area.x + area.width / 2) + x
                 - i32::from(self.has_numbers && core.number() > 9);
@@ -261,7 +262,21 @@ pub fn legend(
         )
     };
     let pieces = Direction::BOTH.into_iter().zip([ends.b, ends.a]).map(piece);
-    let dark = (1, vec![Span::styled("· dark", state.theme.faint)]);
+    let has_fixed_dark = load.is_some_and(|load| {
+        let mut cores = load
+            .fibers()
+            .flat_map(|fiber| load.layout().core_ids().map(move |core| (fiber, core)));
+        cores.any(|(fiber, core)| {
+            load.fixed_direction(fiber, core).is_some()
+                && load.direction(load.place_of(fiber, core)).is_none()
+        })
+    });
+    let dark = if has_fixed_dark {
+        "▷◁ dark, fixed  · free"
+    } else {
+        "· dark"
+    };
+    let dark = (1, vec![Span::styled(dark, state.theme.faint)]);
     match area.height {
         1 => parts::lines(
             [fitted(
@@ -272,6 +287,17 @@ pub fn legend(
             area,
             buffer,
         ),
-        _ => parts::lines(pieces.map(|piece| piece.1.into()), area, buffer),
+        _ => {
+            let line = |(piece, way)| {
+                let key = format!("{} dark, fixed", open_arrow(way));
+                let key = has_fixed_dark.then(|| (1, vec![Span::styled(key, state.theme.faint)]));
+                fitted(
+                    [piece].into_iter().chain(key).collect(),
+                    "   ",
+                    area.width.into(),
+                )
+            };
+            parts::lines(pieces.zip(Direction::BOTH).map(line), area, buffer)
+        }
     }
 }

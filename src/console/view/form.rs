@@ -104,9 +104,9 @@ fn preview_lines(
         match light {
             Ok(light) => {
                 for path in light.paths() {
-                    let format = path.modulation.map_or(String::new(), |id| {
-                        format!(" · {}", network.physics.modulation(id).name)
-                    });
+                    let format = path
+                        .format_text(network)
+                        .map_or(String::new(), |it| format!(" · {it}"));
                     lines.push(format!("  {}", path.route_text(network)).into());
                     lines.push(Line::styled(
                         format!(

@@ -288,7 +288,7 @@ fn attention(state: &State) -> Vec<Piece> {
     pieces.extend(
         state
             .worst
-            .margin_db
+            .least_margin_db()
             .map(|least| (spare, labelled(state, "Margin", level(least), style))),
     );
     pieces

@@ -8,12 +8,12 @@ use ratatui::text::{Line, Span};
 use super::links::how_to_begin;
 use super::parts::{self, arrow, fitted, padded};
 use super::table::{Table, title};
-use crate::analysis::signal::{Channel, Signal};
+use crate::analysis::signal::{Channel, Noise, Signal};
 use crate::console::columns::{self, standing_span};
 use crate::console::keys::Action;
 use crate::console::state::{Scope, State};
 use crate::model::text::{counted, figure, grouped, listed};
-use crate::model::{Hop, Leg, Lightpath};
+use crate::model::{Hop, Leg, Lightpath, Protection, Role, Word};
 use crate::workspace::{self, Record};
 
 pub fn list_title(state: &State) -> String {
@@ -47,16 +47,44 @@ pub fn list(state: &State, area: Rect, buffer: &mut Buffer) {
     .draw(state, inner, buffer);
 }
 
-fn path_lines(state: &State, leg: Leg, path: &Lightpath, width: usize) -> Vec<Line<'static>> {
-    let (network, spectrum, theme) = (state.network(), &state.snapshot.spectrum, &state.theme);
-    let (channel, signal) = (
-        Channel::of(network, path.window),
-        Signal::of(spectrum, path),
-    );
-    let role = if leg == Leg::Backup {
-        "Backup, slots"
+/// The GSNR, and the ratio that each noise would leave by itself.
+fn gsnr_line(state: &State, noise: &Noise, width: usize) -> Line<'static> {
+    let level = |noise| Noise::ratio_db(noise).map(|ratio| format!("{ratio:.1}"));
+    let names = if width < 84 {
+        ["amps", "nonlin.", "xtalk", "add/drop"]
     } else {
-        "Slots"
+        ["amplifiers", "nonlinearity", "crosstalk", "add/drop"]
+    };
+    let parts = [
+        noise.amplifiers,
+        noise.nonlinearity,
+        noise.crosstalk,
+        noise.add_drop,
+    ];
+    let parts = (0..)
+        .zip(names.into_iter().zip(parts))
+        .filter_map(|(spare, (name, part))| {
+            Some((
+                spare,
+                vec![Span::styled(
+                    format!("{name} {}", level(part)?),
+                    state.theme.faint,
+                )],
+            ))
+        });
+    let total = level(noise.total()).map(|gsnr| (0, vec![format!("GSNR {gsnr} dB").into()]));
+    fitted(total.into_iter().chain(parts).collect(), " · ", width)
+}
+
+fn path_lines(state: &State, role: Role, path: &Lightpath, width: usize) -> Vec<Line<'static>> {
+    let (network, spectrum, theme) = (state.network(), &state.snapshot.spectrum, &state.theme);
+    let (channel, noise) = (Channel::of(network, path.window), Noise::of(spectrum, path));
+    let signal = Signal::with_noise(spectrum, path, &noise);
+    let role = match (role.leg, role.segment) {
+        (Leg::Working, None) => "Slots".into(),
+        (Leg::Working, Some(segment)) => format!("Segment {segment}, slots"),
+        (Leg::Backup, None) => "Backup, slots".into(),
+        (Leg::Backup, Some(segment)) => format!("Backup segment {segment}, slots"),
     };
     let window = [
         (0, format!("{role} {}", path.window)),
@@ -66,15 +94,14 @@ fn path_lines(state: &State, leg: Leg, path: &Lightpath, width: usize) -> Vec<Li
     ];
     let quality = [
         Some(format!("{} km", figure(path.length(network).0, 0)).into()),
-        path.modulation
-            .map(|id| network.physics.modulation(id).name.clone().into()),
+        path.format_text(network).map(Span::from),
         Some(
             signal
                 .crosstalk_db
                 .map_or("no crosstalk".into(), |level| format!("{level:.1} dB"))
                 .into(),
         ),
-        signal.margin_db.map(|it| {
+        signal.least_margin_db().map(|it| {
             Span::styled(
                 format!("margin {it:.1} dB"),
                 if signal.is_past_limit() {
@@ -118,14 +145,15 @@ fn path_lines(state: &State, leg: Leg, path: &Lightpath, width: usize) -> Vec<Li
             width,
         ),
         fitted(
-            quality
+            [1, 0, 2, 0]
                 .into_iter()
-                .flatten()
-                .map(|span| (0, vec![span]))
+                .zip(quality)
+                .filter_map(|(spare, span)| Some((spare, vec![span?])))
                 .collect(),
             " · ",
             width,
         ),
+        gsnr_line(state, &noise, width),
     ];
     facts.into_iter().chain(path.hops.iter().map(hop)).collect()
 }
@@ -167,8 +195,10 @@ fn remarks(state: &State, record: &Record) -> Vec<Line<'static>> {
     let lists = [("via", nodes(&rules.via)), ("avoids", avoided.concat())]
         .into_iter()
         .filter(|it| !it.1.is_empty());
+    let protection = rules.protect.filter(|&by| by != Protection::Link);
     let asked = lists
         .map(|(rule, names)| format!("{rule} {}", listed(names, 9)))
+        .chain(protection.map(|by| format!("{}-disjoint", by.word())))
         .chain(record.demand.is_pinned().then(|| "pinned".into()));
     let asked: Vec<_> = asked
         .chain(record.demand.note.as_deref().map(String::from))
@@ -187,7 +217,7 @@ fn remarks(state: &State, record: &Record) -> Vec<Line<'static>> {
             format!(
                 "After the cut: {}, slots {}",
                 it.route_text(network),
-                it[0].window
+                it.windows_text()
             ),
             state.theme.accent,
         )
@@ -226,9 +256,9 @@ fn details(state: &State, record: &Record, area: Rect, buffer: &mut Buffer) {
     let [top, rest] =
         Layout::vertical([Constraint::Length(height as u16), Constraint::Fill(1)]).areas(inner);
     parts::wrapped(remarks, top, buffer);
-    let legs = record.light.iter().flat_map(|light| light.legs());
+    let legs = record.light.iter().flat_map(|light| light.roles());
     let mut lines: Vec<_> = legs
-        .flat_map(|(leg, path)| path_lines(state, leg, path, width))
+        .flat_map(|(role, path)| path_lines(state, role, path, width))
         .collect();
     if let Some(last) = usize::from(rest.height)
         .checked_sub(1)
@@ -272,7 +302,7 @@ pub fn draw(state: &State, area: Rect, buffer: &mut Buffer) {
     };
     let lines = record
         .paths()
-        .map(|path| 2 + path.hops.len())
+        .map(|path| 3 + path.hops.len())
         .sum::<usize>()
         + 2 * remarks(state, record).len()
         + 2;

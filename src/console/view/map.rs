@@ -263,8 +263,12 @@ pub fn draw(state: &State, area: Rect, buffer: &mut Buffer) {
         false => Frame::around(state.spots.iter().copied(), extent / 1000.0, inner),
     };
     draw_links(state, &frame, buffer);
-    for (path, glyph) in paths().zip(["•", "+"]) {
-        for link in path.hops.iter().map(|hop| network.link(hop.link)) {
+    let legs = record
+        .iter()
+        .flat_map(|it| &it.light)
+        .flat_map(|it| it.whole_legs());
+    for ((_, leg), glyph) in legs.zip(["•", "+"]) {
+        for link in leg.hops().map(|hop| network.link(hop.link)) {
             let cells = frame.trace(state.spots[link.a.index()], state.spots[link.b.index()]);
             cells.for_each(|at| buffer.set_string(at.x, at.y, glyph, state.theme.accent.bold()));
         }

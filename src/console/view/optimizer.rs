@@ -10,7 +10,7 @@ use super::parts::{self, bar, padded};
 use crate::console::jobs::Offer;
 use crate::console::state::{Optimizer, State};
 use crate::model::text::{counted, grouped, percent_change};
-use crate::model::{Lightpath, Totals};
+use crate::model::{Segments, Totals};
 use crate::workspace::Proposal;
 
 fn offer_lines(
@@ -85,7 +85,7 @@ fn offer_lines(
 }
 
 /// Each lightpath that would move, by id, from where to where.
-fn moves(proposal: &Proposal) -> Vec<(&str, &Lightpath, &Lightpath)> {
+fn moves(proposal: &Proposal) -> Vec<(&str, &Segments, &Segments)> {
     match &proposal.improvement.moves {
         Some(moves) => moves
             .iter()
@@ -93,9 +93,11 @@ fn moves(proposal: &Proposal) -> Vec<(&str, &Lightpath, &Lightpath)> {
             .collect(),
         None => {
             let legs = proposal.moved().flat_map(|(it, new)| {
-                it.paths()
-                    .zip(new.paths())
-                    .map(|(from, to)| (&*it.demand.id, from, to))
+                it.light
+                    .iter()
+                    .flat_map(|old| old.whole_legs())
+                    .zip(new.whole_legs())
+                    .map(|((_, from), (_, to))| (&*it.demand.id, from, to))
             });
             legs.filter(|(_, from, to)| from != to).collect()
         }
@@ -194,8 +196,8 @@ pub fn draw(state: &State, over: Rect, buffer: &mut Buffer) {
             row([
                 grouped(index + 1),
                 id.to_string(),
-                from.window.to_string(),
-                to.window.to_string(),
+                from.windows_text(),
+                to.windows_text(),
                 format!("{}, {route}", to.cores_text()),
             ])
         });

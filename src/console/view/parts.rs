@@ -10,8 +10,8 @@ use unicode_segmentation::UnicodeSegmentation;
 use unicode_width::UnicodeWidthStr;
 
 use crate::console::state::State;
-use crate::model::Direction;
 use crate::model::text::printable;
+use crate::model::{CoreId, Direction, FiberId, LinkLoad};
 
 /// At most `width` columns, with a mark where it was cut.
 pub fn cut(line: Line<'_>, width: usize) -> Line<'static> {
@@ -148,6 +148,22 @@ pub fn level(level: Option<f64>) -> String {
 
 pub fn arrow(direction: Option<Direction>) -> &'static str {
     direction.map_or("·", |direction| ["▶", "◀"][direction.index()])
+}
+
+/// For a dark core that is built to run this way.
+pub fn open_arrow(direction: Direction) -> &'static str {
+    ["▷", "◁"][direction.index()]
+}
+
+/// Tells lit from dark, and a dark core that is fixed from a free one.
+pub fn core_sign(load: &LinkLoad, fiber: FiberId, core: CoreId) -> &'static str {
+    match (
+        load.direction(load.place_of(fiber, core)),
+        load.fixed_direction(fiber, core),
+    ) {
+        (None, Some(fixed)) => open_arrow(fixed),
+        (lit, _) => arrow(lit),
+    }
 }
 
 /// Text being typed, scrolled so that its cursor is in sight.

@@ -4,7 +4,7 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
 
-use super::parts::{self, arrow};
+use super::parts::{self, core_sign};
 use crate::console::state::State;
 use crate::model::{CoreId, FiberId, Hop, LinkId, Window, bits};
 
@@ -75,7 +75,7 @@ fn strip(state: &State, link: LinkId, fiber: FiberId, core: CoreId, width: usize
         )
     };
     let label = Span::styled(
-        format!("{:2} {} ", core.number(), arrow(direction)),
+        format!("{:2} {} ", core.number(), core_sign(load, fiber, core)),
         theme.direction(direction),
     );
     let fill = format!(

@@ -28,6 +28,8 @@ pub enum Key {
     BackupFirstSlot,
     BackupCores,
     BackupModulation,
+    Regenerators,
+    BackupRegenerators,
 }
 
 impl Word for Key {
@@ -50,6 +52,8 @@ impl Word for Key {
         ("backup_first_slot", Self::BackupFirstSlot),
         ("backup_cores", Self::BackupCores),
         ("backup_modulation", Self::BackupModulation),
+        ("regenerators", Self::Regenerators),
+        ("backup_regenerators", Self::BackupRegenerators),
     ];
 }
 

@@ -7,6 +7,7 @@ mod list;
 mod matrix;
 pub mod own_file;
 mod rules;
+mod segments;
 mod size;
 mod table;
 #[cfg(test)]

@@ -15,8 +15,12 @@ pub const PIN_KEYS: [[Key; 3]; 2] = [
     [Key::BackupRoute, Key::BackupFirstSlot, Key::BackupCores],
 ];
 
+/// By leg.
+pub const REGENERATOR_KEYS: [Key; 2] = [Key::Regenerators, Key::BackupRegenerators];
+pub const MODULATION_KEYS: [Key; 2] = [Key::Modulation, Key::BackupModulation];
+
 /// A cell's items. Names may hold spaces and dashes, so those part items only if all parts are `known`.
-fn items(field: Field, known: impl Fn(&str) -> bool) -> Vec<String> {
+pub(super) fn items(field: Field, known: impl Fn(&str) -> bool) -> Vec<String> {
     let text = match field {
         Field::List(items) => return items.into(),
         Field::Text(text) if known(text) => return vec![text.into()],
@@ -50,13 +54,13 @@ fn protection(text: &str) -> Result<Option<Protection>, Diagnostic> {
         word => Protection::from_word(word).map(Some).ok_or_else(|| {
             Diagnostic::new(
                 format!("`protect` cannot be \"{text}\""),
-                "give true, false, \"link\" or \"node\"",
+                "give true, false, \"link\", \"node\", \"risk\" or \"node+risk\"",
             )
         }),
     }
 }
 
-fn modulation(network: &Network, name: &str) -> Result<ModulationId, Diagnostic> {
+pub(super) fn modulation(network: &Network, name: &str) -> Result<ModulationId, Diagnostic> {
     let names = network
         .physics
         .modulations
@@ -199,14 +203,14 @@ impl Fields<'_> {
         ends: (NodeId, NodeId),
         diagnostics: &mut Vec<KeyDiagnostic>,
     ) -> Rules {
-        let (network, mut rules) = (self.network, Rules::default());
+        let mut rules = Rules::default();
         let mut keep = |result: Result<(), KeyDiagnostic>| diagnostics.extend(result.err());
         keep(
             self.read(Key::Protect, protection)
                 .map(|protect| rules.protect = protect.flatten()),
         );
         keep(
-            self.read(Key::Modulation, |name| modulation(network, name))
+            self.leg_modulation(Leg::Working)
                 .map(|id| rules.modulation = id),
         );
         keep(
@@ -231,11 +235,21 @@ impl Fields<'_> {
     }
 
     fn backup_modulation(&self, rules: &Rules) -> Result<Option<ModulationId>, KeyDiagnostic> {
-        let key = Key::BackupModulation;
-        match self.read(key, |name| modulation(self.network, name))? {
-            Some(_) if rules.protect.is_none() => Err(lacking(key, Key::Protect)),
-            named => Ok(named),
+        if rules.protect.is_none() && self.get(Key::BackupModulation).is_some() {
+            return Err(lacking(Key::BackupModulation, Key::Protect));
         }
+        self.leg_modulation(Leg::Backup)
+    }
+
+    /// None also where the leg's pinned segments each have their own.
+    fn leg_modulation(&self, leg: Leg) -> Result<Option<ModulationId>, KeyDiagnostic> {
+        if self.get(REGENERATOR_KEYS[leg as usize]).is_some() {
+            let formats = self.formats_listed(leg)?;
+            return Ok(formats.first().copied().filter(|_| formats.len() == 1));
+        }
+        self.read(MODULATION_KEYS[leg as usize], |name| {
+            modulation(self.network, name)
+        })
     }
 
     fn via(
@@ -299,7 +313,12 @@ impl Fields<'_> {
         rules: &Rules,
     ) -> Result<Option<Pin>, KeyDiagnostic> {
         let (network, [route_key, start_key, cores_key]) = (self.network, PIN_KEYS[leg as usize]);
-        let needs = [(start_key, route_key), (cores_key, start_key)].into_iter();
+        let needs = [
+            (start_key, route_key),
+            (cores_key, start_key),
+            (REGENERATOR_KEYS[leg as usize], route_key),
+        ]
+        .into_iter();
         for (key, needed) in needs.filter(|&(key, _)| self.get(key).is_some()) {
             self.get(needed).ok_or_else(|| lacking(key, needed))?;
         }
@@ -319,16 +338,12 @@ impl Fields<'_> {
                 ),
             ));
         }
-        let start = self.read(start_key, |text| {
-            let (slot, slots) = (number(text, self.style)?, network.fiber.slots);
-            let is_slot = slot.fract() == 0.0 && (1.0..=slots as f64).contains(&slot);
-            is_slot.then(|| slot as usize - 1).ok_or_else(|| {
-                Diagnostic::new(
-                    format!("there is no slot {text}"),
-                    format!("give one from 1 to {slots}"),
-                )
-            })
-        })?;
+        let segments = self.pinned_segments(leg, &route)?;
+        let start = if segments.is_empty() {
+            self.read(start_key, |text| self.start(text))?
+        } else {
+            None
+        };
         let cores = self
             .get(cores_key)
             .map(|field| cores(network, field, &route))
@@ -338,6 +353,19 @@ impl Fields<'_> {
             route,
             start,
             cores,
+            segments,
         }))
+    }
+
+    /// From the number of a window's first slot.
+    pub(super) fn start(&self, text: &str) -> Result<usize, Diagnostic> {
+        let (slot, slots) = (number(text, self.style)?, self.network.fiber.slots);
+        let is_slot = slot.fract() == 0.0 && (1.0..=slots as f64).contains(&slot);
+        is_slot.then(|| slot as usize - 1).ok_or_else(|| {
+            Diagnostic::new(
+                format!("there is no slot {text}"),
+                format!("give one from 1 to {slots}"),
+            )
+        })
     }
 }

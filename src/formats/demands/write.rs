@@ -1,9 +1,9 @@
 //! Demands as CSV that reads back the same.
 
 use super::fields::Key;
-use super::rules::{PIN_KEYS, SEPARATORS};
+use super::rules::{PIN_KEYS, REGENERATOR_KEYS, SEPARATORS};
 use crate::formats::export::csv_text;
-use crate::model::{Demand, Network, Rules, Size, Step, Word};
+use crate::model::{Demand, Leg, Network, Rules, Size, Step, Word};
 
 /// By nodes, but by the link where several join the same two.
 fn route_names(network: &Network, route: &[Step]) -> Vec<String> {
@@ -39,8 +39,18 @@ pub(super) fn rule_fields(network: &Network, rules: &Rules) -> Vec<(Key, Vec<Str
         .avoid_links
         .iter()
         .map(|&link| network.link(link).name.clone());
-    let format =
-        |id: Option<_>| Vec::from_iter(id.map(|id| network.physics.modulation(id).name.clone()));
+    let formats = |leg, of_leg: Option<_>| {
+        let segments = rules.pin(leg).into_iter().flat_map(|pin| &pin.segments);
+        let own: Vec<_> = segments.filter_map(|it| it.modulation).collect();
+        let ids = if own.is_empty() {
+            Vec::from_iter(of_leg)
+        } else {
+            own
+        };
+        ids.into_iter()
+            .map(|id| network.physics.modulation(id).name.clone())
+            .collect()
+    };
     let mut fields = vec![
         (
             Key::Protect,
@@ -51,15 +61,28 @@ pub(super) fn rule_fields(network: &Network, rules: &Rules) -> Vec<(Key, Vec<Str
             Key::Avoid,
             nodes(&rules.avoid_nodes).into_iter().chain(links).collect(),
         ),
-        (Key::Modulation, format(rules.modulation)),
-        (Key::BackupModulation, format(rules.backup_modulation)),
+        (Key::Modulation, formats(Leg::Working, rules.modulation)),
+        (
+            Key::BackupModulation,
+            formats(Leg::Backup, rules.backup_modulation),
+        ),
     ];
-    for (pin, [route, first_slot, cores]) in rules.pins.iter().zip(PIN_KEYS) {
+    for ((pin, [route, first_slot, cores]), regenerators) in
+        rules.pins.iter().zip(PIN_KEYS).zip(REGENERATOR_KEYS)
+    {
         let Some(pin) = pin else { continue };
         fields.push((route, route_names(network, &pin.route)));
+        let starts = pin
+            .start
+            .into_iter()
+            .chain(pin.segments.iter().filter_map(|it| it.start));
         fields.push((
             first_slot,
-            Vec::from_iter(pin.start.map(|start| (start + 1).to_string())),
+            starts.map(|start| (start + 1).to_string()).collect(),
+        ));
+        fields.push((
+            regenerators,
+            nodes(&Vec::from_iter(pin.regenerators(network))),
         ));
         let seats = pin
             .cores

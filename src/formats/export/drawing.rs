@@ -93,6 +93,17 @@ fn cross_section(area: &Area, load: &LinkLoad, fiber: FiberId, (x, y): (i32, i32
             load.direction(load.place_of(fiber, id)),
             &id.number().to_string(),
         )?;
+        if let Some(fixed) = load.fixed_direction(fiber, id)
+            && load.direction(load.place_of(fiber, id)).is_none()
+        {
+            // A thin ring in its direction's colour: dark, but built to run that way.
+            let ring = [BLUE, VERMILION][fixed.index()].stroke_width(1);
+            area.draw(&Circle::new(
+                at,
+                (0.4 * pitch * scale).min(22.0) as i32,
+                ring,
+            ))?;
+        }
     }
     Ok(())
 }

@@ -6,7 +6,10 @@ use crate::analysis::signal::{Channel, Signal};
 use crate::formats::demands;
 use crate::formats::plan_json::{Entry, Listing, rounded};
 use crate::model::text::steers_terminal;
-use crate::model::{Demand, Leg, Lightpath, Network, Pin, Protection, Rules, Segments, Size, Word};
+use crate::model::{
+    Demand, Formats, Leg, Lightpath, Network, Pin, PinnedSegment, Protection, Rules, Segments,
+    Size, Word,
+};
 use crate::search::study::Measurement;
 
 /// What makes a spreadsheet run a cell, and `#`, which would make its row a comment.
@@ -52,8 +55,9 @@ pub fn csv_text<'a>(
 pub fn hops_csv(listing: &Listing) -> String {
     let network = listing.spectrum.network();
     let header = "id,role,state,source,destination,hop,link,from,to,fiber,core,first_slot,last_slot,slots,\
-                  itu_n,itu_m,center_thz,width_ghz,modulation,crosstalk_db,margin_db,note";
-    let rows = listing.paths().flat_map(|(entry, leg, path)| {
+                  itu_n,itu_m,center_thz,width_ghz,modulation,crosstalk_db,margin_db,note,\
+                  segment,carriers,gsnr_db,gsnr_margin_db";
+    let rows = listing.paths().flat_map(|(entry, role, path)| {
         let (channel, signal) = (
             Channel::of(network, path.window),
             Signal::of(listing.spectrum, path),
@@ -61,10 +65,11 @@ pub fn hops_csv(listing: &Listing) -> String {
         let name = |node: Option<_>| node.map_or("", |node| network.node_name(node)).to_owned();
         let decibels =
             |level: Option<f64>| level.map_or(String::new(), |level| format!("{level:.2}"));
+        let count = |count: Option<usize>| count.map_or(String::new(), |it| it.to_string());
         path.hops.iter().enumerate().map(move |(index, hop)| {
             vec![
                 entry.demand.id.to_string(),
-                if leg == Leg::Working {
+                if role.leg == Leg::Working {
                     "working"
                 } else {
                     "backup"
@@ -92,47 +97,57 @@ pub fn hops_csv(listing: &Listing) -> String {
                 decibels(signal.crosstalk_db),
                 decibels(signal.margin_db),
                 entry.demand.note.as_deref().unwrap_or_default().into(),
+                count(role.segment),
+                count(path.carriers(network)),
+                decibels(signal.gsnr_db),
+                decibels(signal.gsnr_margin_db),
             ]
         })
     });
     csv_text(header.split(','), rows)
 }
 
+fn pin_of(leg: &Segments) -> Pin {
+    let mut end = 0;
+    let segment = |path: &Lightpath| {
+        end += path.hops.len();
+        PinnedSegment {
+            hops: end - path.hops.len()..end,
+            start: Some(path.window.start()),
+            modulation: path.modulation,
+        }
+    };
+    let is_regenerated = leg.regenerators() > 0;
+    Pin {
+        route: leg.steps(),
+        start: (!is_regenerated).then(|| leg[0].window.start()),
+        cores: Some(leg.hops().map(|hop| (hop.fiber, hop.core)).collect()),
+        segments: leg.iter().filter(|_| is_regenerated).map(segment).collect(),
+    }
+}
+
 fn pinned(network: &Network, entry: &Entry) -> Demand {
     let Some(light) = entry.light else {
         return entry.demand.clone();
     };
-    let pin = |leg: &Segments| Pin {
-        route: leg.steps(),
-        start: Some(leg[0].window.start()),
-        cores: Some(leg.hops().map(|hop| (hop.fiber, hop.core)).collect()),
-    };
+    let format = |leg: &Segments| leg[0].modulation.filter(|_| leg.regenerators() == 0);
     let mut demand = entry.demand.clone();
     let mut rules = Rules {
-        pins: [Some(pin(&light.working)), light.backup.as_deref().map(pin)],
-        modulation: light.working[0].modulation,
-        backup_modulation: light
-            .backup
-            .as_ref()
-            .and_then(|backup| backup[0].modulation),
+        pins: [
+            Some(pin_of(&light.working)),
+            light.backup.as_deref().map(pin_of),
+        ],
+        modulation: format(&light.working),
+        backup_modulation: light.backup.as_deref().and_then(format),
         ..demand.rules().clone()
     };
-    let width = |leg, path: &Lightpath, rules: &Rules| {
-        let pinned = Demand {
-            rules: rules.clone().shared(),
-            ..entry.demand.clone()
-        };
-        pinned
-            .widths(network, leg, path.length(network))
-            .next()
-            .map(|(width, _)| width)
+    let has_its_width = |path: &Lightpath| {
+        let formats = Formats::new(network, demand.size, path.modulation);
+        let needed = formats.reaching(path.impairment(network)).next();
+        needed.is_some_and(|format| format.width == path.window.width())
     };
     // The light may be that of the demand before it changed, or wider than its format now needs.
-    if entry.blocked.is_some()
-        || light
-            .legs()
-            .any(|(leg, path)| width(leg, path, &rules) != Some(path.window.width()))
-    {
+    if entry.blocked.is_some() || !light.paths().all(has_its_width) {
         let nodes: Vec<_> = light.working.nodes(network).collect();
         (demand.source, demand.destination) = (nodes[0], nodes[nodes.len() - 1]);
         let rate = |path: &Lightpath| {

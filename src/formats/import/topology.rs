@@ -89,14 +89,14 @@ fn nodes(
         renamed.extend((name != tidy(node.name())).then(|| format!("{} as {name}", node.name())));
         // A drawing's y points down.
         let scaled = |[x, y]: Position| [x, -y].map(|it| (it / reach * 1e4).round() / 1e3);
-        nodes.push(Node {
+        nodes.push(Node::new(
             name,
-            position: if is_drawing {
+            if is_drawing {
                 position.map(scaled)
             } else {
                 *position
             },
-        });
+        ));
     }
     remarks.list(
         "renamed: nodes whose label was repeated or unusable",
@@ -205,6 +205,9 @@ pub fn network(
             layout: fiber.layout.clone(),
             reserved: Vec::new(),
             cost: None,
+            directions: Vec::new(),
+            loss_db_per_km: None,
+            span: None,
             risks: Vec::new(),
         });
     }

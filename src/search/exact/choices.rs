@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::analysis::program::{Program, Relation, Variable};
 use crate::assign::{Bans, Route, Routes};
-use crate::model::{Demand, Leg, Mode, ModulationId, Network, Plan, Window, bits};
+use crate::model::{Demand, Format, Leg, Mode, ModulationId, Network, Plan, Window, bits};
 
 pub struct Way {
     pub route: Route,
@@ -46,8 +46,9 @@ impl<'a> Choices<'a> {
                 .map(|light| Route::new(network, light.working.steps()));
             candidates.extend(taken.filter(|route| !candidates.contains(route)));
             let way = |route: Route| {
-                let (width, modulation) =
-                    demand.widths(network, Leg::Working, route.length).next()?;
+                let Format {
+                    width, modulation, ..
+                } = demand.best_format(network, Leg::Working, route.impairment)?;
                 let mut free = vec![u64::MAX; bits::words_for(network.fiber.slots)];
                 for load in route
                     .steps

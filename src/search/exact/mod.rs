@@ -20,7 +20,7 @@ use crate::analysis::audit::audit;
 use crate::analysis::program::{Program, Relation, Solver, round_up};
 use crate::analysis::{fiber_lower_bound, links_to_connect};
 use crate::assign::{Batch, Routes};
-use crate::model::{Demand, Mode, Plan, Progress, Strategy};
+use crate::model::{Demand, Enforce, Leg, Mode, Network, Plan, Progress, Strategy};
 
 pub const MOST_VARIABLES: u64 = 1_500_000;
 /// Placements spent on shuffled orders for the plan to start from.
@@ -55,12 +55,23 @@ pub struct Exact<'a> {
     alpha: Option<f64>,
 }
 
-fn unmodelled(routes: &Routes, demands: &[Demand]) -> Option<Refusal> {
-    if routes.network().physics.enforce {
-        return Some(Refusal::Unmodelled {
-            key: "enforce",
-            demand: None,
-        });
+fn unmodelled(network: &Network, demands: &[Demand], mode: Mode) -> Option<Refusal> {
+    let has_reach = |it: &Demand| it.formats(network, Leg::Working).reach_by().is_some();
+    let settings = [
+        ("enforce", network.physics.enforce != Enforce::Off),
+        ("[[transceiver]]", network.physics.has_transceivers()),
+        (
+            "directions",
+            network.has_fixed_directions() && !mode.is_paired(),
+        ),
+        ("core_change", network.has_continuity()),
+        (
+            "regenerate",
+            network.has_regenerators() && demands.iter().any(has_reach),
+        ),
+    ];
+    if let Some((key, _)) = settings.into_iter().find(|&(_, is_set)| is_set) {
+        return Some(Refusal::Unmodelled { key, demand: None });
     }
     demands.iter().find_map(|demand| {
         let key = demand
@@ -83,7 +94,7 @@ impl<'a> Exact<'a> {
         mode: Mode,
         alpha: Option<f64>,
     ) -> Result<Self, Refusal> {
-        unmodelled(routes, demands).map_or(Ok(()), Err)?;
+        unmodelled(routes.network(), demands, mode).map_or(Ok(()), Err)?;
         let band = routes.network().fiber.slots + 1;
         let windows =
             |demand: &Demand| band.saturating_sub(demand.size.amount() as usize).max(1) as u64;

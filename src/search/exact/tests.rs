@@ -3,7 +3,10 @@ use proptest::prelude::*;
 use super::*;
 use crate::analysis::program::Embedded;
 use crate::model::{FiberId, Hop, Lightpath, Spectrum, Step, Window};
-use crate::testing::{any_links, any_rows, assert_sound, demand, network, seeded};
+use crate::testing::{
+    any_links, any_rows, assert_sound, demand, network, network_text, parsed, seeded,
+    with_node_keys,
+};
 
 /// Every way to seat the rest of a lightpath on the fibers that exist or the next new one.
 fn core_assignments(spectrum: &Spectrum, steps: &[Step], window: Window) -> Vec<Vec<Hop>> {
@@ -111,6 +114,24 @@ fn what_is_not_modelled_is_refused_by_name() {
                 demand: Some("x".into())
             })
         );
+    }
+}
+
+#[test]
+fn each_rule_of_what_can_be_built_is_refused_by_name() {
+    let transceiver = "transceiver = [{ name = 't', gbps = 1, slots = 1, required_snr_db = 0 }]";
+    for (settings, node_keys, key) in [
+        ("fiber.directions = '>......'", "", "directions"),
+        ("", "B:core_change=false", "core_change"),
+        ("", "B:regenerate=true", "regenerate"),
+        ("physics.enforce = 'gsnr'", "", "enforce"),
+        (transceiver, "", "[[transceiver]]"),
+    ] {
+        let text = with_node_keys(&network_text("A-B B-C", settings), node_keys);
+        let routes = Routes::new(parsed(&text));
+        let demands = [demand(routes.network(), "A C 10G")];
+        let refusal = Exact::new(&routes, &demands, Mode::Counter, None).err();
+        assert_eq!(refusal, Some(Refusal::Unmodelled { key, demand: None }));
     }
 }
 

@@ -7,7 +7,7 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use super::clock::Clock;
 use super::{Problem, cores};
 use crate::assign::{Assigner, Routes};
-use crate::model::{Light, Plan};
+use crate::model::{Amount, Light, Network, Plan};
 
 const MOST_TAKEN: usize = 5;
 /// The first temperature, as a share of one lightpath's overlap with one neighbour on one hop.
@@ -80,23 +80,38 @@ fn neighbours(
     let Some(Some(light)) = taken.first().map(|&index| &plan.lights[index]) else {
         return taken;
     };
-    let (wanted, window) = (random.random_range(1..=MOST_TAKEN), light.working[0].window);
+    let path = match &light.working[..] {
+        [only] => only,
+        segments => &segments[random.random_range(0..segments.len())],
+    };
+    let (wanted, window) = (random.random_range(1..=MOST_TAKEN), path.window);
     let near = window.widened(window.width() / 2 + 1, plan.network().fiber.slots);
     for _ in 0..8 * wanted {
-        let hop = light.working[0].hops.choose(random);
+        let hop = path.hops.choose(random);
         if taken.len() < wanted
             && let Some(&other) = hop.and_then(|hop| riders[hop.link.index()].choose(random))
             && problem.movable[other]
             && !taken.contains(&other)
             && plan.lights[other]
                 .as_ref()
-                .is_some_and(|it| it.working[0].window.overlap(near) > 0)
+                .is_some_and(|it| it.working.iter().any(|it| it.window.overlap(near) > 0))
         {
             taken.push(other);
         }
     }
     taken.shuffle(random);
     taken
+}
+
+/// Less crosstalk is not worth a regenerator or a dearer transceiver.
+fn needs_no_more_equipment(network: &Network, new: &Light, old: &Light) -> bool {
+    let cost = |light: &Light| {
+        light
+            .paths()
+            .map(|it| it.transceiver_cost(network))
+            .sum::<Amount>()
+    };
+    new.regenerators() <= old.regenerators() && cost(new) <= cost(old)
 }
 
 /// Keeps the new places if they add no more than `slack` to the crosstalk.
@@ -117,7 +132,9 @@ fn replace(
     let mut placed = Vec::with_capacity(taken.len());
     for &index in taken {
         let light = assigner.place(&mut plan.spectrum, &problem.demands[index]);
-        let fits = light.is_some() && plan.spectrum.totals().crosstalk <= acceptable;
+        let pair = light.as_ref().zip(plan.lights[index].as_ref());
+        let fits = pair.is_some_and(|(new, old)| needs_no_more_equipment(plan.network(), new, old))
+            && plan.spectrum.totals().crosstalk <= acceptable;
         placed.extend(light);
         if !fits {
             placed

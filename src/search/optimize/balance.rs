@@ -166,10 +166,7 @@ impl Balance {
     }
 
     fn split(&mut self, yard: &Yard, link: LinkId) {
-        let (step, [forward, backward]) = (
-            Step::at(2 * link.index()),
-            yard.fixed.link(link).cores_each_way(),
-        );
+        let (step, [forward, backward]) = (Step::at(2 * link.index()), yard.bound_cores(link));
         let all = self.cores[step.index()];
         let strain = |forward| {
             self.set_split(link, forward, all);
@@ -190,8 +187,7 @@ impl Balance {
         steps.shuffle(&mut clock.random);
         for step in steps {
             let (gains, loses) = (step.index(), step.reversed().index());
-            let pinned =
-                yard.fixed.link(step.link).cores_each_way()[step.direction.opposite().index()];
+            let pinned = yard.bound_cores(step.link)[step.direction.opposite().index()];
             if self.cores[loses] <= pinned || self.fill(step, 0) <= self.fill(step.reversed(), 0) {
                 continue;
             }

@@ -1,9 +1,33 @@
 //! Swaps whole cores within a link. It costs no spectrum, and decides how the directions interleave.
 
-use crate::model::{LinkId, LinkLoad, Plan, bits};
+use crate::model::{Hop, Light, LinkId, LinkLoad, Network, Plan, bits};
 
 /// Links with more cores than this take part with their first fibers only: the work is quadratic.
 const MOST_CORES: usize = 256;
+
+/// Where the light of one core may go, from the least freedom to the most.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Freedom {
+    Stays,
+    /// Some of it comes or goes through a node that keeps cores.
+    SameNumber,
+    AnyCore,
+}
+
+impl Freedom {
+    fn of(network: &Network, light: &Light, link: LinkId) -> Self {
+        let mut joints = light.paths().flat_map(|path| path.hops.windows(2));
+        let binds = |hops: &[Hop]| {
+            hops.iter().any(|hop| hop.link == link)
+                && network.keeps_core(network.head(hops[0].step()))
+        };
+        if joints.any(binds) {
+            Self::SameNumber
+        } else {
+            Self::AnyCore
+        }
+    }
+}
 
 /// `riders` are the demands that cross the link. Cores with light that may not move stay.
 pub fn rearrange(plan: &mut Plan, link: LinkId, riders: &[usize], movable: &[bool]) {
@@ -30,13 +54,18 @@ pub fn rearrange(plan: &mut Plan, link: LinkId, riders: &[usize], movable: &[boo
             .binary_search(&load.place_of(hop.fiber, hop.core))
             .ok()
     };
-    let mut is_free = vec![true; places.len()];
-    riders
-        .iter()
-        .filter(|&&index| !movable[index])
-        .filter_map(|&index| seat_of(index))
-        .for_each(|seat| is_free[seat] = false);
-    let contents = best_order(load, &places, &is_free, plan.spectrum.mode().is_paired());
+    let mut freedom = vec![Freedom::AnyCore; places.len()];
+    for &index in riders {
+        if let (Some(seat), Some(light)) = (seat_of(index), &plan.lights[index]) {
+            let own = if movable[index] {
+                Freedom::of(plan.network(), light, link)
+            } else {
+                Freedom::Stays
+            };
+            freedom[seat] = freedom[seat].min(own);
+        }
+    }
+    let contents = best_order(load, &places, &freedom, plan.spectrum.mode().is_paired());
     let mut moved = Vec::new();
     for &index in riders {
         let (Some(from), Some(old)) = (seat_of(index), &plan.lights[index]) else {
@@ -85,7 +114,7 @@ pub fn rearrange(plan: &mut Plan, link: LinkId, riders: &[usize], movable: &[boo
 }
 
 /// For each seat, the seat whose light it should get: swaps, while any lowers the crosstalk.
-fn best_order(load: &LinkLoad, places: &[usize], is_free: &[bool], paired: bool) -> Vec<usize> {
+fn best_order(load: &LinkLoad, places: &[usize], freedom: &[Freedom], paired: bool) -> Vec<usize> {
     let (seats, cores) = (places.len(), load.layout().cores());
     let overlap = |a: usize, b: usize| {
         let same_way = load.direction(a) == load.direction(b);
@@ -107,11 +136,23 @@ fn best_order(load: &LinkLoad, places: &[usize], is_free: &[bool], paired: bool)
             .sum::<u64>()
     };
     let way = |seat: usize| paired.then(|| load.core_at(places[seat]).0.paired_direction());
+    let may_go = |content: usize, seat: usize| {
+        let (fiber, core) = load.core_at(places[seat]);
+        let ways = load
+            .fixed_direction(fiber, core)
+            .zip(load.direction(places[content]));
+        ways.is_none_or(|(fixed, lit)| fixed == lit)
+            && match freedom[content] {
+                Freedom::Stays => false,
+                Freedom::SameNumber => content % cores == seat % cores,
+                Freedom::AnyCore => true,
+            }
+    };
     let mut contents: Vec<_> = (0..seats).collect();
     let mut improved = true;
     while std::mem::take(&mut improved) {
         for (a, b) in (0..seats).flat_map(|a| (0..a).map(move |b| (a, b))) {
-            if is_free[a] && is_free[b] && way(a) == way(b) {
+            if way(a) == way(b) && may_go(contents[a], b) && may_go(contents[b], a) {
                 let before = cost(&contents, a) + cost(&contents, b);
                 contents.swap(a, b);
                 if cost(&contents, a) + cost(&contents, b) < before {

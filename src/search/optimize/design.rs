@@ -39,9 +39,11 @@ impl<'a> FlowModel<'a> {
         let mut traffic: BTreeMap<_, BTreeMap<_, f64>> = BTreeMap::new();
         let mut held = vec![0.0; 2 * network.links().len()];
         for (index, demand) in problem.demands.iter().enumerate() {
-            for path in plan.lights[index].iter().flat_map(|light| light.paths()) {
+            let lights = plan.lights[index].iter();
+            let is_transparent = lights.clone().all(|light| light.regenerators() == 0);
+            for path in lights.flat_map(|light| light.paths()) {
                 let slots = (path.window.width() + guard) as f64;
-                if problem.movable[index] && demand.rules.is_none() {
+                if problem.movable[index] && demand.rules.is_none() && is_transparent {
                     *traffic
                         .entry(demand.source)
                         .or_default()

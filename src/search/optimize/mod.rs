@@ -5,6 +5,7 @@ mod balance;
 mod clock;
 mod cores;
 mod design;
+mod eject;
 mod moves;
 mod packing;
 mod repack;
@@ -25,6 +26,8 @@ pub const DEFAULT_TIME: Duration = Duration::from_secs(10);
 /// The share of the budget that may go into fibers, and before that into the bound.
 const FIBER_SHARE: f64 = 0.7;
 const BOUND_SHARE: f64 = 0.1;
+/// Where nodes keep cores, packing ends here, and ejection chains get the rest of `FIBER_SHARE`.
+const PACKING_SHARE: f64 = 0.25;
 const ANNEALING_ROUNDS: usize = 8;
 const ANNEALING_ROUTES: usize = 6;
 
@@ -118,13 +121,22 @@ impl Problem<'_> {
     }
 
     fn save_fibers(&self, plan: &mut Plan, bound: u64, clock: &mut Clock, report: &dyn Fn(&Plan)) {
-        if plan.network().physics.enforce {
-            // Packing is blind to crosstalk limits, but the assigner's own moves keep them.
+        if plan.network().physics.has_limits() || plan.spectrum.has_continuity() {
+            // Packing is blind to limits and core numbers, but the assigner's own moves keep them.
             moves::empty_fibers(self, plan, clock, FIBER_SHARE / 2.0);
         }
         let mut effort = repack::Effort::new(plan.totals().fibers, bound);
         while plan.totals().fibers > bound && clock.is_before(FIBER_SHARE) {
-            let attempt = |lane: &mut Clock| repack::attempt(self, plan, effort, lane, FIBER_SHARE);
+            let packs_until = if plan.spectrum.has_continuity() {
+                PACKING_SHARE
+            } else {
+                FIBER_SHARE
+            };
+            let packs = clock.is_before(packs_until);
+            let attempt = |lane: &mut Clock| match packs {
+                true => repack::attempt(self, plan, effort, lane, packs_until),
+                false => eject::attempt(self, plan, lane, FIBER_SHARE),
+            };
             let best = clock
                 .in_lanes(attempt)
                 .into_iter()

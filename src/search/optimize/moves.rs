@@ -7,7 +7,7 @@ use super::Problem;
 use super::clock::Clock;
 use crate::analysis::signal::factor;
 use crate::assign::{Assigner, Routes};
-use crate::model::{FiberId, Leg, Lightpath, LinkId, Plan, Totals};
+use crate::model::{FiberId, Leg, LinkId, Plan, Role, Segments, Totals};
 
 const ROUTES: usize = 8;
 /// The share of the budget that may go into emptying fibers.
@@ -17,8 +17,9 @@ const FIBER_SHARE: f64 = 0.6;
 pub struct Move {
     pub demand: usize,
     pub leg: Leg,
-    pub from: Lightpath,
-    pub to: Lightpath,
+    /// A regenerated leg moves with all its segments.
+    pub from: Segments,
+    pub to: Segments,
     /// Once it is made.
     pub totals: Totals,
 }
@@ -88,14 +89,12 @@ impl<'a> Mover<'a> {
     /// The new place is chosen while the old one is lit, and so clashes with it in nothing.
     fn make(&mut self, demand: usize, leg: Leg) -> Option<()> {
         let light = self.plan.lights[demand].as_ref()?;
-        let from = light.leg(leg)?.transparent()?.clone();
+        let (from, wanted) = (light.leg(leg)?.clone(), &self.problem.demands[demand]);
         let spectrum = &mut self.plan.spectrum;
-        let to = self.assigner.choose_leg(
-            spectrum,
-            &self.problem.demands[demand],
-            leg,
-            light.partner_of(leg),
-        )?;
+        let to = self
+            .assigner
+            .choose_leg(spectrum, wanted, leg, light.partner_of(leg));
+        let to = to.filter(|to| to.regenerators() <= from.regenerators())?;
         self.switch(demand, leg, &from, &to);
         self.moved.insert((demand, leg));
         self.moves.push(Move {
@@ -108,9 +107,9 @@ impl<'a> Mover<'a> {
         Some(())
     }
 
-    fn switch(&mut self, demand: usize, leg: Leg, from: &Lightpath, to: &Lightpath) {
-        self.plan.spectrum.light(to);
-        self.plan.spectrum.darken(from);
+    fn switch(&mut self, demand: usize, leg: Leg, from: &Segments, to: &Segments) {
+        to.iter().for_each(|path| self.plan.spectrum.light(path));
+        from.iter().for_each(|path| self.plan.spectrum.darken(path));
         self.plan.lights[demand]
             .iter_mut()
             .for_each(|light| light.set_leg(leg, to.clone()));
@@ -132,7 +131,7 @@ impl<'a> Mover<'a> {
         let at_once = self.plan.spectrum.mode().fibers_at_once();
         let mut fibers: BTreeMap<(LinkId, FiberId), Vec<_>> = BTreeMap::new();
         for (demand, light) in self.plan.lights.iter().enumerate() {
-            for (leg, path) in light.iter().flat_map(|light| light.legs()) {
+            for (Role { leg, .. }, path) in light.iter().flat_map(|light| light.roles()) {
                 for hop in &path.hops {
                     let first_of_pair = FiberId::new(hop.fiber.index() / at_once * at_once);
                     fibers.entry((hop.link, first_of_pair)).or_default().push((
@@ -176,9 +175,14 @@ impl<'a> Mover<'a> {
         let legs = self
             .problem
             .movable_lights(self.plan)
-            .flat_map(|(demand, light)| light.legs().map(move |it| (demand, it)));
+            .flat_map(|(demand, light)| light.whole_legs().map(move |it| (demand, it)));
         let mut hopes: BinaryHeap<_> = legs
-            .map(|(demand, (leg, path))| (2 * factor(&self.plan.spectrum, path), demand, leg))
+            .map(|(demand, (leg, segments))| {
+                let factors = segments
+                    .iter()
+                    .map(|path| factor(&self.plan.spectrum, path));
+                (2 * factors.sum::<u64>(), demand, leg)
+            })
             .collect();
         let made_before = self.moves.len();
         while let Some((1.., demand, leg)) = hopes.pop()
@@ -193,6 +197,12 @@ impl<'a> Mover<'a> {
             let gain = before
                 .crosstalk
                 .saturating_sub(self.plan.totals().crosstalk);
+            // Less crosstalk is not worth a dearer transceiver.
+            let gain = if self.plan.totals().cost > before.cost {
+                0
+            } else {
+                gain
+            };
             if gain == 0 || hopes.peek().is_some_and(|next| next.0 > gain) {
                 self.take_back_to(made);
                 hopes.push((gain, demand, leg));

@@ -9,8 +9,8 @@ use super::design::{Design, FlowModel};
 use super::packing::Packing;
 use crate::assign::{Assigner, Bans, Route, Routes};
 use crate::model::{
-    Demand, FiberId, Hop, Leg, Light, Lightpath, ModulationId, Plan, Spectrum, Step, Strategy,
-    Window,
+    Demand, FiberId, Hop, Leg, Light, Lightpath, LinkId, ModulationId, Plan, Segments, Spectrum,
+    Step, Strategy, Window,
 };
 use crate::search::core_assignment::CoreAssignment;
 
@@ -62,6 +62,8 @@ pub struct Way {
 pub struct Item {
     demand: usize,
     leg: Leg,
+    /// A regenerated demand's lightpaths keep their routes, and so their regenerators.
+    keeps_route: bool,
     /// Without steps while its route is closed.
     pub way: Way,
     /// None until its window on this way is chosen.
@@ -75,13 +77,25 @@ pub struct Yard<'a> {
     /// The light that may not move.
     pub fixed: &'a Spectrum,
     pub design: &'a Design,
+    /// By link: the fibers of the design.
+    fibers: Vec<Vec<FiberId>>,
     pub items: Vec<Item>,
 }
 
 impl<'a> Yard<'a> {
+    /// By direction: the cores of a link that fixed light or a pattern holds to it.
+    pub fn bound_cores(&self, link: LinkId) -> [usize; 2] {
+        self.fixed
+            .link(link)
+            .bound_cores(&self.fibers[link.index()])
+    }
+
     /// The routes that an item may take now, clear of its demand's other leg.
     pub fn routes_of(&self, index: usize) -> Cow<'a, [Route]> {
         let (item, network) = (&self.items[index], self.routes.network());
+        if item.keeps_route {
+            return Cow::Borrowed(&[]);
+        }
         let demand = &self.demands[item.demand];
         let partner = demand.rules().protect.map(|_| {
             let partner = &self.items[if item.leg == Leg::Working {
@@ -109,9 +123,9 @@ impl<'a> Yard<'a> {
 
     pub fn width_on(&self, index: usize, route: &Route) -> Option<(usize, Option<ModulationId>)> {
         let (item, network) = (&self.items[index], self.routes.network());
-        let mut widths = self.demands[item.demand].widths(network, item.leg, route.length);
-        widths
-            .next()
+        self.demands[item.demand]
+            .best_format(network, item.leg, route.impairment)
+            .map(|it| (it.width, it.modulation))
             .filter(|&(width, _)| width <= network.fiber.slots)
     }
 }
@@ -150,7 +164,7 @@ pub fn attempt(
     // The flow model leaves demands with rules where they are; plain thinning lets them move.
     let has_rules = problem
         .movable_lights(plan)
-        .any(|(index, _)| problem.demands[index].rules.is_some());
+        .any(|(index, light)| problem.demands[index].rules.is_some() || light.regenerators() > 0);
     if model.is_searchable() && !(has_rules && (clock.lane + effort.failures) % 2 == 1) {
         model.improve(
             &mut design,
@@ -163,74 +177,83 @@ pub fn attempt(
         ROUTES,
         network.link_ids().filter(|link| design[link.index()] == 0),
     );
-    let item = |demand, leg, path: &Lightpath| {
-        let is_open = path.hops.iter().all(|hop| design[hop.link.index()] > 0);
-        let steps = path
-            .hops
-            .iter()
-            .map(|hop| hop.step())
-            .filter(|_| is_open)
-            .collect();
-        let way = Way {
-            steps,
-            width: path.window.width(),
-            modulation: path.modulation,
-        };
-        Item {
-            demand,
-            leg,
-            way,
-            start: is_open.then_some(path.window.start()),
-        }
-    };
-    let lights = problem.movable_lights(plan);
-    let items = lights
-        .flat_map(|(index, light)| light.legs().map(move |(leg, path)| item(index, leg, path)))
-        .collect();
     let mut yard = Yard {
         demands: problem.demands,
         routes: &routes,
         fixed: &fixed.spectrum,
         design: &design,
-        items,
+        fibers: fibers_of(&fixed.spectrum, &design),
+        items: items_of(problem, plan, &design),
     };
     let balance = Balance::settle(&mut yard, clock, until)?;
     let patience = (20_000 + 10 * yard.items.len()) * (1 + effort.failures.min(8));
     Packing::new(&mut yard, &balance).untangle(patience, clock, until)?;
-    let items = yard.items;
-    seat(
-        problem,
-        fixed.clone(),
-        &design,
-        balance.cores,
-        &items,
-        clock,
-    )
+    let core_assignment = CoreAssignment {
+        fibers: yard.fibers,
+        cores: balance.cores,
+    };
+    let mut new = seat(fixed.clone(), &core_assignment, &yard.items, clock)?;
+    // Pins, limits or nodes that keep cores may leave some without a core. The assigner takes those.
+    let mut assigner = Assigner::new(problem.routes, Strategy::LeastCost);
+    for (index, old) in problem.movable_lights(plan) {
+        if new.lights[index].is_none() {
+            clock.is_before(1.0).then_some(())?;
+            let light = assigner.place(&mut new.spectrum, &problem.demands[index]);
+            new.lights[index] = Some(light.filter(|it| it.regenerators() <= old.regenerators())?);
+        }
+    }
+    Some(new)
 }
 
+/// By link: those that have fixed light, and then the lowest others.
+fn fibers_of(fixed: &Spectrum, design: &Design) -> Vec<Vec<FiberId>> {
+    let of_link = |link| {
+        let load = fixed.link(link);
+        let lit = load.fibers().filter(|&it| load.is_lit(it));
+        let all = (0..load.max_fibers()).map(FiberId::new);
+        lit.chain(all.filter(|&it| !load.is_lit(it)))
+            .take(design[link.index()] * fixed.mode().fibers_at_once())
+            .collect()
+    };
+    fixed.network().link_ids().map(of_link).collect()
+}
+
+/// Demand by demand. A regenerated one that has lost a link is left to the assigner.
+fn items_of(problem: &Problem, plan: &Plan, design: &Design) -> Vec<Item> {
+    let is_open = |path: &Lightpath| path.hops.iter().all(|hop| design[hop.link.index()] > 0);
+    let mut items = Vec::new();
+    for (demand, light) in problem.movable_lights(plan) {
+        let keeps_route = light.regenerators() > 0;
+        if keeps_route && !light.paths().all(is_open) {
+            continue;
+        }
+        items.extend(light.roles().map(|(role, path)| {
+            let is_open = is_open(path);
+            let steps = path.hops.iter().map(|hop| hop.step()).filter(|_| is_open);
+            let way = Way {
+                steps: steps.collect(),
+                width: path.window.width(),
+                modulation: path.modulation,
+            };
+            Item {
+                demand,
+                leg: role.leg,
+                keeps_route,
+                way,
+                start: is_open.then_some(path.window.start()),
+            }
+        }));
+    }
+    items
+}
+
+/// Lights the demands all of whose items find cores.
 fn seat(
-    problem: &Problem,
     mut plan: Plan,
-    design: &Design,
-    cores: Vec<usize>,
+    core_assignment: &CoreAssignment,
     items: &[Item],
     clock: &mut Clock,
 ) -> Option<Plan> {
-    let at_once = plan.spectrum.mode().fibers_at_once();
-    let fibers_of = |link| {
-        let load = plan.spectrum.link(link);
-        let (lit, all) = (
-            load.fibers().filter(|&it| load.is_lit(it)),
-            (0..load.max_fibers()).map(FiberId::new),
-        );
-        lit.chain(all.filter(|&it| !load.is_lit(it)))
-            .take(design[link.index()] * at_once)
-            .collect()
-    };
-    let core_assignment = CoreAssignment {
-        fibers: plan.network().link_ids().map(fibers_of).collect(),
-        cores,
-    };
     let mut order: Vec<_> = (0..items.len()).collect();
     order.sort_by_key(|&index| items[index].start);
     let mut paths = vec![None; items.len()];
@@ -250,21 +273,16 @@ fn seat(
             .inspect(|path| plan.spectrum.light(path));
     }
     clock.spend(items.len());
-    // Pinned light or a crosstalk limit may leave a few without a core. The assigner takes those.
-    let (mut paths, mut left_out) = (paths.into_iter(), Vec::new());
-    for legs in items.chunk_by(|a, b| a.demand == b.demand) {
-        let mut seated: Vec<_> = paths.by_ref().take(legs.len()).flatten().collect();
-        if seated.len() == legs.len() {
-            plan.lights[legs[0].demand] = Some(Light::new(seated.remove(0), seated.pop()));
+    let mut paths = paths.into_iter();
+    for items in items.chunk_by(|a, b| a.demand == b.demand) {
+        let mut seated: Vec<_> = paths.by_ref().take(items.len()).flatten().collect();
+        if seated.len() == items.len() {
+            let backup = seated.split_off(items.partition_point(|it| it.leg == Leg::Working));
+            let light = Light::of_segments(Segments::new(seated)?, Segments::new(backup));
+            plan.lights[items[0].demand] = Some(light);
         } else {
             seated.iter().for_each(|path| plan.spectrum.darken(path));
-            left_out.push(legs[0].demand);
         }
-    }
-    let mut assigner = Assigner::new(problem.routes, Strategy::LeastCost);
-    for index in left_out {
-        clock.is_before(1.0).then_some(())?;
-        plan.lights[index] = Some(assigner.place(&mut plan.spectrum, &problem.demands[index])?);
     }
     Some(plan)
 }

@@ -1,9 +1,10 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::model::{Mode, decibels};
+use crate::model::{Mode, Network, Pattern, decibels};
 use crate::testing::{
-    any_links, any_rows, assert_sound, bundled, demand, network, planned, seeded,
+    any_links, any_network_with_rules, any_rows, any_rows_with_rules, assert_sound, bundled,
+    demand, network, parsed, planned, seeded,
 };
 
 fn settings(iterations: u64) -> Settings {
@@ -45,13 +46,16 @@ fn improve(start: &Plan, demands: &[Demand], settings: Settings) -> Improvement 
 fn replay(start: &Plan, demands: &[Demand], moves: &[Move]) -> Plan {
     let mut plan = start.clone();
     for step in moves {
-        assert_eq!(plan.spectrum.check(&step.to), Ok(()));
         assert_eq!(
             plan.lights[step.demand].as_ref().unwrap().leg(step.leg),
-            Some(&step.from.clone().into())
+            Some(&step.from)
         );
-        plan.spectrum.light(&step.to);
-        plan.spectrum.darken(&step.from);
+        for path in step.to.iter() {
+            assert_eq!(plan.spectrum.check(path), Ok(()));
+            assert!(plan.spectrum.tolerates(path));
+            plan.spectrum.light(path);
+        }
+        step.from.iter().for_each(|path| plan.spectrum.darken(path));
         plan.lights[step.demand]
             .as_mut()
             .unwrap()
@@ -76,6 +80,22 @@ fn a_seed_and_a_budget_repeat_on_any_number_of_threads() {
     });
     assert_eq!(plans[0].lights, plans[1].lights);
     assert!(plans[0].totals().fibers < start.totals().fibers);
+}
+
+#[test]
+fn fibers_are_saved_with_fixed_directions_and_with_continuity() {
+    let (free, demands) = bundled("n6s8");
+    for (directions, core_change) in [("><><><.", true), (".......", false), ("><><><.", false)] {
+        let mut network = Network::clone(&free);
+        network.fiber.directions.extend(Pattern::parse(directions));
+        network.assigner.core_change = core_change;
+        let start = planned(&network.into(), &demands, Mode::Counter);
+        let better = improve(&start, &demands, settings(40_000)).plan;
+        assert!(
+            better.totals().fibers < start.totals().fibers,
+            "{directions} {core_change}"
+        );
+    }
 }
 
 #[test]
@@ -121,6 +141,25 @@ proptest! {
     #![proptest_config(seeded(60))]
 
     #[test]
+    fn what_can_be_built_survives_the_search(
+        text in any_network_with_rules(),
+        rows in any_rows_with_rules(1..40),
+        (paired, max_moves) in (prop::bool::weighted(0.25), prop::option::weighted(0.3, 0..9usize)),
+    ) {
+        let network = parsed(&text);
+        let demands: Vec<_> = rows.iter().map(|row| demand(&network, row)).collect();
+        let start = planned(&network, &demands, if paired { Mode::Co } else { Mode::Counter });
+        let better = improve(&start, &demands, Settings { max_moves, ..settings(3_000) });
+        for (before, after) in start.lights.iter().zip(&better.plan.lights) {
+            let [before, after] = [before, after].map(|light| light.as_ref().map(Light::regenerators));
+            prop_assert!(before.is_some() == after.is_some() && after <= before);
+        }
+        if let Some(moves) = &better.moves {
+            prop_assert_eq!(replay(&start, &demands, moves).lights, better.plan.lights);
+        }
+    }
+
+    #[test]
     fn every_rule_survives_the_search(
         links in any_links(5, 4),
         rows in any_rows(5, 5, 1..40),
@@ -144,7 +183,7 @@ proptest! {
         }
         for path in better.plan.paths().filter(|_| enforce) {
             let limit = path.modulation.map_or(0.0, |id| network.physics.modulation(id).max_crosstalk_db);
-            prop_assert!(decibels(better.plan.spectrum.noise(&path.hops, path.window)).is_none_or(|level| level <= limit + 1e-6));
+            prop_assert!(decibels(better.plan.spectrum.crosstalk_of(&path.hops, path.window, crate::model::Sources::Fiber)).is_none_or(|level| level <= limit + 1e-6));
         }
         if let Some(moves) = &better.moves {
             prop_assert_eq!(replay(&start, &demands, moves).lights, better.plan.lights);

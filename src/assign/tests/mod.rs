@@ -3,10 +3,13 @@ use std::sync::Arc;
 
 use proptest::prelude::*;
 
+mod buildable;
+
 use super::auxiliary_graph::AuxiliaryGraph;
 use super::*;
 use crate::model::{
-    Demand, Light, Mode, Network, NodeId, Plan, Protection, Step, Strategy, Window, decibels,
+    Demand, Light, Lightpath, Mode, Network, NodeId, Plan, Protection, Step, Strategy, Window,
+    Word, decibels,
 };
 use crate::testing::{any_links, any_rows, assert_sound, demand, network, planned, seeded};
 
@@ -18,13 +21,17 @@ fn demands(network: &Network, rows: &[impl AsRef<str>]) -> Vec<Demand> {
 
 /// Each demand's route and window, or why it is blocked.
 fn outcomes(links: &str, settings: &str, rows: &[&str]) -> Vec<String> {
-    let network = network(links, settings);
+    outcomes_in(network(links, settings), rows)
+}
+
+fn outcomes_in(network: Arc<Network>, rows: &[&str]) -> Vec<String> {
     let demands = demands(&network, rows);
     let plan = planned(&network, &demands, Mode::Counter);
     let lit = demands
         .iter()
         .zip(&plan.lights)
-        .filter_map(|(it, light)| Some((&*it.id, &light.as_ref()?.working[0])));
+        .filter_map(|(it, light)| Some(light.as_ref()?.paths().map(|path| (&*it.id, path))))
+        .flatten();
     let outcome = |(demand, light): (&Demand, &Option<Light>)| match light {
         None => explain(
             &Routes::new(network.clone()),
@@ -186,7 +193,13 @@ fn enforce_counts_both_legs_against_a_lightpath_beside_both() {
     let plan = planned(&network, &demands, Mode::Counter);
     let levels: Vec<_> = plan
         .paths()
-        .map(|path| decibels(plan.spectrum.noise(&path.hops, path.window)))
+        .map(|path| {
+            decibels(plan.spectrum.crosstalk_of(
+                &path.hops,
+                path.window,
+                crate::model::Sources::Fiber,
+            ))
+        })
         .collect();
     assert!(
         levels.len() == 3 && levels.iter().flatten().all(|&level| level <= -25.0),
@@ -243,6 +256,72 @@ fn dark(network: &Arc<Network>, paired: bool) -> Plan {
     )
 }
 
+/// Places the rows one by one, and releases some of them again.
+fn equals_the_auxiliary_graph(
+    network: &Arc<Network>,
+    rows: &[String],
+    releases: &[usize],
+    paired: bool,
+    first_fit: bool,
+) -> Result<(), TestCaseError> {
+    let (routes, demands, mut plan) = (
+        Routes::new(network.clone()),
+        demands(network, rows),
+        dark(network, paired),
+    );
+    let strategy = if first_fit {
+        Strategy::FirstFit
+    } else {
+        Strategy::LeastCost
+    };
+    let (mut assigner, mut oracle) = (
+        Assigner::new(&routes, strategy),
+        AuxiliaryGraph::new(network, plan.spectrum.mode()),
+    );
+    for (demand, &release) in demands.iter().zip(releases) {
+        let width = demand.size.amount() as usize;
+        let expected = oracle.choose(
+            routes.between(demand.source, demand.destination),
+            width,
+            strategy,
+        );
+        let light = assigner.place(&mut plan.spectrum, demand);
+        if expected.is_some() {
+            prop_assert_eq!(
+                light.as_ref().map(|light| &light.working[0]),
+                expected.as_ref()
+            );
+        } else {
+            let windows = (0..(network.fiber.slots + 1).saturating_sub(width))
+                .map(|start| Window::new(start, width));
+            let fits = |steps: &Vec<Step>| {
+                windows
+                    .clone()
+                    .any(|window| oracle.new_fibers(steps, window).is_some())
+            };
+            prop_assert_eq!(
+                light.is_some(),
+                all_routes(network, demand.source, demand.destination)
+                    .iter()
+                    .any(fits)
+            );
+        }
+        light
+            .iter()
+            .for_each(|light| oracle.set(&light.working[0], true));
+        plan.lights.push(light);
+        let at = release % plan.lights.len();
+        if release < 80
+            && let Some(light) = plan.lights[at].take()
+        {
+            plan.spectrum.darken_all(&light);
+            oracle.set(&light.working[0], false);
+        }
+    }
+    assert_sound(&plan, &demands);
+    Ok(())
+}
+
 proptest! {
     #![proptest_config(seeded(200))]
 
@@ -256,29 +335,7 @@ proptest! {
         first_fit: bool,
     ) {
         let network = network(&links, &settings);
-        let (routes, demands, mut plan) = (Routes::new(network.clone()), demands(&network, &rows), dark(&network, paired));
-        let strategy = if first_fit { Strategy::FirstFit } else { Strategy::LeastCost };
-        let (mut assigner, mut oracle) = (Assigner::new(&routes, strategy), AuxiliaryGraph::new(&network, plan.spectrum.mode()));
-        for (demand, release) in demands.iter().zip(releases) {
-            let width = demand.size.amount() as usize;
-            let expected = oracle.choose(routes.between(demand.source, demand.destination), width, strategy);
-            let light = assigner.place(&mut plan.spectrum, demand);
-            if expected.is_some() {
-                prop_assert_eq!(light.as_ref().map(|light| &light.working[0]), expected.as_ref());
-            } else {
-                let windows = (0..(network.fiber.slots + 1).saturating_sub(width)).map(|start| Window::new(start, width));
-                let fits = |steps: &Vec<Step>| windows.clone().any(|window| oracle.new_fibers(steps, window).is_some());
-                prop_assert_eq!(light.is_some(), all_routes(&network, demand.source, demand.destination).iter().any(fits));
-            }
-            light.iter().for_each(|light| oracle.set(&light.working[0], true));
-            plan.lights.push(light);
-            let at = release % plan.lights.len();
-            if release < 80 && let Some(light) = plan.lights[at].take() {
-                plan.spectrum.darken_all(&light);
-                oracle.set(&light.working[0], false);
-            }
-        }
-        assert_sound(&plan, &demands);
+        equals_the_auxiliary_graph(&network, &rows, &releases, paired, first_fit)?;
     }
 
     #[test]
@@ -321,7 +378,7 @@ proptest! {
         let plan = planned(&network, &demands, if paired { Mode::Co } else { Mode::Counter });
         for path in plan.paths() {
             let limit = network.physics.modulation(path.modulation.unwrap()).max_crosstalk_db;
-            prop_assert!(decibels(plan.spectrum.noise(&path.hops, path.window)).is_none_or(|level| level <= limit + 1e-6));
+            prop_assert!(decibels(plan.spectrum.crosstalk_of(&path.hops, path.window, crate::model::Sources::Fiber)).is_none_or(|level| level <= limit + 1e-6));
         }
     }
 
