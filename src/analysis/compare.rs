@@ -1,229 +1,176 @@
-//! What-if: the three designs, each planned from scratch under a scenario.
+//! The designs side by side, each planned from scratch under one scenario.
 
+use std::ops::Range;
 use std::sync::Arc;
 
+use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
-use super::signal::Signal;
-use super::traffic::split;
-use crate::assign::{Batch, Routes, couple};
-use crate::model::{
-    Cancelled, Demand, Layout, LinkId, Mode, Plan, Progress, Size, Strategy, Totals,
-};
+use super::samples::{Results, Score};
+use super::scenario::Scenario;
+use super::traffic::random;
+use crate::assign::{Batch, Routes};
+use crate::model::{Cancelled, Demand, Mode, Plan, Progress, Strategy};
 
-#[derive(Clone, Debug, PartialEq)]
-pub struct Scenario {
-    /// Multiplies every demand's size.
-    pub scale: f64,
-    /// Splits the total of each pair of opposite demands 1 : this.
-    pub asymmetry: Option<f64>,
-    pub cores: Option<usize>,
-    pub strategy: Option<Strategy>,
-    pub cuts: Vec<LinkId>,
-    /// Added last, at the size given.
-    pub trials: Vec<Demand>,
-}
+/// The same orders every time, so that the console, `compare` and the report agree.
+const SEED: u64 = 1;
+/// How many orders are sampled where the user has not said.
+pub const USUAL_ORDERS: usize = 9;
 
-impl Default for Scenario {
-    fn default() -> Self {
-        Self {
-            scale: 1.0,
-            asymmetry: None,
-            cores: None,
-            strategy: None,
-            cuts: Vec::new(),
-            trials: Vec::new(),
-        }
-    }
-}
-
+/// The plans for the order of arrival, and the scores of all orders so far.
 #[derive(Clone, Debug)]
-pub struct Design {
-    pub plan: Plan,
-    pub blocked: usize,
-    pub worst: Signal,
-}
-
-impl Design {
-    pub fn of(plan: Plan) -> Self {
-        Self {
-            blocked: plan.blocked(),
-            worst: Signal::worst(&plan.spectrum, plan.paths()),
-            plan,
-        }
-    }
-
-    pub fn score(&self) -> Score {
-        Score {
-            totals: self.plan.totals(),
-            blocked: self.blocked,
-            worst: self.worst,
-        }
-    }
-}
-
-/// What a plan is judged by.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Score {
-    pub totals: Totals,
-    pub blocked: usize,
-    pub worst: Signal,
-}
-
-/// The designs at one step of traffic growth.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct GrowthPoint {
-    pub scale: f64,
-    pub totals: [Totals; 3],
-    pub blocked: [usize; 3],
+pub struct Designs {
+    /// In the order of `Mode::DESIGNS`.
+    pub plans: Vec<Plan>,
+    pub results: Results,
 }
 
 /// A scenario, made ready to plan.
+#[derive(Clone)]
 pub struct Comparison {
     routes: Arc<Routes>,
-    demands: Vec<Demand>,
-    scenario: Scenario,
+    unscaled: Arc<[Demand]>,
+    trials: Vec<Demand>,
+    scale: f64,
+    strategy: Strategy,
 }
 
 impl Comparison {
-    /// Pins are dropped: they describe the live plan's cores, which `co` could never match.
     pub fn new(live: &Arc<Routes>, demands: &[Demand], scenario: &Scenario) -> Self {
-        let mut routes = live.clone();
-        if scenario.cores.is_some() || !scenario.cuts.is_empty() {
-            let mut network = (**live.network()).clone();
-            if let Some(layout) = scenario
-                .cores
-                .and_then(|it| Layout::built_in(it, network.fiber.weights))
-            {
-                network.set_layout_everywhere(layout);
-            }
-            scenario.cuts.iter().for_each(|&link| network.cut(link));
-            routes = Routes::new(Arc::new(network));
-        }
-        let mut demands: Vec<_> = demands.iter().map(Demand::unpinned).collect();
-        if let Some(ratio) = scenario.asymmetry {
-            skew(live, &mut demands, ratio);
-        }
+        let network = scenario.network(live.network());
         Self {
-            routes,
-            demands,
-            scenario: scenario.clone(),
+            strategy: scenario.strategy.unwrap_or(network.assigner.strategy),
+            routes: if Arc::ptr_eq(&network, live.network()) {
+                live.clone()
+            } else {
+                Routes::new(network)
+            },
+            unscaled: scenario.demands(live, demands).into(),
+            trials: scenario.trials.clone(),
+            scale: scenario.scale,
         }
     }
 
-    pub fn demands_at(&self, scale: f64) -> Vec<Demand> {
+    pub fn routes(&self) -> &Routes {
+        &self.routes
+    }
+
+    pub fn scale(&self) -> f64 {
+        self.scale
+    }
+
+    /// The same scenario with so many times its traffic.
+    pub fn grown(&self, factor: f64) -> Self {
+        Self {
+            scale: self.scale * factor,
+            ..self.clone()
+        }
+    }
+
+    pub fn demand_count(&self) -> usize {
+        self.unscaled.len() + self.trials.len()
+    }
+
+    pub fn demands(&self) -> Vec<Demand> {
         let scaled = |it: &Demand| Demand {
-            size: it.size.with_amount(it.size.amount() * scale),
+            size: it.size.with_amount(it.size.amount() * self.scale),
             ..it.clone()
         };
-        self.demands
-            .iter()
-            .map(scaled)
-            .chain(self.scenario.trials.iter().cloned())
-            .collect()
+        let scaled = self.unscaled.iter().map(scaled);
+        scaled.chain(self.trials.iter().cloned()).collect()
     }
 
-    fn plans(&self, scale: f64, progress: &Progress) -> Result<Vec<Plan>, Cancelled> {
-        let demands = self.demands_at(scale);
-        let strategy = self
-            .scenario
-            .strategy
-            .unwrap_or(self.routes.network().assigner.strategy);
-        let plan = |&mode| Batch::new(&self.routes, &demands, mode, strategy).plan(progress);
-        Mode::DESIGNS.par_iter().map(plan).collect()
+    /// Order 0 is that of arrival. Each demand is one step of `progress`, which the caller expects.
+    pub fn plan(
+        &self,
+        demands: &[Demand],
+        mode: Mode,
+        order: usize,
+        progress: &Progress,
+    ) -> Result<Plan, Cancelled> {
+        let mut sequence: Vec<_> = (0..demands.len()).collect();
+        if order > 0 {
+            sequence.shuffle(&mut random(SEED, order as u64));
+        }
+        let batch = Batch::new(&self.routes, demands, mode, self.strategy);
+        batch.plan_counting(&mut sequence, progress)
     }
 
-    /// In the order of `Mode::DESIGNS`.
-    pub fn designs(&self, progress: &Progress) -> Result<Vec<Design>, Cancelled> {
-        Ok(self
-            .plans(self.scenario.scale, progress)?
-            .into_iter()
-            .map(Design::of)
-            .collect())
-    }
-
-    /// From the scenario's traffic to twice as much, in steps of a tenth.
-    pub fn growth(&self, progress: &Progress) -> Result<Vec<GrowthPoint>, Cancelled> {
-        let point = |step: u32| {
-            let scale = self.scenario.scale * f64::from(10 + step) / 10.0;
-            let plans = self.plans(scale, progress)?;
-            let (totals, blocked) = (
-                [0, 1, 2].map(|at| plans[at].totals()),
-                [0, 1, 2].map(|at| plans[at].blocked()),
-            );
-            Ok(GrowthPoint {
-                scale,
-                totals,
-                blocked,
-            })
+    /// For each of the orders, the scores of the modes. The caller expects the steps.
+    pub fn sample(
+        &self,
+        modes: &[Mode],
+        orders: Range<usize>,
+        score: fn(&Plan) -> Score,
+        progress: &Progress,
+    ) -> Result<Vec<Vec<Score>>, Cancelled> {
+        let demands = self.demands();
+        let scores_in = |order| {
+            let score_of = |&mode| Ok(score(&self.plan(&demands, mode, order, progress)?));
+            modes.par_iter().map(score_of).collect()
         };
-        (0..=10).map(point).collect()
+        orders.into_par_iter().map(scores_in).collect()
     }
-}
 
-/// The first point at which a design needs more fibers than at the start.
-pub fn next_fiber(growth: &[GrowthPoint], design: usize) -> Option<&GrowthPoint> {
-    let now = growth.first()?.totals[design].fibers;
-    growth
-        .iter()
-        .find(|point| point.totals[design].fibers > now)
-}
+    /// The steps of `progress` that all designs take in so many orders.
+    pub fn steps(&self, orders: usize) -> usize {
+        Mode::DESIGNS.len() * orders * self.demand_count()
+    }
 
-/// As in the paper, the larger part leaves the later node. A demand without an opposite stays.
-fn skew(routes: &Routes, demands: &mut [Demand], ratio: f64) {
-    for (larger, partner) in couple(routes, demands).into_iter().enumerate() {
-        let Some(smaller) =
-            partner.filter(|_| demands[larger].source > demands[larger].destination)
-        else {
-            continue;
+    /// In the order of arrival alone. The caller expects the steps.
+    pub fn designs(&self, progress: &Progress) -> Result<Designs, Cancelled> {
+        let demands = self.demands();
+        let plans = Mode::DESIGNS
+            .par_iter()
+            .map(|&mode| self.plan(&demands, mode, 0, progress))
+            .collect::<Result<Vec<_>, _>>()?;
+        let results = Results {
+            orders: vec![plans.par_iter().map(Score::of).collect()],
+            optimized: None,
         };
-        (demands[smaller].size, demands[larger].size) =
-            match (demands[smaller].size, demands[larger].size) {
-                (Size::Slots(one), Size::Slots(other)) => {
-                    let parts = split(one + other, ratio);
-                    (Size::Slots(parts.0), Size::Slots(parts.1))
-                }
-                (Size::Gbps(one), Size::Gbps(other)) => {
-                    let part = (one + other) / (1.0 + ratio);
-                    (Size::Gbps(part), Size::Gbps(part * ratio))
-                }
-                mixed => mixed,
-            };
+        Ok(Designs { plans, results })
+    }
+
+    /// Samples further orders until there are `orders`. The caller expects the steps.
+    pub fn refine(
+        &self,
+        results: &mut Results,
+        orders: usize,
+        progress: &Progress,
+    ) -> Result<(), Cancelled> {
+        let further = results.orders.len()..orders;
+        let scores = self.sample(&Mode::DESIGNS, further, Score::of, progress)?;
+        results.orders.extend(scores);
+        Ok(())
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{assert_sound, demand, network};
+    use crate::analysis::scenario::TrialLink;
+    use crate::model::{Km, LinkId, NodeId};
+    use crate::testing::{assert_sound, bundled, demand, network};
 
-    fn totals(scenario: Scenario) -> Vec<(u64, u64, u64, usize)> {
+    /// Fibers, slots and wasted slots of each design.
+    fn totals(scenario: Scenario) -> Vec<[u64; 3]> {
         let network = network("B-C C-D B-D", "");
         let demands = [demand(&network, "B C 4"), demand(&network, "C B 8")];
         let comparison = Comparison::new(&Routes::new(network), &demands, &scenario);
-        let figures = |design: &Design| {
-            assert_sound(&design.plan, &comparison.demands_at(scenario.scale));
-            let totals = design.plan.totals();
-            (
-                totals.fibers,
-                totals.slots,
-                totals.wasted_slots,
-                design.blocked,
-            )
+        let figures = |plan: &Plan| {
+            assert_sound(plan, &comparison.demands());
+            let totals = plan.totals();
+            [totals.fibers, totals.slots, totals.wasted_slots]
         };
-        comparison
-            .designs(&Progress::default())
-            .unwrap()
-            .iter()
-            .map(figures)
-            .collect()
+        let designs = comparison.designs(&Progress::default()).unwrap();
+        designs.plans.iter().map(figures).collect()
     }
 
     #[test]
     fn the_models_example_holds() {
         assert_eq!(
             totals(Scenario::default()),
-            [(1, 12, 0, 0), (2, 12, 0, 0), (2, 12, 4, 0)]
+            [[1, 12, 0], [2, 12, 0], [2, 12, 4]]
         );
     }
 
@@ -236,9 +183,34 @@ mod tests {
             cuts: vec![LinkId::new(0)],
             ..Scenario::default()
         };
-        assert_eq!(
-            totals(scenario),
-            [(4, 24, 0, 0), (4, 24, 0, 0), (4, 24, 16, 0)]
-        );
+        assert_eq!(totals(scenario), [[4, 24, 0], [4, 24, 0], [4, 24, 16]]);
+    }
+
+    #[test]
+    fn a_trial_link_stands_in_for_a_cut_one_and_may_have_cores_of_its_own() {
+        let mut scenario = Scenario {
+            cuts: vec![LinkId::new(0)],
+            trial_links: vec![TrialLink {
+                a: NodeId::new(0),
+                b: NodeId::new(1),
+                length: Km(50.0),
+            }],
+            ..Scenario::default()
+        };
+        assert_eq!(totals(scenario.clone())[0], [1, 12, 0]);
+        scenario.link_cores.insert(LinkId::new(3), 1);
+        assert_eq!(totals(scenario)[0], [2, 12, 0]);
+    }
+
+    #[test]
+    fn orders_differ_and_are_the_same_on_every_run() {
+        let (network, demands) = bundled("n6s8");
+        let comparison = Comparison::new(&Routes::new(network), &demands, &Scenario::default());
+        let progress = &Progress::default();
+        let mut results = comparison.designs(progress).unwrap().results;
+        comparison.refine(&mut results, 3, progress).unwrap();
+        let at_once = comparison.sample(&Mode::DESIGNS, 0..3, Score::of, progress);
+        assert_eq!(results.orders, at_once.unwrap());
+        assert_ne!(results.orders[0], results.orders[1]);
     }
 }

@@ -6,6 +6,7 @@ use crate::assign::{Assigner, Routes};
 use crate::model::text::{counted, grouped, listed};
 use crate::model::{
     Cancelled, Demand, DemandId, Light, LinkId, Network, Progress, Rules, Segments, Spectrum,
+    Totals,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -50,6 +51,11 @@ pub struct Damage {
     /// Worst first.
     pub affected: Vec<CutDemand>,
     pub new_fibers: Vec<(LinkId, usize)>,
+    /// The live plan's, before the cut and once all that can be is restored.
+    pub before: Totals,
+    pub restored: Totals,
+    /// The lit fibers of the links that are cut.
+    pub cut_fibers: u64,
 }
 
 impl Damage {
@@ -86,7 +92,15 @@ impl Damage {
             self.new_fibers_text(network)
                 .map(|text| format!("  new fibers: {text}")),
         );
+        lines.push(format!("  lit fibers: {}", self.lit_fibers_text()));
         lines
+    }
+
+    /// "36 now, 2 cut, 38 afterwards".
+    pub fn lit_fibers_text(&self) -> String {
+        let [now, cut, restored] =
+            [self.before.fibers, self.cut_fibers, self.restored.fibers].map(grouped);
+        format!("{now} now, {cut} cut, {restored} afterwards")
     }
 
     pub fn new_fibers_text(&self, network: &Network) -> Option<String> {
@@ -171,6 +185,13 @@ pub fn assess<'a>(
     Ok(Damage {
         affected,
         new_fibers: network.link_ids().map(laid).filter(|it| it.1 > 0).collect(),
+        before: live.totals(),
+        restored: spectrum.totals(),
+        cut_fibers: network
+            .link_ids()
+            .filter(|link| cuts.contains(link))
+            .map(|link| live.link(link).totals().fibers)
+            .sum(),
     })
 }
 
@@ -208,5 +229,6 @@ mod tests {
             damage.new_fibers,
             [(LinkId::new(1), 1), (LinkId::new(2), 1)]
         );
+        assert_eq!(damage.lit_fibers_text(), "5 now, 3 cut, 4 afterwards");
     }
 }

@@ -6,10 +6,15 @@ mod bound;
 pub mod compare;
 pub mod cut;
 pub mod figures;
+pub mod growth;
 pub mod positions;
 pub mod program;
+pub mod samples;
+pub mod scenario;
 pub mod signal;
 pub mod simulate;
 pub mod traffic;
+pub mod verdict;
+pub mod worst;
 
 pub use bound::{fiber_lower_bound, links_to_connect};

@@ -49,16 +49,23 @@ impl<'a> Batch<'a> {
     /// In the order given, with the routes found on all cores first.
     pub fn plan(&self, progress: &Progress) -> Result<Plan, Cancelled> {
         progress.expect(self.demands.len());
-        self.routes.prepare(
-            &self
-                .demands
-                .iter()
-                .map(|it| (it.source, it.destination))
-                .collect::<Vec<_>>(),
-            progress,
-        )?;
         let mut order: Vec<_> = (0..self.demands.len()).collect();
-        self.plan_in_order(&mut order, |_, _| progress.advance(STRIDE).is_ok())
+        self.plan_counting(&mut order, progress)
+    }
+
+    /// As `plan`, in any order. Each demand is one step of `progress`, which the caller expects.
+    pub fn plan_counting(
+        &self,
+        order: &mut [usize],
+        progress: &Progress,
+    ) -> Result<Plan, Cancelled> {
+        let ends: Vec<_> = self
+            .demands
+            .iter()
+            .map(|it| (it.source, it.destination))
+            .collect();
+        self.routes.prepare(&ends, progress)?;
+        self.plan_in_order(order, |_, _| progress.advance(STRIDE).is_ok())
             .ok_or(Cancelled)
     }
 

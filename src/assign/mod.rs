@@ -39,4 +39,4 @@ pub use batch::{Batch, pinned_first};
 pub use explain::explain;
 pub use reach::Reach;
 pub use routes::{Route, Routes};
-pub use symmetric::couple;
+pub use symmetric::{Reservations, couple};

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::assigner::Assigner;
 use super::routes::Routes;
-use crate::model::{Demand, Impairment, Leg, Light, Plan, Protection, Rules};
+use crate::model::{Demand, Impairment, Leg, Light, Mode, Plan, Protection, Rules};
 
 /// For each demand, the opposite one that it forms a circuit with: largest with largest.
 pub fn couple(routes: &Routes, demands: &[Demand]) -> Vec<Option<usize>> {
@@ -46,6 +46,85 @@ fn size_rank(routes: &Routes, demand: &Demand) -> (usize, u64) {
     )
 }
 
+/// What the circuit of a demand and its opposite one asks for, in the direction of the first.
+fn circuit(routes: &Routes, demand: &Demand, opposite: Option<&Demand>) -> Demand {
+    let mut circuit = demand.clone();
+    if let Some(other) = opposite {
+        if size_rank(routes, other) > size_rank(routes, &circuit) {
+            circuit.size = other.size;
+        }
+        if other.rules.is_some() {
+            circuit.rules = merged(circuit.rules(), other.rules()).shared();
+        }
+    }
+    circuit
+}
+
+fn way_back(light: &Light) -> Light {
+    Light::of_segments(
+        light.working.mirrored(),
+        light.backup.as_ref().map(|it| it.mirrored()),
+    )
+}
+
+/// A `co-symmetric` plan as a `co` plan of all that its circuits reserve, which the optimizer can
+/// take. The two ways of a circuit may then move apart, which can only favour this baseline.
+pub struct Reservations {
+    /// Each demand at its circuit's size, and then the idle ways back.
+    pub demands: Vec<Demand>,
+    pub plan: Plan,
+}
+
+impl Reservations {
+    pub fn of(routes: &Routes, demands: &[Demand], symmetric: &Plan) -> Self {
+        let partners = couple(routes, demands);
+        let reserve = |(demand, partner): (&Demand, &Option<usize>)| {
+            circuit(routes, demand, partner.map(|index| &demands[index]))
+        };
+        let mut reserved: Vec<_> = demands.iter().zip(&partners).map(reserve).collect();
+        let mut lights = symmetric.lights.clone();
+        for ((demand, light), partner) in demands.iter().zip(&symmetric.lights).zip(partners) {
+            if let (Some(light), None) = (light, partner) {
+                let mut rules = demand.rules().clone();
+                rules.via.reverse();
+                reserved.push(Demand {
+                    source: demand.destination,
+                    destination: demand.source,
+                    rules: rules.shared(),
+                    ..demand.clone()
+                });
+                lights.push(Some(way_back(light)));
+            }
+        }
+        for path in lights.iter_mut().flatten().flat_map(Light::paths_mut) {
+            path.wasted = 0;
+        }
+        Self {
+            demands: reserved,
+            plan: Plan::from_lights(routes.network().clone(), Mode::Co, lights),
+        }
+    }
+
+    /// A plan of the reservations, as one of the `demands` themselves.
+    pub fn mark_waste(routes: &Routes, demands: &[Demand], reserved: Plan) -> Plan {
+        let mut lights = reserved.lights;
+        for (index, light) in lights.iter_mut().enumerate() {
+            if let Some(light) = light {
+                mark_waste(routes, light, demands.get(index));
+            }
+        }
+        let mut plan = Plan::from_lights(routes.network().clone(), Mode::Co, lights);
+        let idle = plan.lights.split_off(demands.len());
+        plan.idle = idle
+            .iter()
+            .flatten()
+            .flat_map(Light::paths)
+            .cloned()
+            .collect();
+        plan
+    }
+}
+
 /// Lights the circuit of demand `first` and its partner, on the route of `first`.
 pub(super) fn place_circuit(
     assigner: &mut Assigner,
@@ -54,23 +133,17 @@ pub(super) fn place_circuit(
     first: usize,
     partner: Option<usize>,
 ) {
-    let (routes, mut circuit) = (assigner.routes, demands[first].clone());
-    if let Some(other) = partner.map(|index| &demands[index]) {
-        if size_rank(routes, other) > size_rank(routes, &circuit) {
-            circuit.size = other.size;
-        }
-        if other.rules.is_some() {
-            circuit.rules = merged(circuit.rules(), other.rules()).shared();
-        }
-    }
+    let routes = assigner.routes;
+    let circuit = circuit(
+        routes,
+        &demands[first],
+        partner.map(|index| &demands[index]),
+    );
     // Every circuit is lit both ways, so the way back is free wherever the way there is.
     let Some(mut there) = assigner.place(&mut plan.spectrum, &circuit) else {
         return;
     };
-    let mut back = Light::of_segments(
-        there.working.mirrored(),
-        there.backup.as_ref().map(|it| it.mirrored()),
-    );
+    let mut back = way_back(&there);
     mark_waste(routes, &mut back, partner.map(|index| &demands[index]));
     plan.spectrum.light_all(&back);
     if circuit.size != demands[first].size {

@@ -7,6 +7,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use super::{
     compare, exact, export, files, generate, operate, optimize, plan, simulate, study, watch,
+    write_report,
 };
 
 /// By what a user is doing.
@@ -18,7 +19,10 @@ const GROUPS: [(&str, &[&str]); 5] = [
             "apply", "add", "release", "undo", "status", "history", "export",
         ],
     ),
-    ("Plan ahead", &["plan", "compare", "optimize", "simulate"]),
+    (
+        "Plan ahead",
+        &["plan", "compare", "report", "optimize", "simulate"],
+    ),
     ("Research", &["exact", "generate", "study"]),
     ("Set up", &["completions"]),
 ];
@@ -91,9 +95,12 @@ pub enum Command {
     Plan(plan::FromScratch),
     /// Compare counter- with co-propagation, as things are or what if
     #[command(
-        after_help = "Example:\n  contraflow compare net --scale 1.5 --cut Boulder-Lincoln --add Seattle,Ithaca,400G"
+        after_help = "Examples:\n  contraflow compare net --samples 9 --optimize 10\n  contraflow compare net --scale 1.5 --cut Boulder-Lincoln --add Seattle,Ithaca,400G"
     )]
     Compare(compare::Compare),
+    /// Write the comparison as one web page to pass on
+    #[command(after_help = "Example:\n  contraflow report net --out net.html")]
+    Report(write_report::WriteReport),
     /// Search for fewer fibers, then for less crosstalk
     #[command(
         after_help = "Examples:\n  contraflow optimize net --seconds 30\n  contraflow optimize net --max-moves 20 --apply"

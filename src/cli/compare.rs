@@ -1,110 +1,181 @@
-//! `compare`.
+//! `compare`, and the work that `report` shares with it.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
 
 use clap::Args;
 use serde_json::{Value, json};
 
 use super::exit::{Done, Status};
 use super::flags::{Directory, Output};
+use super::scenario::ScenarioArgs;
 use super::table::table;
 use super::{output, values, work};
-use crate::analysis::compare::{Comparison, Design, Scenario};
+use crate::analysis::compare::{Comparison, Designs, USUAL_ORDERS};
 use crate::analysis::cut::{Damage, Fate};
-use crate::analysis::figures::{FIGURES, Figure};
+use crate::analysis::figures::{Figure, figures_of};
+use crate::analysis::samples::{Results, Score, Spread};
+use crate::analysis::scenario::Scenario;
+use crate::analysis::verdict;
 use crate::formats::plan_json::{TotalsJson, rounded};
-use crate::formats::{Diagnostic, failure};
-use crate::model::{Demand, Mode, Network, Strategy, Word};
-use crate::workspace::{Consent, Error, Order, Workspace};
+use crate::model::{Mode, Network, Word};
+use crate::search::optimize_alike;
+use crate::workspace::{Consent, Error, Snapshot, Workspace};
+
+pub const MOST_SAMPLES: usize = 10_000;
 
 #[derive(Args)]
 pub struct Compare {
     #[command(flatten)]
     directory: Directory,
-    /// A trial demand; may be given several times
-    #[arg(long, value_name = "SRC,DST,SIZE")]
-    add: Vec<String>,
-    /// Multiply the size of every demand but the trial ones
-    #[arg(long, value_name = "F", default_value = "1", value_parser = values::real(0.001..=1000.0))]
-    scale: f64,
-    /// Split the total of each pair of opposite demands 1 : R
-    #[arg(long, value_name = "R", value_parser = values::ratio)]
-    asymmetry: Option<f64>,
-    /// Cores in every fiber
-    #[arg(long, value_name = "N", value_parser = values::cores)]
-    cores: Option<usize>,
-    /// How a window is picked [default: the network's]
-    #[arg(long, value_parser = values::word::<Strategy>())]
-    strategy: Option<Strategy>,
-    /// A link, node or shared risk that fails; may be given several times
-    #[arg(long, value_name = "NAME")]
-    cut: Vec<String>,
+    /// Plan this many orders of the demands, the given one first, for a median and a range
+    #[arg(long, value_name = "N", value_parser = values::whole(1..=MOST_SAMPLES))]
+    samples: Option<usize>,
+    /// Optimize every design for this long, shared among its samples
+    #[arg(long, value_name = "SECONDS", value_parser = values::seconds)]
+    optimize: Option<Duration>,
     #[command(flatten)]
     output: Output,
+    #[command(flatten)]
+    scenario: ScenarioArgs,
 }
 
-/// Names and sizes may hold commas too, so every way to split the text is tried.
-fn trial(network: &Network, text: &str, number: usize) -> Result<Demand, Diagnostic> {
-    let commas = || text.match_indices(',').map(|(at, _)| at);
-    let splits = commas().flat_map(|first| {
-        commas()
-            .filter(move |&second| second > first)
-            .map(move |it| (first, it))
-    });
-    let mut readings = splits.map(|(first, second)| {
-        let [source, destination, size] = [
-            &text[..first],
-            &text[first + 1..second],
-            &text[second + 1..],
-        ]
-        .map(String::from);
-        Order {
-            source,
-            destination,
-            size,
-            id: None,
+/// A directory's demands in every design, and what a cut does to its live plan.
+pub struct Compared {
+    pub live: Arc<Snapshot>,
+    pub scenario: Scenario,
+    pub comparison: Comparison,
+    pub designs: Designs,
+    pub damage: Option<Damage>,
+}
+
+impl Compared {
+    pub fn work_out(
+        directory: &Path,
+        scenario: &ScenarioArgs,
+        orders: usize,
+        optimize: Option<Duration>,
+    ) -> Result<Self, Error> {
+        let mut workspace = Workspace::dry_run(directory);
+        let outcome = work::run("reading", |progress| {
+            workspace.apply(Consent::default(), progress)
+        })?;
+        let live = outcome.snapshot.without_errors()?;
+        output::diagnostics(&live.diagnostics);
+        let scenario = scenario.read(live.network())?;
+        let comparison = Comparison::new(&live.routes, &live.demands(), &scenario);
+        let designs = match optimize {
+            Some(time) => work::run("optimizing each design", |progress| {
+                optimize_alike(&comparison, orders, time, progress)
+            })?,
+            None => work::run("comparing", |progress| {
+                progress.expect(comparison.steps(orders));
+                let mut designs = comparison.designs(progress)?;
+                comparison
+                    .refine(&mut designs.results, orders, progress)
+                    .map(|()| designs)
+            })?,
+        };
+        let assess = || {
+            work::run("restoring", |progress| {
+                live.damage(&scenario.cuts, progress)
+            })
+        };
+        let damage = (!scenario.cuts.is_empty()).then(assess).transpose()?;
+        Ok(Self {
+            live,
+            scenario,
+            comparison,
+            designs,
+            damage,
+        })
+    }
+
+    pub fn status(&self) -> Status {
+        let mut scores = self.designs.results.orders.iter().flatten();
+        Status::blocked_if(scores.any(|score| score.blocked > 0))
+    }
+
+    /// `designs` are those of the order of arrival, with or without a spread.
+    pub fn json(&self, has_spread: bool) -> Value {
+        let results = &self.designs.results;
+        let mut all = json!({ "designs": {} });
+        for (mode, score) in Mode::DESIGNS.into_iter().zip(&results.orders[0]) {
+            all["designs"][mode.word()] = design_json(score);
+            if has_spread {
+                all["spread"][mode.word()] = spread_json(results, mode);
+            }
         }
-        .demand(network, &format!("trial-{number}"))
-    });
-    let first = readings
-        .next()
-        .ok_or_else(|| Diagnostic::new("three parts are needed", "write SOURCE,DESTINATION,SIZE"));
-    let reading = first.and_then(|first| {
-        first.or_else(|diagnostic| readings.find(Result::is_ok).unwrap_or(Err(diagnostic)))
-    });
-    reading.map_err(|diagnostic| diagnostic.in_file(format!("--add {text}")))
+        if has_spread {
+            all["samples"] = json!(results.orders.len());
+        }
+        if let Some(optimized) = results.optimized {
+            all["optimized_seconds"] = json!(optimized.time.as_secs_f64());
+            for (mode, bound) in Mode::DESIGNS.into_iter().zip(optimized.fiber_lower_bounds) {
+                all["designs"][mode.word()]["fiber_lower_bound"] = json!(bound);
+            }
+        }
+        if let Some(damage) = &self.damage {
+            all["cut"] = damage_json(self.live.network(), damage);
+        }
+        all
+    }
+
+    pub fn verdict_lines(&self) -> Vec<String> {
+        let results = &self.designs.results;
+        let mut lines = Vec::new();
+        if let Some(damage) = &self.damage {
+            lines.extend(damage.describe(self.live.network()));
+            lines.extend([
+                String::new(),
+                "If the network were built anew without what is cut:".into(),
+            ]);
+        }
+        lines.push(verdict::headline(results) + ".");
+        lines.extend(verdict::details(results));
+        lines.push(format!("Basis: {}.", results.treatment()));
+        let changes = self.scenario.describe(self.live.network());
+        if !changes.is_empty() {
+            lines.push(format!("What if: {}.", changes.join("; ")));
+        }
+        lines
+    }
 }
 
-fn designs_table(designs: &[Design]) -> Vec<String> {
-    let row = |figure: &Figure| {
-        let cells = designs.iter().map(|design| figure.text(&design.score()));
-        let changes = designs[1..]
-            .iter()
-            .map(|other| figure.change(&designs[0].score(), &other.score()));
-        std::iter::once(figure.name.into())
-            .chain(cells)
-            .chain(changes)
-            .collect()
+fn design_json(score: &Score) -> Value {
+    let level = |level: Option<f64>| json!(level.map(|level| rounded(level, 2)));
+    let mut totals = json!(TotalsJson::from(score.totals));
+    totals["blocked"] = json!(score.blocked);
+    totals["worst_crosstalk_db"] = level(score.worst.crosstalk_db);
+    totals["worst_margin_db"] = level(score.worst.margin_db);
+    totals
+}
+
+fn spread_json(results: &Results, mode: Mode) -> Value {
+    fn triple<T>(spread: Spread<T>) -> [T; 3] {
+        [spread.least, spread.median, spread.most]
+    }
+    let whole = |read: fn(&Score) -> u64| results.spread(mode, |it| Some(read(it))).map(triple);
+    let real = |read: fn(&Score) -> Option<f64>| {
+        results
+            .spread(mode, |it| Some(rounded(read(it)?, 2)))
+            .map(triple)
     };
-    table(
-        &[
-            "",
-            ">counter",
-            ">co",
-            ">co-symmetric",
-            ">vs co",
-            ">vs co-symmetric",
-        ],
-        FIGURES.iter().map(row),
-    )
+    json!({
+        "fibers": whole(|it| it.totals.fibers),
+        "crosstalk": whole(|it| it.totals.crosstalk),
+        "fiber_km": real(|it| Some(it.totals.fiber_km.value())),
+        "cost": real(|it| Some(it.totals.cost.value())),
+        "blocked": whole(|it| it.blocked as u64),
+        "worst_crosstalk_db": real(|it| it.worst.crosstalk_db),
+    })
 }
 
 fn damage_json(network: &Network, damage: &Damage) -> Value {
     let ids = |fate| {
-        damage
-            .affected
-            .iter()
-            .filter(move |it| it.fate == fate)
-            .map(|it| &*it.id)
-            .collect::<Vec<_>>()
+        let met = damage.affected.iter().filter(move |it| it.fate == fate);
+        met.map(|it| &*it.id).collect::<Vec<_>>()
     };
     let fibers = damage
         .new_fibers
@@ -119,72 +190,50 @@ fn damage_json(network: &Network, damage: &Damage) -> Value {
     })
 }
 
-impl Compare {
-    fn scenario(&self, network: &Network) -> Result<Scenario, Diagnostic> {
-        let mut cuts = Vec::new();
-        for name in &self.cut {
-            let failure = failure::find(network, name).map_err(|it| it.in_file("--cut"))?;
-            cuts.extend(failure.links(network));
-        }
-        Ok(Scenario {
-            scale: self.scale,
-            asymmetry: self.asymmetry,
-            cores: self.cores,
-            strategy: self.strategy,
-            cuts,
-            trials: self
-                .add
-                .iter()
-                .zip(1..)
-                .map(|(text, number)| trial(network, text, number))
-                .collect::<Result<_, _>>()?,
-        })
-    }
+fn designs_table(results: &Results) -> Vec<String> {
+    let rows_of = |figure: Figure| {
+        let mut medians = vec![figure.name.to_owned()];
+        medians.extend(Mode::DESIGNS.map(|mode| figure.median_text(results, mode)));
+        medians.extend(
+            [Mode::Co, Mode::CoSymmetric].map(|it| figure.difference(results, it).to_string()),
+        );
+        let ranges = Mode::DESIGNS.map(|mode| figure.range_text(results, mode));
+        let has_ranges = figure.is_paid_for() && ranges.iter().any(Option::is_some);
+        let ranges = std::iter::once("  range".into()).chain(ranges.map(Option::unwrap_or_default));
+        std::iter::once(medians).chain(has_ranges.then(|| ranges.collect()))
+    };
+    let figures = figures_of(results.orders.iter().flatten(), false);
+    table(
+        &[
+            "",
+            ">counter",
+            ">co",
+            ">co-symmetric",
+            ">counter vs co",
+            ">vs co-sym",
+        ],
+        figures.into_iter().flat_map(rows_of),
+    )
+}
 
+impl Compare {
     pub fn run(self) -> Done {
-        let mut workspace = Workspace::dry_run(&self.directory.dir);
-        let (live, designs, damage) = work::run("comparing", |progress| {
-            let live = workspace
-                .apply(Consent::default(), progress)?
-                .snapshot
-                .without_errors()?;
-            let scenario = self.scenario(live.network())?;
-            let designs =
-                Comparison::new(&live.routes, &live.demands(), &scenario).designs(progress)?;
-            let damage = (!scenario.cuts.is_empty())
-                .then(|| live.damage(&scenario.cuts, progress))
-                .transpose()?;
-            Ok::<_, Error>((live, designs, damage))
-        })?;
-        output::diagnostics(&live.diagnostics);
+        let orders = self.samples.unwrap_or(1);
+        let compared =
+            Compared::work_out(&self.directory.dir, &self.scenario, orders, self.optimize)?;
         if self.output.json {
-            let mut all = json!({ "designs": {} });
-            for (mode, design) in Mode::DESIGNS.into_iter().zip(&designs) {
-                let mut totals = json!(TotalsJson::from(design.plan.totals()));
-                totals["blocked"] = json!(design.blocked);
-                totals["worst_crosstalk_db"] =
-                    json!(design.worst.crosstalk_db.map(|level| rounded(level, 2)));
-                totals["worst_margin_db"] =
-                    json!(design.worst.margin_db.map(|margin| rounded(margin, 2)));
-                all["designs"][mode.word()] = totals;
-            }
-            damage.inspect(|damage| all["cut"] = damage_json(live.network(), damage));
-            output::json(&all)?;
+            output::json(&compared.json(self.samples.is_some()))?;
         } else {
-            let mut lines = designs_table(&designs);
-            lines.extend([
-                String::new(),
-                "Each design is planned from scratch; the stored plan has a history.".into(),
-            ]);
-            lines.extend(
-                damage
-                    .iter()
-                    .flat_map(|damage| damage.describe(live.network())),
-            );
+            let mut lines = compared.verdict_lines();
+            if orders == 1 {
+                lines.push(format!(
+                    "Another order gives other figures: --samples {USUAL_ORDERS} shows their range."
+                ));
+            }
+            lines.push(String::new());
+            lines.extend(designs_table(&compared.designs.results));
             output::lines(lines)?;
         }
-        Ok(Status::blocked_if(
-            designs.iter().any(|design| design.blocked > 0),
-        ))
+        Ok(compared.status())
     }
 }

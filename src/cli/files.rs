@@ -124,7 +124,7 @@ impl Import {
                 .iter()
                 .map(|source| format!("Read {} as {}", source.file, source.format));
             let remarks = imported.remarks.iter().map(|remark| format!("  {remark}"));
-            let closing = match written {
+            let verdict = match written {
                 Some(file) => [
                     format!(
                         "Wrote {} to {file}",
@@ -137,7 +137,7 @@ impl Import {
                     format!("Open it with: contraflow {}", directory.display()),
                 ],
             };
-            output::lines(read.chain(remarks).chain(closing))?;
+            output::lines(verdict.into_iter().chain(read).chain(remarks))?;
         }
         Ok(Status::Done)
     }
@@ -181,7 +181,7 @@ impl Check {
         let (text, json) = size_of(&inputs.network, inputs.demands.len());
         match self.output.json {
             true => output::json(&json)?,
-            false => output::lines([text, format!("The files are valid. {verdict}")])?,
+            false => output::lines([format!("The files are valid. {verdict}"), text])?,
         }
         Ok(Status::Done)
     }

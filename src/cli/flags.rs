@@ -23,6 +23,9 @@ pub struct PlanOutput {
     /// List every lightpath too
     #[arg(long)]
     pub lightpaths: bool,
+    /// List every link and every blocked demand, and not only the first few
+    #[arg(long)]
+    pub all: bool,
     /// Print the plan as JSON instead of a table
     #[arg(long)]
     pub json: bool,

@@ -1,4 +1,5 @@
-//! Makes the man pages and the manual's table of keys, and holds the committed ones equal to them.
+//! Makes the man pages, the manual's table of keys and the sample settings' keys, and holds the
+//! committed ones equal to them.
 
 use std::path::Path;
 use std::process::Command;
@@ -6,7 +7,7 @@ use std::process::Command;
 use clap_mangen::Man;
 
 use super::args::definition;
-use crate::console::keys::TOPICS;
+use crate::console::keys::{Binding, TOPICS};
 
 const FILES: &str = r#".SH FILES
 .TP
@@ -29,14 +30,44 @@ fn escaped(text: &str) -> String {
     format!("\\&{}", text.replace('\\', "\\e").replace('-', "\\-"))
 }
 
+fn keys_of(binding: &Binding) -> String {
+    match binding.keys {
+        "" => format!(":{}", binding.name),
+        keys => keys.into(),
+    }
+}
+
+/// The sample's own text, then every binding with its default keys.
+fn sample_settings() -> String {
+    let (own, _) = include_str!("../../config/settings.toml")
+        .split_once("[keys]\n")
+        .unwrap();
+    let mut text = format!("{own}[keys]\n");
+    for &(topic, bindings) in TOPICS {
+        text += &format!("\n# {topic}\n");
+        for binding in bindings {
+            let keys = match binding.keys.split_whitespace().collect::<Vec<_>>()[..] {
+                [key] => format!("{key:?}"),
+                ref keys => format!("{keys:?}"),
+            };
+            text += &format!(
+                "{:40}# {}\n",
+                format!("{} = {keys}", binding.name),
+                binding.help
+            );
+        }
+    }
+    text
+}
+
 fn keys_section() -> String {
     let mut text = ".SH KEYS\n".to_owned();
-    for (topic, bindings) in TOPICS {
+    for &(topic, bindings) in TOPICS {
         text += &format!(".SS \"{topic}\"\n");
         text.extend(
             bindings
                 .iter()
-                .map(|it| format!(".TP 12\n{}\n{}\n", escaped(it.keys), escaped(it.help))),
+                .map(|it| format!(".TP 12\n{}\n{}\n", escaped(&keys_of(it)), escaped(it.help))),
         );
     }
     text
@@ -86,21 +117,22 @@ fn generated() -> Vec<(String, String)> {
             page(it) + SEE_ALSO,
         )
     }));
-    let mut table = "# Keys\n\nMade from the console's table of bindings. The last column names the action in your \
-                     [settings](console.md#settings).\n"
+    let mut table = "# Keys\n\nMade from the console's table of bindings. The last column is the action's name, both \
+                     after `:` and in your [settings](console.md#settings). What is in capitals may follow it after `:`.\n"
         .to_owned();
-    for (topic, bindings) in TOPICS {
-        table += &format!("\n## {topic}\n\n| Key | Does | Setting |\n|---|---|---|\n");
+    for &(topic, bindings) in TOPICS {
+        table += &format!("\n## {topic}\n\n| Key | Does | Name |\n|---|---|---|\n");
         table.extend(bindings.iter().map(|it| {
             format!(
                 "| `{}` | {} | `{}` |\n",
-                it.keys.replace(' ', "` `"),
+                keys_of(it).replace(' ', "` `"),
                 it.help,
-                it.name
+                format!("{} {}", it.name, it.argument.usage()).trim_end()
             )
         }));
     }
     files.push(("docs/keys.md".into(), table));
+    files.push(("config/settings.toml".into(), sample_settings()));
     files
 }
 

@@ -18,13 +18,16 @@ mod optimize;
 mod output;
 mod plan;
 mod report;
+mod scenario;
 mod simulate;
 mod study;
 mod table;
 mod values;
 mod watch;
 mod work;
+mod write_report;
 
+use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -38,21 +41,54 @@ use crate::console::{Console, Options};
 use crate::formats::{Diagnostic, grid};
 use crate::workspace::{Error, Workspace};
 
+/// A mistyped command looks like a directory that does not exist.
+fn mistyped(word: &Path) -> Option<Diagnostic> {
+    let name = word.to_str().filter(|_| !word.exists())?;
+    let definition = args::definition();
+    let commands = definition.get_subcommands().map(clap::Command::get_name);
+    let otherwise =
+        "`contraflow init DIR` makes a directory, and `contraflow --help` lists the commands";
+    Some(Diagnostic::unknown(
+        "directory or command",
+        name,
+        commands,
+        otherwise,
+    ))
+}
+
+/// clap takes a first word that is no command for the console's directory, and then blames the
+/// second word. This blames the first.
+fn misplaced_command(words: &[OsString]) -> Option<Diagnostic> {
+    let [_, first, second, ..] = words else {
+        return None;
+    };
+    let definition = args::definition();
+    let is_command = |word: &OsString| word == "help" || definition.find_subcommand(word).is_some();
+    if is_command(first) || first.as_encoded_bytes().starts_with(b"-") {
+        return None;
+    }
+    if is_command(second) {
+        let (directory, command) = (first.display(), second.display());
+        let remedy = format!("write `contraflow {command} {directory}`");
+        return Some(Diagnostic::new(
+            "the command comes before the directory",
+            remedy,
+        ));
+    }
+    mistyped(Path::new(first))
+}
+
+fn parse() -> Result<Cli, Diagnostic> {
+    let words: Vec<_> = std::env::args_os().collect();
+    let matches = args::definition().try_get_matches_from(&words);
+    matches
+        .and_then(|matches| Cli::from_arg_matches(&matches))
+        .map_err(|error| misplaced_command(&words).unwrap_or_else(|| error.exit()))
+}
+
 fn open_console(cli: Cli) -> Done {
-    // A mistyped command looks like a directory.
-    if let Some(name) = cli
-        .dir
-        .as_deref()
-        .filter(|it| !it.exists())
-        .and_then(Path::to_str)
-    {
-        let definition = args::definition();
-        let commands = definition
-            .get_subcommands()
-            .map(|command| command.get_name());
-        let otherwise =
-            "`contraflow init DIR` makes a directory, and `contraflow --help` lists the commands";
-        return Err(Diagnostic::unknown("directory or command", name, commands, otherwise).into());
+    if let Some(diagnostic) = cli.dir.as_deref().and_then(mistyped) {
+        return Err(diagnostic.into());
     }
     let directory = cli
         .dir
@@ -88,6 +124,7 @@ fn dispatch(mut cli: Cli) -> Done {
         Command::Export(command) => command.run(),
         Command::Plan(command) => command.run(),
         Command::Compare(command) => command.run(),
+        Command::Report(command) => command.run(),
         Command::Optimize(command) => command.run(),
         Command::Simulate(command) => command.run(),
         Command::Exact(command) => command.run(),
@@ -111,17 +148,18 @@ pub fn run() -> ExitCode {
     }));
     // Past a limit on file size, a write then fails as on a full disk instead of ending the program.
     let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::<AtomicBool>::default());
-    let cli = Cli::from_arg_matches(&args::definition().get_matches())
-        .unwrap_or_else(|error| error.exit());
-    let status = dispatch(cli).unwrap_or_else(|error| match &error {
-        Error::Diagnostics(diagnostics) => {
-            output::diagnostics(diagnostics);
-            Status::BadInput
-        }
-        Error::Cancelled => {
-            output::remark(&error.to_string());
-            Status::Stopped
-        }
-    });
+    let status = parse()
+        .map_err(Error::from)
+        .and_then(dispatch)
+        .unwrap_or_else(|error| match &error {
+            Error::Diagnostics(diagnostics) => {
+                output::diagnostics(diagnostics);
+                Status::BadInput
+            }
+            Error::Cancelled => {
+                output::remark(&error.to_string());
+                Status::Stopped
+            }
+        });
     ExitCode::from(status as u8)
 }

@@ -8,10 +8,11 @@ use serde::Serialize;
 
 use super::exit::Done;
 use super::flags::{Directory, PlanOutput};
+use super::report::Remarks;
 use super::table::table;
 use super::{output, report, values, work};
 use crate::formats::plan_json::{Entry, Listing, PathJson, TotalsJson};
-use crate::model::text::{counted, grouped, percent_change};
+use crate::model::text::{counted, figure, grouped, percent_change};
 use crate::model::{Mode, Progress, Totals};
 use crate::search::optimize::{Budget, DEFAULT_TIME, Move, Settings};
 use crate::workspace::{Consent, Error, Proposal, Snapshot, Workspace};
@@ -95,41 +96,52 @@ impl Optimize {
         })
     }
 
-    fn notes(&self, proposal: &Proposal) -> Vec<String> {
+    fn remarks(&self, proposal: &Proposal) -> Remarks {
         let (before, after) = (proposal.before, proposal.improvement.plan.totals());
-        let change = |name: &str, from: u64, to: u64| {
+        let change = |name: &str, read: fn(Totals) -> f64| {
+            let (from, to) = (read(before), read(after));
             format!(
                 "{name} {} -> {} ({})",
-                grouped(from),
-                grouped(to),
-                percent_change(to as f64, from as f64)
+                figure(from, 0),
+                figure(to, 0),
+                percent_change(to, from)
             )
         };
         let moves = proposal.improvement.moves.as_deref();
-        let mut lines = moves
-            .filter(|it| !it.is_empty())
-            .map_or(Vec::new(), |moves| moves_table(proposal, moves));
-        lines.push(format!(
-            "{}; {}",
-            change("Fibers", before.fibers, after.fibers),
-            proposal.improvement.gap_text()
-        ));
-        lines.push(change("Crosstalk", before.crosstalk, after.crosstalk));
         let moved = counted(proposal.moved().count(), "lightpath");
         let how = if moves.is_some() {
             "without a hit"
         } else {
             "with an outage (--max-moves needs none)"
         };
-        lines.push(match (proposal.moved().next(), self.apply) {
+        let outcome = match (proposal.moved().next(), self.apply) {
             (None, _) => "No better plan was found.".into(),
             (_, true) => format!("Stored, moving {moved} {how}. `undo` takes it back."),
             _ if self.mode.is_some() => "Planned from scratch; nothing was stored.".into(),
             (_, false) => {
                 format!("This would move {moved} {how}. Nothing was stored; --apply does that.")
             }
-        });
-        lines
+        };
+        let verdict = vec![
+            outcome,
+            format!(
+                "{}; {}",
+                change("Fibers", |it| it.fibers as f64),
+                proposal.improvement.gap_text()
+            ),
+            format!(
+                "{}; {}",
+                change("Fiber-km", |it| it.fiber_km.value()),
+                change("cost", |it| it.cost.value())
+            ),
+            change("Crosstalk", |it| it.crosstalk as f64),
+            String::new(),
+        ];
+        let moves = moves.filter(|it| !it.is_empty());
+        Remarks {
+            verdict,
+            detail: moves.map_or(Vec::new(), |moves| moves_table(proposal, moves)),
+        }
     }
 
     pub fn run(self) -> Done {
@@ -206,6 +218,6 @@ impl Optimize {
                 .as_ref()
                 .map(|moves| moves.iter().flat_map(placed).collect()),
         };
-        report::plan(&listing, self.output, extra, self.notes(&proposal))
+        report::plan(&listing, self.output, extra, self.remarks(&proposal))
     }
 }

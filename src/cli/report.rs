@@ -1,32 +1,55 @@
 //! A plan, printed.
 
+use std::collections::BTreeSet;
+
 use serde::Serialize;
 
 use super::exit::{Done, Status};
 use super::flags::PlanOutput;
 use super::output;
-use super::table::table;
+use super::table::{short_table, table};
 use crate::analysis::signal::Signal;
+use crate::analysis::worst::WorstSignals;
 use crate::assign::{Routes, explain};
+use crate::formats::Diagnostic;
 use crate::formats::plan_json::{Entry, Listing};
 use crate::model::text::{counted, figure, grouped, listed};
-use crate::model::{Demand, Lightpath, Network, Plan, Role, Segments, Totals, Word};
+use crate::model::{
+    Demand, Lightpath, LinkId, Network, Plan, Role, Segments, Spectrum, Totals, Word,
+};
 
-const MOST_BLOCKED_SHOWN: usize = 20;
+/// What is paid for.
+fn fibers_text(totals: Totals) -> String {
+    format!(
+        "{}, {} fiber-km, cost {}",
+        counted(totals.fibers, "fiber"),
+        figure(totals.fiber_km.value(), 0),
+        figure(totals.cost.value(), 0)
+    )
+}
+
+fn crosstalk_text(totals: Totals) -> String {
+    format!(
+        "{} ({}/slot)",
+        grouped(totals.crosstalk),
+        figure(totals.average_crosstalk(), 1)
+    )
+}
 
 pub fn totals_line(totals: Totals) -> String {
-    let wasted = Some(totals.wasted_slots)
-        .filter(|&it| it > 0)
-        .map(|it| format!(" and {} wasted", grouped(it)));
     format!(
-        "{}, {} lit, {}{}; crosstalk {}, {} per slot",
-        counted(totals.fibers, "fiber"),
-        counted(totals.cores, "core"),
-        counted(totals.slots, "slot"),
-        wasted.unwrap_or_default(),
-        grouped(totals.crosstalk),
-        figure(totals.average_crosstalk(), 2),
+        "{}; crosstalk {}",
+        fibers_text(totals),
+        crosstalk_text(totals)
     )
+}
+
+/// Names the files that have errors, if there are any.
+pub fn rejected_line(diagnostics: &[Diagnostic]) -> Option<String> {
+    let errors = diagnostics.iter().filter(|it| it.is_error());
+    let files: BTreeSet<_> = errors.filter_map(|it| it.file.as_deref()).collect();
+    let count = counted(files.len(), "file");
+    (!files.is_empty()).then(|| format!("{count} rejected: {}.", listed(files, 5)))
 }
 
 pub fn place(network: &Network, leg: &Segments) -> String {
@@ -38,31 +61,52 @@ pub fn place(network: &Network, leg: &Segments) -> String {
     )
 }
 
-fn links(listing: &Listing) -> Vec<String> {
-    let network = listing.spectrum.network();
-    let row = |id| {
-        let (link, load) = (network.link(id), listing.spectrum.link(id));
+/// The fullest first.
+fn links(spectrum: &Spectrum, worst: &WorstSignals, shows_all: bool) -> Vec<String> {
+    let network = spectrum.network();
+    let mut links: Vec<_> = network.link_ids().collect();
+    links.sort_by(|&a, &b| spectrum.link(b).fill().total_cmp(&spectrum.link(a).fill()));
+    let row = |&id: &LinkId| {
+        let (link, load) = (network.link(id), spectrum.link(id));
         let [there, back] = load.cores_each_way();
         vec![
             link.name.clone(),
             figure(link.length.0, 0),
             grouped(load.totals().fibers),
-            format!("{there} / {back}"),
+            format!("{there}> {back}<"),
             format!("{:.0}%", 100.0 * load.fill()),
             grouped(load.totals().crosstalk),
+            worst
+                .crosstalk_db_on(id)
+                .map_or("-".into(), |level| figure(level, 1) + " dB"),
         ]
     };
-    table(
-        &[
-            "Link",
-            ">km",
-            ">Fibers",
-            ">Cores out / back",
-            ">Fill",
-            ">Crosstalk",
-        ],
-        network.link_ids().map(row),
+    let headings = [
+        "Link",
+        ">km",
+        ">Fibers",
+        ">Cores",
+        ">Fill",
+        ">Crosstalk",
+        ">Worst",
+    ];
+    short_table(
+        &headings,
+        links.iter().map(row),
+        links.len(),
+        "links that are less full",
+        shows_all,
     )
+}
+
+fn blocked(listing: &Listing, shows_all: bool) -> Vec<String> {
+    let rows = listing
+        .blocked()
+        .map(|(id, reason)| vec![id.to_string(), reason.to_string()]);
+    match listing.blocked().count() {
+        0 => Vec::new(),
+        count => short_table(&["Blocked", "Reason"], rows, count, "more", shows_all),
+    }
 }
 
 pub fn lightpaths(listing: &Listing) -> Vec<String> {
@@ -100,85 +144,108 @@ pub fn lightpaths(listing: &Listing) -> Vec<String> {
     )
 }
 
-fn summary(listing: &Listing) -> Vec<String> {
-    let (spectrum, entries) = (listing.spectrum, &listing.entries);
-    let count = |is: fn(&Entry) -> bool| entries.iter().filter(|entry| is(entry)).count();
+/// What needs attention comes first.
+fn demands_line(listing: &Listing) -> String {
+    let count = |is: fn(&Entry) -> bool| listing.entries.iter().filter(|entry| is(entry)).count();
     let states = [
+        (count(|it| it.blocked.is_some()), "blocked"),
+        (count(|it| it.withdrawn), "withdrawn"),
         (
             count(|it| it.light.is_some() && it.blocked.is_none() && !it.withdrawn),
             "lit",
         ),
-        (count(|it| it.blocked.is_some()), "blocked"),
-        (count(|it| it.withdrawn), "withdrawn"),
         (count(|it| it.released), "released"),
     ];
-    let states = states
-        .iter()
-        .filter(|it| it.0 > 0)
-        .map(|(count, state)| format!("{} {state}", grouped(*count)));
-    let demands = if entries.is_empty() {
-        "no demands".into()
-    } else {
-        format!("demands {}", listed(states, 4))
+    let states = states.iter().filter(|it| it.0 > 0);
+    let states = states.map(|(count, state)| format!("{} {state}", grouped(*count)));
+    let demands = match listing.entries.len() {
+        0 => "no demands".into(),
+        count => format!("{}: {}", counted(count, "demand"), listed(states, 4)),
     };
-    let worst = Signal::worst(spectrum, listing.paths().map(|(.., path)| path));
-    let levels = [
-        ("worst", worst.crosstalk_db),
-        ("least GSNR", worst.gsnr_db),
-        ("least margin", worst.least_margin_db()),
-    ];
-    let levels: String = levels
-        .iter()
-        .filter_map(|(name, level)| Some(format!("; {name} {:.1} dB", (*level)?)))
-        .collect();
-    let mut lines = vec![
-        format!(
-            "{}, {}: {demands}",
-            spectrum.network().name,
-            spectrum.mode().word()
-        ),
-        totals_line(spectrum.totals()) + &levels,
-    ];
-    lines.extend(
-        listing
-            .blocked()
-            .take(MOST_BLOCKED_SHOWN)
-            .map(|(id, reason)| format!("blocked {id}: {reason}")),
-    );
-    if let more @ 1.. = listing.blocked().count().saturating_sub(MOST_BLOCKED_SHOWN) {
-        lines.push(format!(
-            "and {} more blocked, which --json lists",
-            grouped(more)
-        ));
-    }
-    if entries.iter().any(|entry| entry.withdrawn) {
-        let ids = listed(
-            entries
-                .iter()
-                .filter(|entry| entry.withdrawn)
-                .map(|entry| &entry.demand.id),
-            5,
-        );
-        lines.push(format!("withdrawn, and lit until `apply --prune`: {ids}"));
-    }
-    lines
+    let spectrum = listing.spectrum;
+    format!(
+        "{} ({}), {demands}",
+        spectrum.network().name,
+        spectrum.mode().word()
+    )
 }
 
-/// The summary comes last, where a terminal leaves it in sight. `extra` and `notes` are the
-/// command's own, for JSON and for people.
-pub fn plan(listing: &Listing, how: PlanOutput, extra: impl Serialize, notes: Vec<String>) -> Done {
+fn summary(listing: &Listing, worst: &WorstSignals) -> Vec<String> {
+    let totals = listing.spectrum.totals();
+    let withdrawn = listing.entries.iter().filter(|entry| entry.withdrawn);
+    let withdrawn = listed(withdrawn.map(|entry| &entry.demand.id), 5);
+    let mut lit = format!(
+        "{}, {}",
+        counted(totals.cores, "lit core"),
+        counted(totals.slots, "slot")
+    );
+    if totals.wasted_slots > 0 {
+        lit += &format!(" and {} wasted", grouped(totals.wasted_slots));
+    }
+    let mut signal = format!("Crosstalk {}", crosstalk_text(totals));
+    if let Some(level) = worst.overall.crosstalk_db {
+        signal += &format!(", at worst {} dB", figure(level, 1));
+    }
+    if let Some(gsnr) = worst.overall.gsnr_db {
+        signal += &format!("; least GSNR {} dB", figure(gsnr, 1));
+    }
+    let lines = [
+        Some(demands_line(listing)),
+        (!withdrawn.is_empty())
+            .then(|| format!("withdrawn, and lit until `apply --prune`: {withdrawn}")),
+        Some(format!("{}; {lit}", fibers_text(totals))),
+        Some(signal),
+        worst
+            .overall
+            .least_margin_db()
+            .map(|margin| format!("Least margin {}", worst.margin_text(margin))),
+    ];
+    lines.into_iter().flatten().collect()
+}
+
+/// What a command has to say to people, beside the plan.
+#[derive(Default)]
+pub struct Remarks {
+    /// What happened. These are the first lines.
+    pub verdict: Vec<String>,
+    /// A table of the command's own, which comes before the links.
+    pub detail: Vec<String>,
+}
+
+impl From<Vec<String>> for Remarks {
+    fn from(verdict: Vec<String>) -> Self {
+        Self {
+            verdict,
+            ..Self::default()
+        }
+    }
+}
+
+/// `extra` holds the command's own keys of the JSON.
+pub fn plan(
+    listing: &Listing,
+    how: PlanOutput,
+    extra: impl Serialize,
+    remarks: impl Into<Remarks>,
+) -> Done {
     if how.json {
         output::json(&listing.json(extra))?;
     } else {
-        let paths = if how.lightpaths {
-            lightpaths(listing)
-        } else {
-            Vec::new()
-        };
-        let parts = [links(listing), paths, summary(listing), notes]
-            .into_iter()
-            .filter(|part| !part.is_empty());
-        output::lines(parts.collect::<Vec<_>>().join(&String::new()))?;
+        let Remarks { verdict, detail } = remarks.into();
+        let worst = WorstSignals::of(listing.spectrum, listing.paths().map(|(.., path)| path));
+        let mut parts = vec![
+            [verdict, summary(listing, &worst)].concat(),
+            blocked(listing, how.all),
+            detail,
+        ];
+        if listing.paths().next().is_some() || how.all {
+            parts.push(links(listing.spectrum, &worst, how.all));
+        }
+        if how.lightpaths {
+            parts.push(lightpaths(listing));
+        }
+        parts.retain(|part| !part.is_empty());
+        output::lines(parts.join(&String::new()))?;
     }
     Ok(Status::blocked_if(listing.blocked().next().is_some()))
 }

@@ -141,10 +141,8 @@ impl Simulate {
         } else {
             output::lines([
                 format!(
-                    "{}, {}, {}, {erlangs} erlangs",
-                    network.name,
-                    mode.word(),
-                    strategy.word()
+                    "Blocking {:.3}% (95% confidence: {low:.3}% to {high:.3}%)",
+                    100.0 * result.share()
                 ),
                 format!(
                     "Blocked {} of {} requests, after {} to warm up",
@@ -153,8 +151,10 @@ impl Simulate {
                     grouped(result.warm_up)
                 ),
                 format!(
-                    "Blocking {:.3}% (95% confidence: {low:.3}% to {high:.3}%)",
-                    100.0 * result.share()
+                    "{}, {}, {}, {erlangs} erlangs",
+                    network.name,
+                    mode.word(),
+                    strategy.word()
                 ),
             ])?;
         }

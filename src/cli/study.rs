@@ -18,9 +18,9 @@ use crate::formats::export::study_files;
 use crate::formats::plan_json::rounded;
 use crate::formats::{Diagnostic, demands};
 use crate::model::text::{figure, listed};
-use crate::model::{Layout, Mode, Network, Word, limits};
+use crate::model::{Layout, Mode, Network, Strategy, Word, limits};
 use crate::search::study::{
-    Measurement, STRATEGIES, Saving, Study, Sweep, largest_savings, series,
+    Measurement, STRATEGIES, Saving, Study, Sweep, largest_savings, savings, series,
 };
 use crate::workspace::Workspace;
 use crate::workspace::disk::io_diagnostic;
@@ -65,6 +65,24 @@ pub struct RunStudy {
     out: PathBuf,
     #[command(flatten)]
     output: Output,
+}
+
+/// Both ends of the sweep's differences, since the largest saving alone would flatter.
+fn verdict(all: &[Measurement]) -> Vec<String> {
+    let range = |figure| {
+        let changes =
+            || savings(all, Mode::Co, Strategy::LeastCost, figure).map(|share| -100.0 * share);
+        let (best, worst) = (changes().reduce(f64::min)?, changes().reduce(f64::max)?);
+        Some(format!("{best:+.0}% to {worst:+.0}%"))
+    };
+    let blocking = all.iter().any(|it| it.blocked.max > 0.0).then(|| {
+        "Some demands were blocked. Points at which two designs block unequally are left out of the savings.".into()
+    });
+    let crosstalk = range(|it| it.average_crosstalk.mean).unwrap_or("n/a".into());
+    let changes = range(|it| it.fibers.mean).map(|fibers| {
+        format!("counter against co, both least-cost: fibers {fibers}, crosstalk/slot {crosstalk}.")
+    });
+    blocking.into_iter().chain(changes).collect()
 }
 
 fn tables(all: &[Measurement], sweep: Sweep, savings: &[Saving]) -> Vec<String> {
@@ -181,9 +199,7 @@ impl RunStudy {
             study.run(&Routes::new(network), progress)
         })?;
         let mut names = Vec::new();
-        for (name, text) in study_files(sweep, &all, link)
-            .map_err(|cause| Diagnostic::new(cause, "try fewer points"))?
-        {
+        for (name, text) in study_files(sweep, &all, link).map_err(Diagnostic::from)? {
             let path = self.out.join(&name);
             fs::write(&path, text)
                 .map_err(|error| io_diagnostic("write", path.display(), &error))?;
@@ -195,6 +211,7 @@ impl RunStudy {
                 json!({
                     "mean_slots": it.traffic.mean_slots, "asymmetry": it.traffic.asymmetry,
                     "mode": it.mode.word(), "strategy": it.strategy.word(), "fibers": rounded(it.fibers.mean, 2),
+                    "fiber_km": rounded(it.fiber_km.mean, 2), "cost": rounded(it.cost.mean, 2),
                     "average_crosstalk": rounded(it.average_crosstalk.mean, 2), "blocked": rounded(it.blocked.mean, 2),
                 })
             };
@@ -211,14 +228,15 @@ impl RunStudy {
             )?;
         } else {
             let wrote = format!("Wrote to {}: {}", self.out.display(), listed(names, 9));
-            output::lines(
-                tables(&all, sweep, &savings)
-                    .into_iter()
-                    .chain([String::new(), wrote]),
-            )?;
+            let parts = [
+                verdict(&all),
+                vec![wrote, String::new()],
+                tables(&all, sweep, &savings),
+            ];
+            output::lines(parts.concat())?;
         }
         let is_blocked = all.iter().any(|it| it.blocked.max > 0.0);
-        if is_blocked {
+        if is_blocked && self.output.json {
             output::remark(
                 "some demands were blocked, so the designs do not all carry the same traffic: see the CSV",
             );

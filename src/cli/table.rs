@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::model::text::printable;
+use crate::model::text::{grouped, printable};
 
 /// A heading that begins with `>` sets its column flush right.
 pub fn table<T: AsRef<str>>(
@@ -39,4 +39,27 @@ pub fn table<T: AsRef<str>>(
         cells.collect::<Vec<_>>().join("  ").trim_end().to_owned()
     };
     rows.iter().map(line).collect()
+}
+
+/// Unless all rows are asked for, a longer table is cut to this many.
+const MOST_ROWS: usize = 10;
+
+/// As `table`, of the first few rows, with a last line that counts the others as `what`.
+pub fn short_table(
+    headings: &[&str],
+    rows: impl Iterator<Item = Vec<String>>,
+    total: usize,
+    what: &str,
+    shows_all: bool,
+) -> Vec<String> {
+    // A line that stands for one row would save nothing.
+    if shows_all || total <= MOST_ROWS + 1 {
+        return table(headings, rows);
+    }
+    let mut lines = table(headings, rows.take(MOST_ROWS));
+    lines.push(format!(
+        "and {} {what}: --all lists them",
+        grouped(total - MOST_ROWS)
+    ));
+    lines
 }

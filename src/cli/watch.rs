@@ -48,11 +48,9 @@ impl Apply {
         let Outcome { snapshot, changes } = work::run("provisioning", |progress| {
             workspace.apply(consent, progress)
         })?;
-        let mut notes: Vec<_> = changes
-            .iter()
-            .map(|change| change.summary.clone())
-            .collect();
-        if notes.is_empty() {
+        let mut notes = Vec::from_iter(report::rejected_line(&snapshot.diagnostics));
+        notes.extend(changes.iter().map(|change| change.summary.clone()));
+        if changes.is_empty() {
             notes.push("Nothing has changed.".into());
         }
         let status = report::plan(&snapshot.listing(), self.output, (), notes)?;

@@ -18,7 +18,7 @@ use super::terminal::{self, Screen};
 use super::worker::{WatchedWorkspace, Worker};
 use super::{input, update};
 
-/// How often a running search redraws its progress.
+/// How often long work redraws its progress.
 const TICK: Duration = Duration::from_millis(200);
 /// How long an operator's last change may take to be stored: after a key, and after a signal.
 const AFTER_QUIT: Duration = Duration::from_secs(60);
@@ -70,6 +70,10 @@ impl Loop<'_> {
                     });
                 }
                 Effect::Stop(lane) => self.lanes.stop(lane),
+                Effect::Save(table) => {
+                    let tell = teller(&self.events);
+                    tell(Message::Saved(table.write()));
+                }
                 Effect::Quit => return Ok(Some(AFTER_QUIT)),
                 Effect::Suspend if !terminal::has_job_control() => self
                     .state
@@ -119,17 +123,13 @@ impl Loop<'_> {
                 }
             }
             self.screen.draw(&self.state)?;
-            next = if self
-                .state
-                .optimizer
-                .as_ref()
-                .is_some_and(|it| it.is_searching())
-            {
+            next = if self.state.shows_progress() {
                 timeout_at(tick, events.recv()).await.unwrap_or_else(|_| {
                     tick = Instant::now() + TICK;
-                    Some(Event::Message(Message::Tick(
-                        self.lanes.fraction(Lane::Replan),
-                    )))
+                    Some(Event::Message(Message::Tick {
+                        replan: self.lanes.fraction(Lane::Replan),
+                        what_if: self.lanes.fraction(Lane::WhatIf),
+                    }))
                 })
             } else {
                 events.recv().await

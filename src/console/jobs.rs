@@ -5,15 +5,22 @@ use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use super::measured::Measurements;
 use crate::analysis::baseline::{Baseline, Preview};
-use crate::analysis::compare::{Comparison, Design, GrowthPoint, Scenario};
+use crate::analysis::compare::{Comparison, Designs, USUAL_ORDERS};
 use crate::analysis::cut::Damage;
-use crate::analysis::signal::Signal;
-use crate::model::{Cancelled, Demand, Progress, Totals};
+use crate::analysis::growth::Growth;
+use crate::analysis::samples::{Results, Score};
+use crate::analysis::scenario::Scenario;
+use crate::analysis::worst::WorstSignals;
+use crate::model::{Cancelled, Demand, Mode, Progress, Totals};
 use crate::search::optimize::{Budget, DEFAULT_TIME, Settings};
+use crate::search::optimize_alike;
 use crate::workspace::{Proposal, Snapshot};
 
 const HITLESS_TIME: Duration = Duration::from_secs(3);
+/// The header is worked out again after every change. Past this many demands it plans one order.
+const MOST_DEMANDS_SAMPLED: usize = 20_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Lane {
@@ -22,10 +29,11 @@ pub enum Lane {
     WhatIf,
     Hitless,
     Replan,
+    Measure,
 }
 
 impl Lane {
-    pub const COUNT: usize = 5;
+    pub const COUNT: usize = 6;
 }
 
 /// The two kinds of optimization.
@@ -40,21 +48,30 @@ pub enum Task {
     /// From the last one, where that can be extended.
     Baseline(Option<Arc<Baseline>>),
     Preview(Vec<Demand>, Option<Arc<Baseline>>),
-    WhatIf(Scenario),
+    /// With the optimizer's time for each design, if they are to be optimized.
+    WhatIf(Scenario, Option<Duration>),
     /// With at most so many moves.
     Hitless(usize),
     Replan,
+    Measure,
 }
 
 #[derive(Debug)]
 pub enum Answer {
-    Baseline(Arc<Baseline>, Signal),
+    Baseline(Arc<Baseline>, WorstSignals),
+    /// `counter` and `co`, for the header.
+    FromScratch(Results),
     Previews(Vec<Preview>),
-    Designs(Vec<Design>, Option<Damage>),
-    Growth(Vec<GrowthPoint>),
+    Designs(Designs, Option<Damage>),
+    /// The same designs, over more orders.
+    Samples(Results),
+    Growth(Growth),
+    /// The what-if's last answer, with the designs optimized if that was asked for.
+    Refined(Option<Designs>),
     /// With the bound on fibers.
     BestSoFar(Totals, u64),
     Proposal(Offer, Arc<Proposal>),
+    Measurements(Measurements),
 }
 
 #[derive(Debug)]
@@ -69,11 +86,56 @@ impl Task {
         match self {
             Self::Baseline(_) => Lane::Baseline,
             Self::Preview(..) => Lane::Preview,
-            Self::WhatIf(_) => Lane::WhatIf,
+            Self::WhatIf(..) => Lane::WhatIf,
             Self::Hitless(_) => Lane::Hitless,
             Self::Replan => Lane::Replan,
+            Self::Measure => Lane::Measure,
         }
     }
+}
+
+/// The live plan has a history, and may be optimized, so it is compared with nothing. Its demands
+/// are planned anew in both designs.
+fn from_scratch(live: &Snapshot, progress: &Progress) -> Result<Results, Cancelled> {
+    let comparison = Comparison::new(&live.routes, &live.demands(), &Scenario::default());
+    let orders = if comparison.demand_count() > MOST_DEMANDS_SAMPLED {
+        1
+    } else {
+        USUAL_ORDERS
+    };
+    let modes = [Mode::Counter, Mode::Co];
+    Ok(Results {
+        orders: comparison.sample(&modes, 0..orders, Score::of_totals, progress)?,
+        optimized: None,
+    })
+}
+
+/// Tells the figures of one order at once, and then better ones.
+fn what_if(
+    live: &Snapshot,
+    scenario: &Scenario,
+    optimizer_time: Option<Duration>,
+    progress: &Progress,
+    tell: &(dyn Fn(Answer) + Sync),
+) -> Result<Option<Designs>, Cancelled> {
+    let comparison = Comparison::new(&live.routes, &live.demands(), scenario);
+    progress.expect(comparison.steps(USUAL_ORDERS) + Growth::steps(&comparison, USUAL_ORDERS));
+    let assess = || live.damage(&scenario.cuts, progress);
+    let damage = (!scenario.cuts.is_empty()).then(assess).transpose()?;
+    let designs = comparison.designs(progress)?;
+    let mut results = designs.results.clone();
+    tell(Answer::Designs(designs, damage));
+    comparison.refine(&mut results, USUAL_ORDERS, progress)?;
+    tell(Answer::Samples(results));
+    let mut growth = Growth::default();
+    growth.refine(&comparison, 1, progress)?;
+    tell(Answer::Growth(growth.clone()));
+    if let Some(time) = optimizer_time {
+        return optimize_alike(&comparison, 1, time, progress).map(Some);
+    }
+    growth.refine(&comparison, USUAL_ORDERS, progress)?;
+    tell(Answer::Growth(growth));
+    Ok(None)
 }
 
 impl Job {
@@ -102,13 +164,12 @@ impl Job {
         tell(match &self.task {
             Task::Baseline(earlier) => {
                 let baseline = Baseline::of(routes, &live.demands(), earlier.as_deref(), progress)?;
-                Answer::Baseline(
+                let paths = live.records.iter().flat_map(|it| it.paths());
+                tell(Answer::Baseline(
                     Arc::new(baseline),
-                    Signal::worst(
-                        &live.spectrum,
-                        live.records.iter().flat_map(|it| it.paths()),
-                    ),
-                )
+                    WorstSignals::of(&live.spectrum, paths),
+                ));
+                Answer::FromScratch(from_scratch(live, progress)?)
             }
             Task::Preview(demands, baseline) => {
                 let plans = std::iter::once(&live.spectrum)
@@ -119,14 +180,10 @@ impl Job {
                         .collect(),
                 )
             }
-            Task::WhatIf(scenario) => {
-                let comparison = Comparison::new(routes, &live.demands(), scenario);
-                let damage = (!scenario.cuts.is_empty())
-                    .then(|| live.damage(&scenario.cuts, progress))
-                    .transpose()?;
-                tell(Answer::Designs(comparison.designs(progress)?, damage));
-                Answer::Growth(comparison.growth(progress)?)
+            Task::WhatIf(scenario, time) => {
+                Answer::Refined(what_if(live, scenario, *time, progress, tell)?)
             }
+            Task::Measure => Answer::Measurements(Measurements::of(live, progress)?),
             Task::Hitless(most) => Answer::Proposal(
                 Offer::Hitless,
                 optimize(HITLESS_TIME, Some(*most), &|_, _| {}),

@@ -3,7 +3,7 @@
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
 /// Where the operator is. A binding holds in a set of these.
-pub type Places = u16;
+pub type Places = u32;
 pub const LINKS: Places = 1;
 pub const PATHS: Places = 1 << 1;
 pub const MAP: Places = 1 << 2;
@@ -14,8 +14,9 @@ pub const OPTIMIZER: Places = 1 << 6;
 pub const HELP: Places = 1 << 7;
 pub const FORM: Places = 1 << 8;
 pub const FILTER: Places = 1 << 9;
-const VIEWS: Places = LINKS | PATHS | MAP | WHAT_IF | ACTIVITY;
-const TYPING: Places = FORM | FILTER;
+pub const COMMAND: Places = 1 << 10;
+pub const VIEWS: Places = LINKS | PATHS | MAP | WHAT_IF | ACTIVITY;
+const TYPING: Places = FORM | FILTER | COMMAND;
 const LISTS: Places = VIEWS | OPTIMIZER | HELP;
 const ALL: Places = Places::MAX;
 
@@ -23,19 +24,38 @@ const ALL: Places = Places::MAX;
 #[rustfmt::skip]
 pub enum Action {
     Links, Lightpaths, Map, WhatIf, Activity, NextView, PreviousView,
-    Up, Down, PageUp, PageDown, First, Last, PreviousFiber, NextFiber, Open, Back, Filter, Sort, Reverse, Tint, Zoom,
+    Up, Down, PageUp, PageDown, First, Last, PreviousFiber, NextFiber, Open, Back, Filter, Sort, Reverse,
+    Mark, MarkAll, Save, Command, Complete,
+    Tint, Routes, Zoom, ZoomIn, ZoomOut, WholeMap, PanLeft, PanRight, PanUp, PanDown,
     Add, Release, Prune, Reroute, Undo, Optimize,
     MoreTraffic, LessTraffic, MoreAsymmetry, LessAsymmetry, Cores, Strategy, Cut, Trial, Commit, Panel, Reset,
+    OptimizeAlike, TrialLink, LinkCores,
     Yes, No, OtherOffer, MoreMoves, FewerMoves, StopSearch,
     Submit, NextField, PreviousField, NextMatch, PreviousMatch, Cancel,
     Help, Quit, Interrupt, Suspend, Redraw,
 }
 
+/// What may follow an action's name after `:`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Argument {
+    None,
+    /// It is selected first, and the action takes it alone.
+    Link,
+    /// As `Link`, by its id.
+    Demand,
+    /// Two nodes and a length.
+    TrialLink,
+    Column,
+    Terms,
+    File,
+}
+
 pub struct Binding {
     pub action: Action,
-    /// In the settings file.
+    /// After `:`, and in the settings file.
     pub name: &'static str,
-    /// Parted by spaces.
+    pub argument: Argument,
+    /// Parted by spaces. An action without any is run by its name.
     pub keys: &'static str,
     pub places: Places,
     /// Where the hint line shows it, and as what.
@@ -54,6 +74,7 @@ const fn bind(
     Binding {
         action,
         name,
+        argument: Argument::None,
         keys,
         places,
         hinted: 0,
@@ -63,6 +84,15 @@ const fn bind(
 }
 
 impl Binding {
+    const fn takes(self, argument: Argument) -> Self {
+        Self { argument, ..self }
+    }
+
+    /// Whether `:` runs it. The others belong to a dialog.
+    pub fn is_command(&self) -> bool {
+        self.places & VIEWS != 0
+    }
+
     const fn hint(self, hint: &'static str, hinted: Places) -> Self {
         Self {
             hint,
@@ -74,28 +104,29 @@ impl Binding {
 
 /// By topic. Hints come in this order too, and the later ones give way on a narrow screen.
 #[rustfmt::skip]
-pub const TOPICS: [(&str, &[Binding]); 7] = {
+pub const TOPICS: &[(&str, &[Binding])] = {
     use Action::*;
     const LIVE: Places = VIEWS & !WHAT_IF;
-    [
+    &[
         ("Change the plan", &[
             bind(Reroute, "reroute", "R", VIEWS, "reroute for a new network").hint("reroute", LIVE),
             bind(Prune, "prune", "p", VIEWS, "prune withdrawn lightpaths").hint("prune", LIVE),
-            bind(Add, "add", "a", LIVE, "add a demand").hint("add", LIVE),
-            bind(Release, "release", "d", LIVE, "release the lightpath").hint("release", PATHS),
+            bind(Add, "add", "a", LIVE, "add a demand").hint("add", LINKS | PATHS | ACTIVITY),
+            bind(Release, "release", "d", LIVE, "release selected or marked").hint("release", PATHS).takes(Argument::Demand),
             bind(Optimize, "optimize", "o", VIEWS, "optimize").hint("optimize", LINKS),
             bind(Undo, "undo", "u", VIEWS, "undo the last change").hint("undo", LINKS | PATHS | ACTIVITY),
         ]),
-        ("Views", &[
-            bind(Links, "links", "1", VIEWS, "links, cores and spectrum"),
-            bind(Lightpaths, "lightpaths", "2", VIEWS, "lightpaths"),
-            bind(Map, "map", "3", VIEWS, "map"),
-            bind(WhatIf, "what_if", "w 4", VIEWS, "what-if").hint("what-if", LINKS),
-            bind(Activity, "activity", "5", VIEWS, "history and file errors"),
-            bind(NextView, "next_view", "Tab", VIEWS, "next view"),
-            bind(PreviousView, "previous_view", "Shift-Tab", VIEWS, "previous view"),
-            bind(Tint, "tint", "t", MAP, "map: fill or crosstalk").hint("tint", MAP),
-            bind(Zoom, "zoom", "z", MAP, "map: zoom to the route").hint("zoom", MAP),
+        ("Map", &[
+            bind(ZoomIn, "zoom_in", "+ =", MAP, "zoom in").hint("zoom", MAP),
+            bind(ZoomOut, "zoom_out", "-", MAP, "zoom out"),
+            bind(PanLeft, "pan_left", "H h Left", MAP, "pan left").hint("pan", MAP),
+            bind(PanDown, "pan_down", "J", MAP, "pan down"),
+            bind(PanUp, "pan_up", "K", MAP, "pan up"),
+            bind(PanRight, "pan_right", "L l Right", MAP, "pan right"),
+            bind(WholeMap, "whole_map", "0", MAP, "the whole network").hint("whole", MAP),
+            bind(Zoom, "zoom", "z", MAP, "zoom to the selection"),
+            bind(Routes, "routes", "v", MAP, "pick links or routes").hint("routes", MAP),
+            bind(Tint, "tint", "t", MAP, "tint by fill or crosstalk").hint("tint", MAP),
         ]),
         ("What-if", &[
             bind(Commit, "commit", "C", WHAT_IF, "commit the trial demands").hint("commit", WHAT_IF),
@@ -105,9 +136,12 @@ pub const TOPICS: [(&str, &[Binding]); 7] = {
             bind(LessAsymmetry, "less_asymmetry", "<", WHAT_IF, "less asymmetry"),
             bind(Cores, "cores", "c", WHAT_IF, "other cores per fiber"),
             bind(Strategy, "strategy", "f", WHAT_IF, "first-fit or least-cost"),
-            bind(Cut, "cut", "x", WHAT_IF, "cut or mend the link").hint("cut link", WHAT_IF),
+            bind(Cut, "cut", "x", WHAT_IF, "cut or mend the link").hint("cut", WHAT_IF).takes(Argument::Link),
             bind(Trial, "trial", "a", WHAT_IF, "add a trial demand").hint("trial", WHAT_IF),
-            bind(Panel, "panel", "v", WHAT_IF, "cores, growth chart or cut").hint("chart/cores", WHAT_IF),
+            bind(TrialLink, "trial_link", "L", WHAT_IF, "add a trial link").hint("new link", WHAT_IF).takes(Argument::TrialLink),
+            bind(LinkCores, "link_cores", "K", WHAT_IF, "other cores on the link").hint("its cores", WHAT_IF).takes(Argument::Link),
+            bind(OptimizeAlike, "optimize_alike", "O", WHAT_IF, "optimize every design alike"),
+            bind(Panel, "panel", "v", WHAT_IF, "cores, growth chart or cut").hint("chart", WHAT_IF),
             bind(Reset, "reset", "r", WHAT_IF, "reset the scenario").hint("reset", WHAT_IF),
         ]),
         ("Questions and the optimizer", &[
@@ -118,14 +152,29 @@ pub const TOPICS: [(&str, &[Binding]); 7] = {
             bind(MoreMoves, "more_moves", "+ =", OPTIMIZER, "twice the hitless moves").hint("moves", OPTIMIZER),
             bind(FewerMoves, "fewer_moves", "-", OPTIMIZER, "half the hitless moves"),
         ]),
-        ("Move", &[
-            bind(Filter, "filter", "/", VIEWS, "filter the rows").hint("filter", VIEWS),
+        ("Rows", &[
+            bind(Filter, "filter", "/", VIEWS, "filter by words or terms").hint("filter", VIEWS & !MAP).takes(Argument::Terms),
+            bind(Mark, "mark", "Space", LINKS | PATHS | MAP | WHAT_IF, "mark the row for an action").hint("mark", PATHS),
+            bind(MarkAll, "mark_all", "A", LINKS | PATHS | MAP | WHAT_IF, "mark all listed rows").hint("mark all", LINKS | PATHS),
             bind(Open, "open", "Enter", VIEWS, "drill down").hint("open", LINKS | PATHS | MAP | WHAT_IF),
-            bind(Back, "back", "Esc", LISTS | QUESTION, "back, or clear the filter").hint("back", PATHS | OPTIMIZER | HELP),
-            bind(Sort, "sort", "s", VIEWS, "sort by the next column").hint("sort", LINKS | PATHS | WHAT_IF),
+            bind(Back, "back", "Esc", LISTS | QUESTION, "unfilter, unmark, go back").hint("back", LISTS),
+            bind(Sort, "sort", "s", VIEWS, "sort by the next column").hint("sort", LINKS | PATHS | WHAT_IF).takes(Argument::Column),
             bind(Reverse, "reverse", "S", VIEWS, "reverse the order"),
-            bind(Down, "down", "j Down", LISTS, "next row").hint("down", HELP | MAP | ACTIVITY),
-            bind(Up, "up", "k Up", LISTS, "previous row").hint("up", HELP | MAP | ACTIVITY),
+            bind(Save, "save", "", VIEWS, "save the table as CSV").takes(Argument::File),
+        ]),
+        ("Views", &[
+            bind(Links, "links", "1", VIEWS, "links, cores and spectrum").takes(Argument::Link),
+            bind(Lightpaths, "lightpaths", "2", VIEWS, "lightpaths").takes(Argument::Demand),
+            bind(Map, "map", "3", VIEWS, "map").takes(Argument::Link),
+            bind(WhatIf, "what_if", "w 4", VIEWS, "what-if").hint("what-if", LINKS).takes(Argument::Link),
+            bind(Activity, "activity", "5", VIEWS, "history and file errors"),
+            bind(NextView, "next_view", "Tab", VIEWS, "next view"),
+            bind(PreviousView, "previous_view", "Shift-Tab", VIEWS, "previous view"),
+            bind(Command, "command", ":", VIEWS, "any action, by its name").hint("commands", VIEWS),
+        ]),
+        ("Move", &[
+            bind(Down, "down", "j Down", LISTS, "next row").hint("move", HELP | MAP | ACTIVITY),
+            bind(Up, "up", "k Up", LISTS, "previous row"),
             bind(PageDown, "page_down", "PgDn", LISTS, "a page down"),
             bind(PageUp, "page_up", "PgUp", LISTS, "a page up"),
             bind(First, "first", "g Home", LISTS, "first row"),
@@ -136,6 +185,7 @@ pub const TOPICS: [(&str, &[Binding]); 7] = {
         ("While typing", &[
             bind(NextField, "next_field", "Tab", FORM, "complete, and next field").hint("complete, next", FORM),
             bind(PreviousField, "previous_field", "Shift-Tab", FORM, "previous field"),
+            bind(Complete, "complete", "Tab", COMMAND, "complete the name").hint("complete", COMMAND),
             bind(Submit, "submit", "Enter", TYPING, "done").hint("done", TYPING),
             bind(NextMatch, "next_match", "Down", TYPING, "next match").hint("next match", TYPING),
             bind(PreviousMatch, "previous_match", "Up", TYPING, "previous match"),
@@ -199,23 +249,34 @@ fn is_same_key(bound: KeyEvent, pressed: KeyEvent) -> bool {
 }
 
 /// The table, with the user's own keys where there are any.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Keys(Vec<Vec<String>>);
+#[derive(Clone, Debug)]
+pub struct Keys {
+    /// In the order of the table.
+    bound: Vec<Vec<String>>,
+    /// The actions whose keys the user has set.
+    own: Vec<Action>,
+}
+
+impl PartialEq for Keys {
+    fn eq(&self, other: &Self) -> bool {
+        self.bound == other.bound
+    }
+}
 
 impl Default for Keys {
     fn default() -> Self {
-        Self(
-            bindings()
-                .map(|binding| binding.keys.split(' ').map(String::from).collect())
-                .collect(),
-        )
+        let keys = |binding: &Binding| binding.keys.split_whitespace().map(String::from).collect();
+        Self {
+            bound: bindings().map(keys).collect(),
+            own: Vec::new(),
+        }
     }
 }
 
 impl Keys {
     pub fn of(&self, action: Action) -> &[String] {
         bindings()
-            .zip(&self.0)
+            .zip(&self.bound)
             .find(|(binding, _)| binding.action == action)
             .map_or(&[], |(_, keys)| keys)
     }
@@ -224,11 +285,32 @@ impl Keys {
         self.of(action).first().map_or("", |key| key)
     }
 
+    /// Its first key, or how `:` runs it where it has none.
+    pub fn label(&self, binding: &Binding) -> String {
+        self.of(binding.action)
+            .first()
+            .cloned()
+            .unwrap_or_else(|| format!(":{}", binding.name))
+    }
+
+    /// An action that `:` can run gives up a default key that the user has put to another use, so
+    /// that a settings file stays valid when the console gains keys.
     pub fn rebind(&mut self, action: Action, keys: Vec<String>) {
-        bindings()
-            .zip(&mut self.0)
-            .filter(|(binding, _)| binding.action == action)
-            .for_each(|it| it.1.clone_from(&keys));
+        let places = bindings()
+            .find(|it| it.action == action)
+            .map_or(0, |it| it.places);
+        let is_taken = |key: &String| keys.iter().any(|own| parse_key(own) == parse_key(key));
+        for (binding, bound) in bindings().zip(&mut self.bound) {
+            if binding.action == action {
+                bound.clone_from(&keys);
+            } else if binding.places & places != 0
+                && binding.places & !VIEWS == 0
+                && !self.own.contains(&binding.action)
+            {
+                bound.retain(|key| !is_taken(key));
+            }
+        }
+        self.own.push(action);
     }
 
     /// The bindings that a key has in any of these places.
@@ -243,7 +325,7 @@ impl Keys {
                 .any(|it| is_same_key(it, pressed))
         };
         bindings()
-            .zip(&self.0)
+            .zip(&self.bound)
             .filter(move |(binding, keys)| binding.places & places != 0 && has(keys))
             .map(|it| it.0)
     }
@@ -269,7 +351,10 @@ mod tests {
         let keys = Keys::default();
         for binding in bindings() {
             assert!(
-                binding.keys.split(' ').all(|key| parse_key(key).is_some()),
+                binding
+                    .keys
+                    .split_whitespace()
+                    .all(|key| parse_key(key).is_some()),
                 "{}",
                 binding.name
             );

@@ -1,5 +1,6 @@
 //! A table's rows in their order, and the selection, which follows its row.
 
+use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
 
 use ratatui::layout::Rect;
@@ -33,9 +34,15 @@ pub struct List {
     pub at: usize,
     /// The selected index, also while `rows` is out of date.
     pub selected: Option<usize>,
+    /// The indexes that the operator has marked, also those that a filter hides.
+    pub marked: BTreeSet<usize>,
+    /// An index that is in sight until the next key, even if the selection then is not.
+    pub revealed: Option<usize>,
     pub sort: usize,
     pub reversed: bool,
     pub filter: Input,
+    /// What is wrong with the filter.
+    pub filter_error: Option<String>,
     pub is_current: bool,
     /// The first row shown and where the rows were drawn.
     pub viewport: Drawn<(usize, Rect)>,
@@ -64,9 +71,32 @@ impl List {
         self.go_to(at.unwrap_or(self.at));
     }
 
-    /// For new data, in which the selected row has another index or none.
-    pub fn follow(&mut self, index_now: impl FnOnce(usize) -> Option<usize>) {
-        (self.selected, self.is_current) = (self.selected.and_then(index_now), false);
+    /// For new data, in which a row has another index or none.
+    pub fn follow(&mut self, index_now: impl Fn(usize) -> Option<usize>) {
+        self.selected = self.selected.and_then(&index_now);
+        self.revealed = self.revealed.and_then(&index_now);
+        self.marked = self.marked.iter().copied().filter_map(&index_now).collect();
+        self.is_current = false;
+    }
+
+    /// Marks the selected row, or unmarks it, and goes on to the next.
+    pub fn toggle_mark(&mut self) {
+        if let Some(selected) = self.selected
+            && !self.marked.remove(&selected)
+        {
+            self.marked.insert(selected);
+        }
+        self.go_to(self.at + 1);
+    }
+
+    /// Marks all rows that are listed, or unmarks them if they all are.
+    pub fn toggle_all_marks(&mut self) {
+        let mut listed = BTreeSet::from_iter(self.rows.iter().copied());
+        if listed.is_subset(&self.marked) {
+            self.marked = &self.marked - &listed;
+        } else {
+            self.marked.append(&mut listed);
+        }
     }
 
     pub fn select(&mut self, index: usize) {

@@ -4,6 +4,8 @@ use crossterm::event::{KeyEvent, MouseEvent};
 
 use super::jobs::{Answer, Job, Lane};
 use super::request::Request;
+use super::save::SavedTable;
+use crate::formats::Diagnostic;
 use crate::workspace::{Error, Outcome};
 
 #[derive(Debug)]
@@ -21,8 +23,13 @@ pub enum Message {
     Polls(Option<&'static str>),
     /// With the job's ticket.
     Answer(Lane, u64, Answer),
-    /// How far the full replan is.
-    Tick(f64),
+    /// How far the full replan and the what-if are.
+    Tick {
+        replan: f64,
+        what_if: f64,
+    },
+    /// Where a table went.
+    Saved(Result<String, Diagnostic>),
 }
 
 #[derive(Debug)]
@@ -30,6 +37,7 @@ pub enum Effect {
     Request(Request),
     Start(Job),
     Stop(Lane),
+    Save(SavedTable),
     Quit,
     Suspend,
     Redraw,

@@ -1,19 +1,27 @@
 //! The console: a thin face of `workspace`, for operators who keep it open all day.
 //!
 //! Events become a `message`, `update` changes the `state` and returns effects, and `view` draws
-//! the state. Only `event_loop`, `terminal`, `input`, `worker` and `settings` do I/O.
+//! the state. Only `event_loop`, `terminal`, `input`, `worker`, `save` and `settings` do I/O.
 
 mod columns;
+mod command_line;
+mod completion;
 mod event_loop;
+mod filter;
 mod form;
 mod input;
 pub mod jobs;
 pub mod keys;
 mod list;
+mod map_view;
+mod measured;
 pub mod message;
 mod request;
 mod rows;
+mod save;
+mod selection;
 pub mod settings;
+mod sort;
 pub mod state;
 mod terminal;
 #[cfg(test)]

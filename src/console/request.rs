@@ -9,7 +9,7 @@ use crate::workspace::{Consent, Error, Order, Outcome, Proposal, Workspace};
 #[derive(Clone, Debug)]
 pub enum Request {
     Add(Vec<Order>),
-    Release(DemandId),
+    Release(Vec<DemandId>),
     Prune(BTreeSet<DemandId>),
     Reroute,
     Undo(i64),
@@ -22,7 +22,7 @@ impl Request {
         let progress = &Progress::default();
         match self {
             Self::Add(orders) => Ok(workspace.add(&orders, progress)?.0),
-            Self::Release(id) => workspace.release(&[id], progress),
+            Self::Release(ids) => workspace.release(&ids, progress),
             Self::Prune(ids) => workspace.prune(&ids, progress),
             Self::Reroute => workspace.apply(
                 Consent {

@@ -5,20 +5,26 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::command_line::CommandLine;
 use super::form::Form;
 use super::jobs::{Lane, Offer};
 use super::keys::{self, Places};
 use super::list::{Drawn, List};
+use super::map_view::MapView;
+use super::measured::Measurements;
 use super::request::Request;
 use super::settings::Settings;
 use super::theme::Theme;
 use crate::analysis::baseline::Baseline;
-use crate::analysis::compare::{Design, GrowthPoint, Scenario};
 use crate::analysis::cut::{Damage, Fate};
-use crate::analysis::signal::{Disturbance, Signal};
+use crate::analysis::growth::Growth;
+use crate::analysis::samples::Results;
+use crate::analysis::scenario::Scenario;
+use crate::analysis::signal::Disturbance;
+use crate::analysis::worst::WorstSignals;
 use crate::formats::Diagnostic;
-use crate::model::{DemandId, LinkId, Network, Totals};
-use crate::workspace::{Arrival, Change, Proposal, Record, Snapshot};
+use crate::model::{DemandId, LinkId, Network, Plan, Totals};
+use crate::workspace::{Arrival, Change, Proposal, Snapshot};
 
 /// The console is complete at this size, and says so below it.
 pub const FULL_SIZE: (u16, u16) = (80, 24);
@@ -42,6 +48,38 @@ impl View {
         Self::WhatIf,
         Self::Activity,
     ];
+
+    pub fn place(self) -> Places {
+        match self {
+            Self::Links => keys::LINKS,
+            Self::Lightpaths => keys::PATHS,
+            Self::Map => keys::MAP,
+            Self::WhatIf => keys::WHAT_IF,
+            Self::Activity => keys::ACTIVITY,
+        }
+    }
+}
+
+/// Each has its own columns and its own `List`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TableKind {
+    Links,
+    Paths,
+    Neighbours,
+    Differences,
+    Activity,
+}
+
+impl TableKind {
+    /// Whether its rows are indexes of links.
+    pub fn lists_links(self) -> bool {
+        matches!(self, Self::Links | Self::Differences)
+    }
+
+    /// Whether its rows are indexes of records.
+    pub fn lists_records(self) -> bool {
+        matches!(self, Self::Paths | Self::Neighbours)
+    }
 }
 
 /// Which lightpaths are listed.
@@ -85,6 +123,7 @@ pub enum Dialog {
     Form(Box<Form>),
     Question(Question),
     Filter,
+    Command(CommandLine),
     Optimizer,
     Help,
 }
@@ -97,18 +136,43 @@ pub enum Panel {
     Cut,
 }
 
+/// How far the answer to a what-if is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
+pub enum Stage {
+    #[default]
+    Unasked,
+    Planning,
+    /// The designs are those of this scenario, and the growth is not yet.
+    HasDesigns,
+    HasGrowth,
+    Refined,
+}
+
 #[derive(Debug, Default)]
 pub struct WhatIf {
     pub scenario: Scenario,
+    pub optimizes: bool,
     pub panel: Panel,
-    /// The last answers, which stay on screen, marked, until new ones come.
-    pub designs: Vec<Design>,
+    pub stage: Stage,
+    /// How much of the work is done, once it has run for a while.
+    pub fraction: Option<f64>,
+    /// This and the rest are the last answers, which stay on screen, marked, until new ones come.
+    /// The plans are those of the order of arrival, in the order of `Mode::DESIGNS`.
+    pub plans: Vec<Plan>,
+    pub results: Results,
     pub damage: Option<Damage>,
     pub fates: rustc_hash::FxHashMap<DemandId, Fate>,
-    pub growth: Vec<GrowthPoint>,
-    pub is_asked: bool,
-    pub has_designs: bool,
-    pub has_growth: bool,
+    pub growth: Growth,
+}
+
+impl WhatIf {
+    pub fn has_designs(&self) -> bool {
+        self.stage >= Stage::HasDesigns
+    }
+
+    pub fn is_working(&self) -> bool {
+        !matches!(self.stage, Stage::Unasked | Stage::Refined)
+    }
 }
 
 #[derive(Debug)]
@@ -167,8 +231,11 @@ pub struct State {
     /// Why the last look at the directory failed.
     pub trouble: Vec<Diagnostic>,
     pub baseline: Option<Arc<Baseline>>,
-    pub worst: Signal,
+    pub worst: WorstSignals,
     pub is_baseline_current: bool,
+    /// `counter` and `co`, each planned anew for the live plan's demands.
+    pub from_scratch: Results,
+    pub is_from_scratch_current: bool,
     pub page: Page,
     /// What Esc goes back to.
     pub trail: Vec<Page>,
@@ -187,10 +254,14 @@ pub struct State {
     pub disturbed: Option<Arrival>,
     /// Among the selected link's fibers.
     pub fiber: usize,
-    pub tints_by_crosstalk: bool,
-    pub is_zoomed: bool,
-    /// Where the map draws each node. Empty until it is first shown.
-    pub spots: Vec<[f64; 2]>,
+    /// The link that is selected in every view that shows one.
+    pub link: Option<LinkId>,
+    /// While an action runs on what was named after `:`, it leaves the marked rows alone.
+    pub ignores_marks: bool,
+    /// The open question is about the marked rows, so a yes uses the marks up.
+    pub asks_about_marks: bool,
+    pub map: MapView,
+    pub measurements: Measurements,
     pub changed_links: BTreeSet<usize>,
     pub changed_records: FxHashSet<Arrival>,
     pub what_if: WhatIf,
@@ -212,8 +283,10 @@ impl State {
             snapshot,
             trouble: Vec::new(),
             baseline: None,
-            worst: Signal::default(),
+            worst: WorstSignals::default(),
             is_baseline_current: false,
+            from_scratch: Results::default(),
+            is_from_scratch_current: false,
             page: View::Links.into(),
             trail: Vec::new(),
             dialog: None,
@@ -227,9 +300,11 @@ impl State {
             disturbances: Default::default(),
             disturbed: None,
             fiber: 0,
-            tints_by_crosstalk: false,
-            is_zoomed: false,
-            spots: Vec::new(),
+            link: None,
+            ignores_marks: false,
+            asks_about_marks: false,
+            map: MapView::default(),
+            measurements: Measurements::default(),
             changed_links: BTreeSet::new(),
             changed_records: FxHashSet::default(),
             what_if: WhatIf::default(),
@@ -244,6 +319,14 @@ impl State {
         self.snapshot.network()
     }
 
+    /// That of the designs on screen, whose trial links follow the network's own.
+    pub fn what_if_network(&self) -> &Network {
+        self.what_if
+            .plans
+            .first()
+            .map_or(self.network(), |plan| plan.network())
+    }
+
     pub fn is_smaller_than(&self, (width, height): (u16, u16)) -> bool {
         self.size.0 < width || self.size.1 < height
     }
@@ -255,44 +338,49 @@ impl State {
             Some(Dialog::Filter) => keys::FILTER,
             Some(Dialog::Optimizer) => keys::OPTIMIZER,
             Some(Dialog::Help) => keys::HELP,
-            None => [
-                keys::LINKS,
-                keys::PATHS,
-                keys::MAP,
-                keys::WHAT_IF,
-                keys::ACTIVITY,
-            ][self.page.view as usize],
+            Some(Dialog::Command(_)) => keys::COMMAND,
+            None => self.page.view.place(),
         }
     }
 
-    /// The list that the keys move in.
-    pub fn list(&self) -> &List {
+    /// The table that the keys move in.
+    pub fn table(&self) -> TableKind {
         match self.page.view {
-            View::Links => &self.links,
-            View::Lightpaths if self.page.opened.is_some() => &self.neighbours,
-            View::Lightpaths | View::Map => &self.paths,
-            View::WhatIf => &self.differences,
-            View::Activity => &self.activity,
+            View::Links => TableKind::Links,
+            View::Lightpaths if self.page.opened.is_some() => TableKind::Neighbours,
+            View::Map if !self.map.shows_routes => TableKind::Links,
+            View::Lightpaths | View::Map => TableKind::Paths,
+            View::WhatIf => TableKind::Differences,
+            View::Activity => TableKind::Activity,
         }
+    }
+
+    pub fn list_of(&self, table: TableKind) -> &List {
+        match table {
+            TableKind::Links => &self.links,
+            TableKind::Paths => &self.paths,
+            TableKind::Neighbours => &self.neighbours,
+            TableKind::Differences => &self.differences,
+            TableKind::Activity => &self.activity,
+        }
+    }
+
+    pub fn list_of_mut(&mut self, table: TableKind) -> &mut List {
+        match table {
+            TableKind::Links => &mut self.links,
+            TableKind::Paths => &mut self.paths,
+            TableKind::Neighbours => &mut self.neighbours,
+            TableKind::Differences => &mut self.differences,
+            TableKind::Activity => &mut self.activity,
+        }
+    }
+
+    pub fn list(&self) -> &List {
+        self.list_of(self.table())
     }
 
     pub fn list_mut(&mut self) -> &mut List {
-        match self.page.view {
-            View::Links => &mut self.links,
-            View::Lightpaths if self.page.opened.is_some() => &mut self.neighbours,
-            View::Lightpaths | View::Map => &mut self.paths,
-            View::WhatIf => &mut self.differences,
-            View::Activity => &mut self.activity,
-        }
-    }
-
-    /// The opened lightpath, or the selected one, in the views that show one.
-    pub fn record(&self) -> Option<&Arc<Record>> {
-        match (self.page.view, self.page.opened) {
-            (_, Some(arrival)) => self.snapshot.get(arrival),
-            (View::Lightpaths | View::Map, None) => self.snapshot.records.get(self.paths.selected?),
-            _ => None,
-        }
+        self.list_of_mut(self.table())
     }
 
     pub fn diagnostics(&self) -> impl Iterator<Item = &Diagnostic> + Clone {
@@ -304,6 +392,12 @@ impl State {
         self.diagnostics()
             .map(Happening::Diagnostic)
             .chain(self.snapshot.history.iter().map(Happening::Change))
+    }
+
+    /// Whether something on screen shows its progress.
+    pub fn shows_progress(&self) -> bool {
+        self.optimizer.as_ref().is_some_and(Optimizer::is_searching)
+            || self.page.view == View::WhatIf && self.what_if.is_working()
     }
 
     pub fn say(&mut self, text: impl Into<String>) {

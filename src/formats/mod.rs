@@ -21,6 +21,7 @@ mod settings_file;
 pub mod tests;
 pub mod toml_table;
 mod tree;
+pub mod trial;
 mod units;
 mod xml;
 

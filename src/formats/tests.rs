@@ -4,7 +4,7 @@ use std::sync::Arc;
 use proptest::prelude::*;
 
 use super::decode::Text;
-use super::export::{drawing, hops_csv};
+use super::export::{hops_csv, map};
 use super::plan_json::{Entry, Listing};
 use super::*;
 use crate::model::{Demand, Mode, Network, Size, limits};
@@ -308,7 +308,7 @@ fn names_stay_text_in_spreadsheets_and_drawings() {
         table.contains("\n'@id,working,lit,'=SUM(1),<b>&\u{fffd},"),
         "{table}"
     );
-    let svg = drawing::plan(&plan.spectrum).unwrap();
+    let svg = map::plan(&plan.spectrum).unwrap();
     let document = roxmltree::Document::parse(&svg).unwrap();
     assert!(document.descendants().any(|node| {
         node.text()

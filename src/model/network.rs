@@ -338,6 +338,41 @@ impl Network {
         self.nodes.iter().any(|node| node.regenerate)
     }
 
+    pub fn set_layout(&mut self, link: LinkId, layout: Layout) {
+        self.links[link.index()].layout = Arc::new(layout);
+    }
+
+    /// With the network's usual fiber, and the first free name of `A-B`, `A-B#2` and so on.
+    pub fn add_link(&mut self, a: NodeId, b: NodeId, length: Km) {
+        let ends = format!("{}-{}", self.node_name(a), self.node_name(b));
+        let mut number = self.steps_between(a, b).count() + 1;
+        let mut name = ends.clone();
+        while number > 1 && name == ends || self.link_ids.contains_key(&fold(&name)) {
+            name = format!("{ends}#{}", number.max(2));
+            number += 1;
+        }
+        let index = self.links.len();
+        self.exits[a.index()].push((Step::at(2 * index), b));
+        self.exits[b.index()].push((Step::at(2 * index + 1), a));
+        self.link_ids
+            .extend(index_names([(&*name, LinkId::new(index))].into_iter()));
+        self.links.push(Link {
+            name,
+            a,
+            b,
+            length,
+            installed: 0,
+            max_fibers: None,
+            layout: self.fiber.layout.clone(),
+            reserved: Vec::new(),
+            cost: None,
+            directions: Vec::new(),
+            loss_db_per_km: None,
+            span: None,
+            risks: Vec::new(),
+        });
+    }
+
     /// For the links that have no limit of their own.
     pub fn limit_fibers(&mut self, most: usize) {
         self.links

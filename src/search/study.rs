@@ -43,6 +43,8 @@ pub struct Measurement {
     pub mode: Mode,
     pub strategy: Strategy,
     pub fibers: Spread,
+    pub fiber_km: Spread,
+    pub cost: Spread,
     pub average_crosstalk: Spread,
     pub blocked: Spread,
     /// The mean share of a link's lit cores that run its less used way.
@@ -107,6 +109,8 @@ impl Study {
                 mode,
                 strategy,
                 fibers: spread(&plans, |plan| plan.totals().fibers as f64),
+                fiber_km: spread(&plans, |plan| plan.totals().fiber_km.value()),
+                cost: spread(&plans, |plan| plan.totals().cost.value()),
                 average_crosstalk: spread(&plans, |plan| plan.totals().average_crosstalk()),
                 blocked: spread(&plans, |plan| plan.blocked() as f64),
                 minority_cores: spread(&plans, minority_cores),
@@ -126,13 +130,23 @@ pub fn series(
         .filter(move |it| (it.mode, it.strategy) == (mode, strategy))
 }
 
+/// The share that `counter` saves at each point at which it blocks as many demands as the baseline.
+pub fn savings(
+    all: &[Measurement],
+    baseline: Mode,
+    strategy: Strategy,
+    figure: fn(&Measurement) -> f64,
+) -> impl Iterator<Item = f64> {
+    series(all, Mode::Counter, strategy)
+        .zip(series(all, baseline, strategy))
+        .filter(move |(ours, theirs)| ours.blocked == theirs.blocked && figure(theirs) > 0.0)
+        .map(move |(ours, theirs)| 1.0 - figure(ours) / figure(theirs))
+}
+
 pub fn largest_savings(all: &[Measurement]) -> Vec<Saving> {
     let saving = |baseline, strategy| {
-        let pairs = series(all, Mode::Counter, strategy).zip(series(all, baseline, strategy));
-        let largest = |figure: fn(&Measurement) -> f64| {
-            let comparable = pairs.clone().filter(|(_, theirs)| figure(theirs) > 0.0);
-            comparable
-                .map(|(ours, theirs)| 1.0 - figure(ours) / figure(theirs))
+        let largest = |figure| {
+            savings(all, baseline, strategy, figure)
                 .reduce(f64::max)
                 .unwrap_or(0.0)
         };

@@ -3,9 +3,11 @@
 mod buildable;
 mod cases;
 mod commands;
+mod comparing;
 mod console;
 mod durability;
 mod stored_formats;
 mod support;
 mod tour;
+mod verdicts;
 mod watching;

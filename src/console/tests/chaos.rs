@@ -24,10 +24,12 @@ fn any_happening() -> impl Strategy<Value = Happening> {
         "p y",
         "R y",
         "w x Enter",
+        "w L A,C,50 Enter",
+        "w K Space",
         "2 Enter Enter",
     ];
     let keys = bindings()
-        .flat_map(|binding| binding.keys.split(' '))
+        .flat_map(|binding| binding.keys.split_whitespace())
         .chain(phrases)
         .chain(phrases)
         .chain(["Esc"; 8]);

@@ -24,7 +24,7 @@ fn a_demand_is_previewed_added_released_and_brought_back() {
     rig.press("a gam Tab al Tab 5")
         .shows("Gamma > Beta > Alpha")
         .shows("no new fiber")
-        .shows("co  ");
+        .shows("co (from scratch)");
     rig.press("Enter").shows("Demands 5").press("2");
     assert_eq!(rig.selected(), "add-5");
     let lit = rig.state.snapshot.records.clone();

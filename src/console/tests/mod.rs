@@ -1,4 +1,6 @@
 mod chaos;
+mod comparing;
+mod habits;
 mod keys;
 mod screens;
 
@@ -66,7 +68,10 @@ impl Rig {
                             ..it
                         })));
                     }
-                    Effect::Start(job) => {
+                    Effect::Start(mut job) => {
+                        if let Task::WhatIf(_, Some(time)) = &mut job.task {
+                            *time = Duration::from_millis(20);
+                        }
                         let (answers, progress) =
                             (Mutex::new(&mut messages), Arc::new(Progress::default()));
                         if matches!(job.task, Task::Replan) {
@@ -87,6 +92,7 @@ impl Rig {
                         };
                         job.run(&progress, &tell).unwrap();
                     }
+                    Effect::Save(table) => messages.push_back(Message::Saved(table.write())),
                     _ => {}
                 }
             }
@@ -107,6 +113,22 @@ impl Rig {
                 .for_each(|key| self.send(Message::Key(key)));
         }
         self
+    }
+
+    /// Letter by letter, spaces included.
+    fn type_text(&mut self, text: &str) -> &mut Self {
+        for letter in text.chars() {
+            self.send(Message::Key(crossterm::event::KeyCode::Char(letter).into()));
+        }
+        self
+    }
+
+    fn run(&mut self, command: &str) -> &mut Self {
+        self.press(":").type_text(command).press("Enter")
+    }
+
+    fn hint_line(&mut self) -> String {
+        self.screen().lines().last().unwrap().into()
     }
 
     fn look_at_files(&mut self) {

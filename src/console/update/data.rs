@@ -2,14 +2,19 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::context::Update;
 use crate::console::jobs::{Answer, Offer, Task};
 use crate::console::keys::Action;
 use crate::console::request::Request;
-use crate::console::state::{Dialog, Happening, Panel, Question, Scope, State, View, WhatIf};
+use crate::console::state::{
+    Dialog, Happening, Panel, Question, Scope, Stage, State, View, WhatIf,
+};
 use crate::formats::Diagnostic;
-use crate::model::LinkId;
-use crate::workspace::{Error, Order, Outcome, Snapshot};
+use crate::model::text::counted;
+use crate::model::{DemandId, LinkId};
+use crate::workspace::{self, Error, Order, Outcome, Record, Snapshot};
 
 /// Marks the rows that differ, and tells whether any record does.
 fn mark_changes(state: &mut State, old: &Snapshot) -> bool {
@@ -28,10 +33,51 @@ fn mark_changes(state: &mut State, old: &Snapshot) -> bool {
     is_changed
 }
 
+fn first_changed<'a>(ids: &[DemandId], old: &'a Snapshot, new: &Snapshot) -> Option<&'a DemandId> {
+    let ids = FxHashSet::from_iter(ids);
+    let mut asked = old.records.iter().filter(|it| ids.contains(&it.demand.id));
+    let changed = asked.find(|&record| new.get(record.arrival) != Some(record))?;
+    Some(&changed.demand.id)
+}
+
+/// Says which demands have just been blocked, and brings the first into view. The selection stays
+/// where an operator is at work with it.
+fn reveal_blocked(state: &mut State, old: &Snapshot) {
+    let is_blocked = |record: &Arc<Record>| record.state() == workspace::State::Blocked;
+    let snapshot = state.snapshot.clone();
+    let changed = state.changed_records.iter().copied();
+    let blocked = changed.filter(|&arrival| {
+        snapshot.get(arrival).is_some_and(is_blocked) && !old.get(arrival).is_some_and(is_blocked)
+    });
+    let blocked: Vec<_> = blocked
+        .filter_map(|arrival| snapshot.index_of(arrival))
+        .collect();
+    let Some(&first) = blocked.iter().min() else {
+        return;
+    };
+    let record = &snapshot.records[first];
+    let subject = match blocked.len() - 1 {
+        0 => format!("{} is", record.demand.id),
+        others => format!("{} and {} are", record.demand.id, counted(others, "other")),
+    };
+    let reason = record
+        .reason
+        .as_ref()
+        .map(ToString::to_string)
+        .unwrap_or_default();
+    state.complain(format!("{subject} blocked: {reason}"));
+    if state.table().lists_records() {
+        state.paths.revealed = Some(first);
+    } else {
+        state.paths.select(first);
+    }
+}
+
 /// Links are known by their names across a change of the network.
 fn follow_network(state: &mut State, old: &Snapshot) {
     let new = state.snapshot.network().clone();
-    let link_now = |link: LinkId| new.find_link(&old.network().link(link).name);
+    // A trial link is not among the old ones.
+    let link_now = |link: LinkId| new.find_link(&old.network().links().get(link.index())?.name);
     for list in [&mut state.links, &mut state.differences] {
         list.follow(|index| link_now(LinkId::new(index)).map(LinkId::index));
     }
@@ -41,11 +87,7 @@ fn follow_network(state: &mut State, old: &Snapshot) {
         }
     }
     let mut scenario = std::mem::take(&mut state.what_if.scenario);
-    scenario.cuts = scenario
-        .cuts
-        .iter()
-        .filter_map(|&link| link_now(link))
-        .collect();
+    scenario.follow_network(old.network(), &new);
     scenario.trials = scenario
         .trials
         .iter()
@@ -57,10 +99,14 @@ fn follow_network(state: &mut State, old: &Snapshot) {
     state.what_if = WhatIf {
         scenario,
         panel,
+        optimizes: state.what_if.optimizes,
         ..WhatIf::default()
     };
-    (state.baseline, state.spots) = (None, Vec::new());
+    (state.baseline, state.map.spots) = (None, Vec::new());
+    state.link = state.link.and_then(link_now);
     state.changed_links.clear();
+    // Its figures are by link.
+    state.worst = Default::default();
     if let Some(Dialog::Form(form)) = &mut state.dialog {
         form.previews.clear();
     }
@@ -173,6 +219,7 @@ impl Update<'_> {
                 .is_none_or(|arrival| state.snapshot.get(arrival).is_some())
         });
         let is_changed = mark_changes(state, &old);
+        reveal_blocked(state, &old);
         let is_same_network = Arc::ptr_eq(old.network(), state.snapshot.network())
             || old.network() == state.snapshot.network();
         if is_same_network {
@@ -198,7 +245,9 @@ impl Update<'_> {
 
     fn outdate_answers(&mut self, old: &Snapshot) {
         self.state.is_baseline_current = false;
+        self.state.is_from_scratch_current = false;
         self.start(Task::Baseline(self.state.baseline.clone()));
+        self.start(Task::Measure);
         self.outdate_what_if();
         self.preview();
         self.state
@@ -208,12 +257,12 @@ impl Update<'_> {
         self.search_for_moves();
         // An operator agrees to what was shown, and not to what a colleague has made of it since.
         if let Some(Dialog::Question(Question {
-            request: Request::Release(id),
+            request: Request::Release(ids),
             ..
         })) = &self.state.dialog
-            && old.find(id) != self.state.snapshot.find(id)
+            && let Some(id) = first_changed(ids, old, &self.state.snapshot)
         {
-            let notice = format!("{id} has just changed, so it was not released.");
+            let notice = format!("{id} has just changed, so nothing was released.");
             self.state.dialog = None;
             self.state.complain(notice);
         }
@@ -231,19 +280,32 @@ impl Update<'_> {
                 ) = (Some(baseline), worst, true, false);
                 self.preview();
             }
+            Answer::FromScratch(results) => {
+                (state.from_scratch, state.is_from_scratch_current) = (results, true)
+            }
+            Answer::Measurements(measurements) => {
+                state.measurements = measurements;
+                state.paths.is_current = false;
+            }
             Answer::Previews(previews) => {
                 if let Some(Dialog::Form(form)) = &mut state.dialog {
                     (form.previews, form.is_preview_current) = (previews, true);
                 }
             }
             Answer::Designs(designs, damage) => {
+                let links = designs.plans[0].network().links().len();
+                if links > state.what_if_network().links().len() {
+                    state.differences.select(links - 1);
+                }
+                state.differences.marked.retain(|&row| row < links);
                 let what_if = &mut state.what_if;
                 what_if.fates = damage
                     .iter()
                     .flat_map(|it| &it.affected)
                     .map(|it| (it.id.clone(), it.fate))
                     .collect();
-                (what_if.designs, what_if.damage, what_if.has_designs) = (designs, damage, true);
+                (what_if.plans, what_if.results) = (designs.plans, designs.results);
+                (what_if.damage, what_if.stage) = (damage, Stage::HasDesigns);
                 state.differences.selected = state.differences.selected.or(what_if
                     .scenario
                     .cuts
@@ -252,8 +314,16 @@ impl Update<'_> {
                 state.differences.is_current = false;
                 state.paths.is_current &= state.page.scope != Scope::Cut;
             }
+            Answer::Samples(results) => state.what_if.results = results,
             Answer::Growth(growth) => {
-                (state.what_if.growth, state.what_if.has_growth) = (growth, true)
+                (state.what_if.growth, state.what_if.stage) = (growth, Stage::HasGrowth)
+            }
+            Answer::Refined(optimized) => {
+                state.what_if.stage = Stage::Refined;
+                if let Some(designs) = optimized {
+                    (state.what_if.plans, state.what_if.results) = (designs.plans, designs.results);
+                    state.differences.is_current = false;
+                }
             }
             Answer::BestSoFar(totals, bound) => state
                 .optimizer

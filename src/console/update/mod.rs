@@ -1,5 +1,6 @@
 //! The one place where the state changes. What must happen outside it comes back as effects.
 
+mod command;
 mod context;
 mod data;
 mod navigate;
@@ -15,7 +16,8 @@ use super::jobs::Task;
 use super::keys::{self, Action};
 use super::message::{Effect, Message};
 use super::rows;
-use super::state::{Dialog, LEAST_SIZE, State, View};
+use super::state::{Dialog, LEAST_SIZE, Stage, State, View};
+use crate::search::optimize::DEFAULT_TIME;
 
 pub fn update(state: &mut State, message: Message) -> Vec<Effect> {
     let mut update = Update {
@@ -23,7 +25,12 @@ pub fn update(state: &mut State, message: Message) -> Vec<Effect> {
         effects: Vec::new(),
     };
     match message {
-        Message::Opened => update.start(Task::Baseline(None)),
+        Message::Opened => {
+            update.start(Task::Baseline(None));
+            update.start(Task::Measure);
+        }
+        Message::Saved(Ok(place)) => update.state.say(place),
+        Message::Saved(Err(error)) => update.state.complain(format!("{error}: {}", error.remedy)),
         Message::Key(key) => update.press(key),
         Message::Paste(text) => update.paste(&text),
         Message::Mouse(mouse) => update.point(mouse),
@@ -36,11 +43,12 @@ pub fn update(state: &mut State, message: Message) -> Vec<Effect> {
             update.answered(answer)
         }
         Message::Answer(..) => {}
-        Message::Tick(fraction) => update
-            .state
-            .optimizer
-            .iter_mut()
-            .for_each(|it| it.fraction = fraction),
+        Message::Tick { replan, what_if } => {
+            update.state.what_if.fraction = Some(what_if);
+            if let Some(optimizer) = &mut update.state.optimizer {
+                optimizer.fraction = replan;
+            }
+        }
     }
     update.ask_what_if();
     rows::bring_up_to_date(update.state);
@@ -64,18 +72,27 @@ impl Update<'_> {
             .next()
             .map(|binding| binding.action);
         match action {
-            Some(Action::Quit | Action::Interrupt) => return self.effects.push(Effect::Quit),
-            Some(Action::Suspend) => return self.effects.push(Effect::Suspend),
-            Some(Action::Redraw) => return self.effects.push(Effect::Redraw),
+            Some(
+                action @ (Action::Quit | Action::Interrupt | Action::Suspend | Action::Redraw),
+            ) => {
+                return self.act(action);
+            }
             _ if is_blind => return,
             _ => {}
         }
         self.state.notice = None;
         self.state.changed_links.clear();
         self.state.changed_records.clear();
+        self.state.paths.revealed = None;
         match (&self.state.dialog, action) {
             (Some(Dialog::Form(_)), _) => self.fill_in(key, action),
             (Some(Dialog::Filter), _) => self.filter(key, action),
+            (Some(Dialog::Command(_)), _) => {
+                if let Some(action) = self.type_command(key, action) {
+                    self.act(action);
+                }
+                self.state.ignores_marks = false;
+            }
             (Some(Dialog::Question(_)), Some(action)) => self.answer_question(action),
             (Some(Dialog::Optimizer), Some(action)) => self.steer_optimizer(action),
             (Some(Dialog::Help), Some(Action::Back | Action::Help)) => self.state.dialog = None,
@@ -87,12 +104,22 @@ impl Update<'_> {
 
     fn act(&mut self, action: Action) {
         use Action::*;
+        self.state.asks_about_marks = self.state.has_marks() && action != Undo;
         match action {
+            Quit | Interrupt => self.effects.push(Effect::Quit),
+            Suspend => self.effects.push(Effect::Suspend),
+            Redraw => self.effects.push(Effect::Redraw),
+            Command => self.open_command_line(""),
+            TrialLink => self.open_command_line("trial_link "),
+            Save => self.open_command_line("save "),
+            Zoom | ZoomIn | ZoomOut | WholeMap | PanLeft | PanRight | PanUp | PanDown => {
+                self.state.map.steer(action)
+            }
             Add | Trial => self.open_form(action == Trial),
             Release | Prune | Reroute | Undo | Commit => self.ask(action),
             Optimize => self.open_optimizer(),
             MoreTraffic | LessTraffic | MoreAsymmetry | LessAsymmetry | Cores | Strategy | Cut
-            | Reset | Panel => {
+            | Reset | Panel | OptimizeAlike | LinkCores => {
                 self.vary(action);
             }
             _ => self.navigate(action),
@@ -102,8 +129,14 @@ impl Update<'_> {
     fn ask_what_if(&mut self) {
         let is_shown = self.state.page.view == View::WhatIf
             || self.state.page.scope == super::state::Scope::Cut;
-        if is_shown && !std::mem::replace(&mut self.state.what_if.is_asked, true) {
-            self.start(Task::WhatIf(self.state.what_if.scenario.clone()));
+        let what_if = &mut self.state.what_if;
+        if is_shown && what_if.stage == Stage::Unasked {
+            (what_if.stage, what_if.fraction) = (Stage::Planning, None);
+            let task = Task::WhatIf(
+                what_if.scenario.clone(),
+                what_if.optimizes.then_some(DEFAULT_TIME),
+            );
+            self.start(task);
         }
     }
 }

@@ -3,23 +3,60 @@
 use crossterm::event::{MouseButton, MouseEvent, MouseEventKind};
 
 use super::context::Update;
+use crate::console::columns;
 use crate::console::keys::Action;
 use crate::console::list::travelled;
-use crate::console::rows::columns_of;
-use crate::console::state::{Dialog, Page, Scope, View};
+use crate::console::state::{Dialog, Page, Scope, TableKind, View};
 use crate::console::view::header::tab_at;
 use crate::model::LinkId;
 
 const DIALOG_PAGE: usize = 10;
 
 impl Update<'_> {
-    fn show(&mut self, page: Page) {
+    /// The selected link and the marked ones go along, and the map shows what was listed last.
+    pub(super) fn show(&mut self, page: Page) {
         let state = &mut *self.state;
+        let before = state.table();
+        if state.page.view != View::Map && before != TableKind::Activity {
+            state.map.shows_routes = before.lists_records();
+        }
         state.paths.is_current &= page.scope == state.page.scope;
         state.page = page;
+        if before.lists_links() {
+            let links = state.network().links().len();
+            let marked = &state.list_of(before).marked;
+            state.links.marked = marked.range(..links).copied().collect();
+        }
+        if state.table() != before && state.table().lists_links() {
+            state.list_mut().marked = state.links.marked.clone();
+            self.state
+                .link
+                .into_iter()
+                .for_each(|link| self.select_link(link));
+        }
     }
 
-    /// The Lightpaths view and the map share what is listed and selected.
+    pub(super) fn select_link(&mut self, link: LinkId) {
+        let state = &mut *self.state;
+        state.link = Some(link);
+        state.map.shows_routes = false;
+        if state.table().lists_links() {
+            let list = state.list_mut();
+            match list.rows.iter().position(|&row| row == link.index()) {
+                Some(at) if list.is_current => list.go_to(at),
+                Some(_) => list.selected = Some(link.index()),
+                None => list.select(link.index()),
+            }
+        }
+    }
+
+    pub(super) fn go_to(&mut self, view: View) {
+        if view != self.state.page.view {
+            self.switch_to(view);
+        }
+    }
+
+    /// The Lightpaths view and the map of routes share what is listed and selected.
     fn switch_to(&mut self, view: View) {
         let shares = |view| matches!(view, View::Lightpaths | View::Map);
         let page = self.state.page;
@@ -30,7 +67,7 @@ impl Update<'_> {
             self.state.paths.selected = Some(index);
             self.state.paths.is_current = false;
         }
-        if view != page.view && shares(view) && shares(page.view) {
+        if view != page.view && shares(view) && self.state.table().lists_records() {
             self.state.trail.retain(|page| !shares(page.view));
             self.show(Page {
                 view,
@@ -53,14 +90,16 @@ impl Update<'_> {
             scope,
             opened: None,
         };
-        let next = match page.view {
-            View::WhatIf if !state.what_if.scenario.cuts.is_empty() => on(Scope::Cut),
-            View::Links | View::WhatIf => on(Scope::Link(LinkId::new(selected))),
-            View::Lightpaths | View::Map => Page {
+        let next = match state.table() {
+            TableKind::Differences if !state.what_if.scenario.cuts.is_empty() => on(Scope::Cut),
+            TableKind::Paths | TableKind::Neighbours => Page {
                 opened: Some(state.snapshot.records[selected].arrival),
                 ..on(page.scope)
             },
-            View::Activity => return,
+            _ => match state.selected_link() {
+                Some(link) => on(Scope::Link(link)),
+                None => return,
+            },
         };
         if next.opened.is_none() {
             self.state.paths.filter.reset();
@@ -79,6 +118,8 @@ impl Update<'_> {
         if !list.filter.value().is_empty() {
             list.filter.reset();
             list.is_current = false;
+        } else if !list.marked.is_empty() {
+            list.marked.clear();
         } else {
             let page = self.state.trail.pop().unwrap_or(View::Links.into());
             self.show(page);
@@ -93,10 +134,10 @@ impl Update<'_> {
         let fibers = match state.page.view {
             View::WhatIf => state
                 .what_if
-                .designs
+                .plans
                 .iter()
                 .take(2)
-                .map(|it| it.plan.spectrum.link(link).fibers().count())
+                .map(|it| it.spectrum.link(link).fibers().count())
                 .max(),
             _ => Some(state.snapshot.spectrum.link(link).fibers().count()),
         };
@@ -111,7 +152,10 @@ impl Update<'_> {
     }
 
     pub(super) fn navigate(&mut self, action: Action) {
-        let (view, columns) = (self.state.page.view as usize, columns_of(self.state).len());
+        let (view, columns) = (
+            self.state.page.view as usize,
+            columns::of(self.state.table()).len(),
+        );
         match action {
             Action::Links => self.switch_to(View::Links),
             Action::Lightpaths => self.switch_to(View::Lightpaths),
@@ -126,8 +170,19 @@ impl Update<'_> {
             Action::Back => self.go_back(),
             Action::NextFiber | Action::PreviousFiber => self.pick_fiber(action),
             Action::Filter => self.state.dialog = Some(Dialog::Filter),
-            Action::Tint => self.state.tints_by_crosstalk ^= true,
-            Action::Zoom => self.state.is_zoomed ^= true,
+            Action::Tint => self.state.map.tints_by_crosstalk ^= true,
+            Action::Routes => match self.state.link.filter(|_| self.state.map.shows_routes) {
+                Some(link) => {
+                    self.state.links.select(link.index());
+                    self.state.map.shows_routes = false;
+                }
+                None => self.state.map.shows_routes ^= true,
+            },
+            Action::Mark | Action::MarkAll if !self.state.can_mark() => {
+                self.state.say("These rows cannot be marked.");
+            }
+            Action::Mark => self.state.list_mut().toggle_mark(),
+            Action::MarkAll => self.state.list_mut().toggle_all_marks(),
             Action::Help => {
                 self.state.scroll.set(0);
                 self.state.dialog = Some(Dialog::Help);

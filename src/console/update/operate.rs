@@ -1,13 +1,15 @@
 //! Changes to the plan that are asked about first.
 
+use std::sync::Arc;
+
 use super::context::Update;
 use crate::console::keys::Action;
 use crate::console::request::Request;
 use crate::console::state::{Dialog, Question, State};
 use crate::formats::Diagnostic;
-use crate::model::DemandId;
 use crate::model::text::{counted, listed};
-use crate::workspace::{self, Order, undo_target};
+use crate::model::{DemandId, Size};
+use crate::workspace::{self, Order, Record, undo_target};
 
 const MOST_NAMED: usize = 12;
 
@@ -20,6 +22,8 @@ enum NotNow {
     Released(DemandId),
     #[error("No lightpath is withdrawn.")]
     NoneWithdrawn,
+    #[error("No marked lightpath is withdrawn.")]
+    NoMarkedWithdrawn,
     #[error("No change of the network is refused.")]
     NoRefusal,
     #[error("There are no trial demands: {key} adds one.")]
@@ -28,41 +32,106 @@ enum NotNow {
     Refused(Diagnostic),
 }
 
-fn release(state: &State) -> Result<Question, NotNow> {
-    let open = state.settings.keys.first(Action::Lightpaths);
-    let record = state
-        .record()
-        .ok_or_else(|| NotNow::NoLightpath { key: open.into() })?;
-    if record.released {
-        return Err(NotNow::Released(record.demand.id.clone()));
+/// Such as "120 slots and 800 Gb/s".
+fn traffic(records: &[&Arc<Record>]) -> String {
+    let (mut slots, mut gbps) = (0, 0.0);
+    for record in records {
+        match record.demand.size {
+            Size::Slots(more) => slots += more,
+            Size::Gbps(more) => gbps += more,
+        }
     }
-    let mut lines = vec![format!(
-        "Release {}?",
-        record.demand.describe(state.network())
-    )];
-    lines.extend(record.paths().map(|path| {
+    let sizes = [Size::Slots(slots), Size::Gbps(gbps)].into_iter();
+    let sizes = sizes
+        .filter(|size| size.amount() > 0.0)
+        .map(|size| size.to_string());
+    sizes.collect::<Vec<_>>().join(" and ")
+}
+
+fn release_one(state: &State, record: &Record) -> Vec<String> {
+    let network = state.network();
+    let paths = record.paths().map(|path| {
         format!(
             "Slots {} go dark along {}.",
             path.window,
-            path.route_text(state.network())
+            path.route_text(network)
         )
-    }));
+    });
+    let question = format!("Release {}?", record.demand.describe(network));
+    std::iter::once(question).chain(paths).collect()
+}
+
+fn release_marked(state: &State, records: &[&Arc<Record>]) -> Vec<String> {
+    let lit: Vec<_> = records
+        .iter()
+        .copied()
+        .filter(|it| it.paths().next().is_some())
+        .collect();
+    let listed_marks = state
+        .paths
+        .rows
+        .iter()
+        .filter(|row| state.paths.marked.contains(row));
+    let hidden = state.paths.marked.len() - listed_marks.count();
+    let mut lines = vec![
+        format!(
+            "Release {}, as one change?",
+            counted(records.len(), "marked demand")
+        ),
+        listed(records.iter().map(|record| &record.demand.id), MOST_NAMED),
+    ];
+    if !lit.is_empty() {
+        lines.push(format!(
+            "This darkens {}: {}.",
+            counted(lit.len(), "lit demand"),
+            traffic(&lit)
+        ));
+    }
+    if hidden > 0 {
+        lines.push(format!(
+            "The list does not show {} just now.",
+            counted(hidden, "marked row")
+        ));
+    }
+    lines
+}
+
+fn release(state: &State) -> Result<Question, NotNow> {
+    let open = state.settings.keys.first(Action::Lightpaths);
+    let mut records = state.chosen_records();
+    let first = *records
+        .first()
+        .ok_or_else(|| NotNow::NoLightpath { key: open.into() })?;
+    records.retain(|record| record.state() != workspace::State::Released);
+    let lines = match records[..] {
+        [] => return Err(NotNow::Released(first.demand.id.clone())),
+        [record] if !state.has_marks() => release_one(state, record),
+        _ => release_marked(state, &records),
+    };
+    let ids = records.iter().map(|record| record.demand.id.clone());
     Ok(Question {
         title: "Release",
         lines,
-        request: Request::Release(record.demand.id.clone()),
+        request: Request::Release(ids.collect()),
     })
 }
 
 fn prune(state: &State) -> Result<Question, NotNow> {
-    let withdrawn = state
-        .snapshot
-        .records
+    let are_marked = state.has_marks() && state.table().lists_records();
+    let records = match are_marked {
+        true => state.chosen_records(),
+        false => state.snapshot.records.iter().collect(),
+    };
+    let withdrawn = records
         .iter()
         .filter(|record| record.state() == workspace::State::Withdrawn);
     let ids: Vec<_> = withdrawn.map(|record| record.demand.id.clone()).collect();
     if ids.is_empty() {
-        return Err(NotNow::NoneWithdrawn);
+        return Err(if are_marked {
+            NotNow::NoMarkedWithdrawn
+        } else {
+            NotNow::NoneWithdrawn
+        });
     }
     let lines = vec![
         format!(
@@ -186,6 +255,10 @@ impl Update<'_> {
             if matches!(question.request, Request::Add(_)) {
                 self.state.what_if.scenario.trials.clear();
                 self.outdate_what_if();
+            }
+
+            if self.state.asks_about_marks {
+                self.state.list_mut().marked.clear();
             }
             self.request(question.request);
         }

@@ -119,9 +119,14 @@ impl Update<'_> {
                 form::paste(&mut self.state.list_mut().filter, text);
                 self.state.list_mut().is_current = false;
             }
+            Some(Dialog::Command(line)) => {
+                form::paste(&mut line.input, text);
+                let text = line.input.value().to_owned();
+                self.open_command_line(&text);
+            }
             _ => self
                 .state
-                .say("Pasted text was not taken: it goes only into the form or the filter."),
+                .say("Pasted text was not taken: it goes only where you can type."),
         }
     }
 }

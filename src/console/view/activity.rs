@@ -105,7 +105,7 @@ pub fn draw(state: &State, area: Rect, buffer: &mut Buffer) {
     Table {
         list: &state.activity,
         columns: &columns::ACTIVITY,
-        is_marked: &|_| false,
+        is_changed: &|_| false,
         is_active: true,
         when_empty,
     }

@@ -9,7 +9,7 @@ use ratatui::widgets::canvas::{Canvas, Circle};
 
 use super::parts::{self, arrow, core_sign, fitted, open_arrow};
 use crate::console::state::State;
-use crate::model::{Direction, FiberId, Layout, LinkId, LinkLoad};
+use crate::model::{Direction, FiberId, Layout, LinkId, LinkLoad, Network};
 
 /// Columns for one pitch, and rows for one row of a hexagon. The roomiest comes first.
 const SCALES: [(f64, f64); 5] = [(8.0, 3.0), (6.0, 2.0), (4.0, 2.0), (6.0, 1.0), (4.0, 1.0)];
@@ -236,12 +236,13 @@ pub fn draw(state: &State, load: &LinkLoad, area: Rect, buffer: &mut Buffer) {
 /// Where each arrow leads, and how many of the picked fiber's cores run that way.
 pub fn legend(
     state: &State,
+    network: &Network,
     link: LinkId,
     load: Option<&LinkLoad>,
     area: Rect,
     buffer: &mut Buffer,
 ) {
-    let (network, ends) = (state.network(), state.network().link(link));
+    let ends = network.link(link);
     let piece = |(way, node): (Direction, _)| {
         let running = |load: &LinkLoad| {
             let fiber = picked(state, load)?.1;

@@ -5,8 +5,8 @@ use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
 use ratatui::widgets::{Clear, Widget};
 
-use super::parts::{self, fitted, typed};
-use crate::console::keys::{self, Action};
+use super::hints::hints;
+use super::parts::{self, typed};
 use crate::console::state::{Dialog, State};
 use crate::workspace;
 
@@ -22,6 +22,9 @@ fn news(state: &State, width: usize) -> Line<'static> {
         ]
         .concat()
         .into();
+    } else if let Some(Dialog::Command(line)) = &state.dialog {
+        let prompt = vec![Span::styled(":", theme.accent)];
+        return [prompt, typed(&line.input, width - 1)].concat().into();
     } else if let Some((notice, is_bad)) = &state.notice {
         return Line::styled(
             notice.clone(),
@@ -42,37 +45,6 @@ fn news(state: &State, width: usize) -> Line<'static> {
         ]
     };
     last.map(line).unwrap_or_default().into()
-}
-
-fn is_of_use(state: &State, action: Action) -> bool {
-    let may_write = state.setup.read_only.is_none();
-    match action {
-        Action::Prune => may_write && state.snapshot.count(workspace::State::Withdrawn) > 0,
-        Action::Reroute => may_write && state.snapshot.refusal.is_some(),
-        Action::Commit => may_write && !state.what_if.scenario.trials.is_empty(),
-        Action::Add | Action::Release | Action::Undo | Action::Yes => may_write,
-        Action::StopSearch => state
-            .optimizer
-            .as_ref()
-            .is_some_and(|optimizer| optimizer.is_searching()),
-        _ => !state.settings.keys.of(action).is_empty(),
-    }
-}
-
-fn hints(state: &State, width: usize) -> Line<'static> {
-    let hinted =
-        keys::bindings().filter(|it| it.hinted & state.place() != 0 && is_of_use(state, it.action));
-    let hint = |binding: &keys::Binding| {
-        let key = Span::styled(
-            state.settings.keys.first(binding.action).to_owned(),
-            state.theme.accent.bold(),
-        );
-        (
-            u8::from(!matches!(binding.action, Action::Help | Action::Quit)),
-            vec![key, format!(" {}", binding.hint).into()],
-        )
-    };
-    fitted(hinted.map(hint).collect(), "  ", width)
 }
 
 pub fn draw(state: &State, area: Rect, buffer: &mut Buffer) {

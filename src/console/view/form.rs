@@ -98,7 +98,7 @@ fn preview_lines(
         Vec::new()
     };
     let mut lines = vec![Line::from(
-        [padded(Span::styled(name, style.bold()), 16, false), cost].concat(),
+        [padded(Span::styled(name, style.bold()), 24, false), cost].concat(),
     )];
     for light in &preview.lights {
         match light {
@@ -159,7 +159,7 @@ pub fn draw(state: &State, form: &Form, over: Rect, buffer: &mut Buffer) {
     );
     let names = [
         format!("{} (live)", mode.word()),
-        mode.baseline().word().into(),
+        format!("{} (from scratch)", mode.baseline().word()),
     ];
     let lines: Vec<_> = match demands {
         Ok(_) => {

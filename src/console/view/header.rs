@@ -1,4 +1,4 @@
-//! The header: the tabs, the totals beside the baseline design's, and whatever needs attention.
+//! The header: the tabs, the live plan's totals, the two designs, and whatever needs attention.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
@@ -6,15 +6,16 @@ use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 use ratatui::widgets::Widget;
 
-use super::parts::{self, cut, fitted};
+use super::from_scratch;
+use super::parts::{self, Piece, cut, fitted};
 use crate::console::keys::Action;
 use crate::console::state::{FULL_SIZE, State, View};
-use crate::model::text::{counted, figure, grouped, percent_change};
-use crate::model::{Totals, Word};
+use crate::model::Word;
+use crate::model::text::{counted, figure, grouped};
 use crate::workspace;
 
-/// From this width on, the figures take one line.
-pub const WIDE: u16 = 190;
+/// From this width on, the network's settings follow its name.
+const WIDE: u16 = 160;
 const SPARKS: usize = 8;
 const TABS: [(&str, Action); 5] = [
     ("Links", Action::Links),
@@ -23,8 +24,6 @@ const TABS: [(&str, Action); 5] = [
     ("What-if", Action::WhatIf),
     ("Activity", Action::Activity),
 ];
-
-type Piece = (u8, Vec<Span<'static>>);
 
 fn settings(state: &State) -> String {
     let (fiber, assigner) = (&state.network().fiber, state.network().assigner);
@@ -107,33 +106,6 @@ fn labelled(state: &State, label: &str, value: String, style: Style) -> Vec<Span
     ]
 }
 
-/// " co 44 (-23%)", marked while it is being worked out again.
-fn against(state: &State, read: fn(Totals) -> f64) -> Vec<Span<'static>> {
-    let (name, theme) = (
-        state.snapshot.spectrum.mode().baseline().word(),
-        &state.theme,
-    );
-    let Some(baseline) = &state.baseline else {
-        return vec![Span::styled(format!("  {name} …"), theme.faint)];
-    };
-    let (ours, theirs) = (
-        read(state.snapshot.spectrum.totals()),
-        read(baseline.spectrum.totals()),
-    );
-    let change = match state.is_baseline_current {
-        true => Span::styled(
-            format!(" ({})", percent_change(ours, theirs)),
-            theme.verdict(ours.total_cmp(&theirs)),
-        ),
-        false => Span::styled(" (…)", theme.faint),
-    };
-    vec![
-        Span::styled(format!("  {name} "), theme.faint),
-        figure(theirs, 0).into(),
-        change,
-    ]
-}
-
 /// Crosstalk over the last changes.
 fn sparkline(state: &State) -> Option<String> {
     let recent: Vec<_> = state
@@ -151,27 +123,59 @@ fn sparkline(state: &State) -> Option<String> {
     (recent.len() > 2).then(|| recent.iter().map(spark).collect())
 }
 
-fn totals(state: &State) -> [Piece; 3] {
-    let totals = state.snapshot.spectrum.totals();
-    let piece = |spare, label, read: fn(Totals) -> f64| {
-        (
-            spare,
-            [
-                labelled(state, label, figure(read(totals), 0), Style::new()),
-                against(state, read),
-            ]
-            .concat(),
-        )
+/// A margin that only some lightpaths have says little of the plan, unless it is used up.
+fn margin(state: &State) -> Option<Piece> {
+    let (worst, margin) = (&state.worst, state.worst.overall.least_margin_db()?);
+    let (spare, style) = if worst.overall.is_past_limit() {
+        (1, state.theme.bad)
+    } else {
+        worst.margins_cover_all().then_some((6, Style::new()))?
     };
-    [
-        piece(0, "Fibers", |it| it.fibers as f64),
-        piece(0, "Crosstalk", |it| it.crosstalk as f64),
-        piece(3, "Per slot", |it| it.average_crosstalk()),
-    ]
+    Some((
+        spare,
+        labelled(state, "Least margin", level(state, margin), style),
+    ))
+}
+
+fn level(state: &State, level: f64) -> String {
+    let mark = if state.is_baseline_current { "" } else { "…" };
+    format!("{} dB{mark}", figure(level, 1))
+}
+
+fn live(state: &State) -> Vec<Piece> {
+    let (snapshot, theme) = (&state.snapshot, &state.theme);
+    let totals = snapshot.spectrum.totals();
+    let piece = |spare, label, value| Some((spare, labelled(state, label, value, Style::new())));
+    let per_slot = vec![
+        figure(totals.average_crosstalk(), 0).into(),
+        Span::styled("/slot", theme.faint),
+    ];
+    let pieces = [
+        Some((2, vec![Span::styled("Live", theme.accent)])),
+        piece(0, "Fibers", grouped(totals.fibers)),
+        piece(5, "Fiber-km", figure(totals.fiber_km.value(), 0)),
+        piece(6, "Cost", figure(totals.cost.value(), 0)).filter(|_| totals.cost != totals.fiber_km),
+        piece(0, "Crosstalk", grouped(totals.crosstalk)),
+        Some((3, per_slot)),
+        sparkline(state).map(|sparks| (8, vec![Span::styled(sparks, theme.accent)])),
+        state
+            .worst
+            .overall
+            .crosstalk_db
+            .and_then(|worst| piece(1, "Worst", level(state, worst))),
+        piece(
+            7,
+            "Fill",
+            format!("{:.0}%", 100.0 * snapshot.spectrum.fill()),
+        ),
+        piece(0, "Demands", grouped(snapshot.records.len())),
+        (state.size.0 < WIDE).then(|| (9, vec![Span::styled(settings(state), theme.faint)])),
+    ];
+    pieces.into_iter().flatten().collect()
 }
 
 fn attention(state: &State) -> Vec<Piece> {
-    let (snapshot, theme, plain) = (&state.snapshot, &state.theme, Style::new());
+    let (snapshot, theme) = (&state.snapshot, &state.theme);
     let [blocked, withdrawn] =
         [workspace::State::Blocked, workspace::State::Withdrawn].map(|it| snapshot.count(it));
     let errors = state
@@ -179,31 +183,8 @@ fn attention(state: &State) -> Vec<Piece> {
         .filter(|diagnostic| diagnostic.is_error())
         .count();
     let warnings = state.diagnostics().count() - errors;
-    let baseline_blocked = state
-        .baseline
-        .as_ref()
-        .map_or(0, |baseline| baseline.blocked);
-    let mut blocked = labelled(
-        state,
-        "Blocked",
-        grouped(blocked),
-        if blocked > 0 { theme.bad } else { plain },
-    );
-    blocked.extend((baseline_blocked > 0).then(|| {
-        format!(
-            " ({} {})",
-            snapshot.spectrum.mode().baseline().word(),
-            grouped(baseline_blocked)
-        )
-        .into()
-    }));
-    let mut pieces = vec![
-        (
-            0,
-            labelled(state, "Demands", grouped(snapshot.records.len()), plain),
-        ),
-        (0, blocked),
-    ];
+    let style = if blocked > 0 { theme.bad } else { Style::new() };
+    let mut pieces = vec![(0, labelled(state, "Blocked", grouped(blocked), style))];
     let optimizer = state.optimizer.as_ref().map(|it| match it.is_searching() {
         true => format!("optimizing {:.0}%", 100.0 * it.fraction),
         false => "offers ready".into(),
@@ -259,38 +240,7 @@ fn attention(state: &State) -> Vec<Piece> {
             .filter(|flag| flag.1)
             .map(|(spare, _, text, style)| (spare, vec![Span::styled(text, style)])),
     );
-    pieces.push((
-        6,
-        labelled(
-            state,
-            "Fill",
-            format!("{:.0}%", 100.0 * snapshot.spectrum.fill()),
-            plain,
-        ),
-    ));
-    let level = |level: f64| {
-        format!(
-            "{level:.1} dB{}",
-            if state.is_baseline_current { "" } else { "…" }
-        )
-    };
-    pieces.extend(
-        state
-            .worst
-            .crosstalk_db
-            .map(|worst| (5, labelled(state, "Worst", level(worst), plain))),
-    );
-    let (spare, style) = if state.worst.is_past_limit() {
-        (1, theme.bad)
-    } else {
-        (4, plain)
-    };
-    pieces.extend(
-        state
-            .worst
-            .least_margin_db()
-            .map(|least| (spare, labelled(state, "Margin", level(least), style))),
-    );
+    pieces.extend(margin(state));
     pieces
 }
 
@@ -310,25 +260,13 @@ pub fn draw(state: &State, area: Rect, buffer: &mut Buffer) {
         height: area.height - 1,
         ..area
     });
-    let [fibers, crosstalk, average] = totals(state);
-    let sparks = Vec::from_iter(
-        sparkline(state).map(|sparks| (8, vec![Span::styled(sparks, state.theme.accent)])),
-    );
-    let settings = vec![(9, vec![Span::styled(settings(state), state.theme.faint)])];
-    let rows = match area.width {
-        WIDE.. => vec![[vec![fibers, crosstalk, average], sparks, attention(state)].concat()],
-        100.. => vec![
-            [vec![fibers, crosstalk, average], sparks].concat(),
-            [attention(state), settings].concat(),
-        ],
-        _ => vec![
-            [vec![fibers, crosstalk], sparks].concat(),
-            [vec![average], attention(state)].concat(),
-        ],
-    };
+    let gap = if area.width < 100 { "  " } else { "   " };
+    let rows = [
+        live(state),
+        [attention(state), from_scratch::pieces(state)].concat(),
+    ];
     parts::lines(
-        rows.into_iter()
-            .map(|pieces| fitted(pieces, "   ", rest.width.into())),
+        rows.map(|pieces| fitted(pieces, gap, rest.width.into())),
         rest,
         buffer,
     );

@@ -27,7 +27,7 @@ pub fn list_title(state: &State) -> String {
 
 pub fn list(state: &State, area: Rect, buffer: &mut Buffer) {
     let inner = parts::panel(state, list_title(state), "", area, buffer);
-    let is_marked = &|index: usize| {
+    let is_changed = &|index: usize| {
         state
             .changed_records
             .contains(&state.snapshot.records[index].arrival)
@@ -40,7 +40,7 @@ pub fn list(state: &State, area: Rect, buffer: &mut Buffer) {
     Table {
         list: &state.paths,
         columns: &columns::PATHS,
-        is_marked,
+        is_changed,
         is_active: true,
         when_empty,
     }
@@ -289,7 +289,7 @@ fn neighbours(state: &State, area: Rect, buffer: &mut Buffer) {
     Table {
         list: &state.neighbours,
         columns: &columns::NEIGHBOURS,
-        is_marked: &|_| false,
+        is_changed: &|_| false,
         is_active,
         when_empty,
     }

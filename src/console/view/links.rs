@@ -36,7 +36,33 @@ fn cores(state: &State, link: LinkId, area: Rect, buffer: &mut Buffer) {
     let [figures, legend] =
         Layout::vertical([Constraint::Fill(1), Constraint::Length(legend_height)]).areas(inner);
     cross_section::draw(state, load, figures, buffer);
-    cross_section::legend(state, link, Some(load), parts::inset(legend), buffer);
+    cross_section::legend(
+        state,
+        state.network(),
+        link,
+        Some(load),
+        parts::inset(legend),
+        buffer,
+    );
+}
+
+pub fn list(state: &State, area: Rect, buffer: &mut Buffer) {
+    let inner = parts::panel(
+        state,
+        title("Links", &state.links),
+        &*state.setup.directory,
+        area,
+        buffer,
+    );
+    let is_changed = &|link| state.changed_links.contains(&link);
+    Table {
+        list: &state.links,
+        columns: &columns::LINKS,
+        is_changed,
+        is_active: true,
+        when_empty: how_to_begin(state),
+    }
+    .draw(state, inner, buffer);
 }
 
 pub fn draw(state: &State, area: Rect, buffer: &mut Buffer) {
@@ -73,22 +99,7 @@ pub fn draw(state: &State, area: Rect, buffer: &mut Buffer) {
     };
     let [left, right] =
         Layout::horizontal([Constraint::Fill(1), Constraint::Length(cores_width)]).areas(top);
-    let inner = parts::panel(
-        state,
-        title("Links", &state.links),
-        &*state.setup.directory,
-        left,
-        buffer,
-    );
-    let is_marked = &|link| state.changed_links.contains(&link);
-    Table {
-        list: &state.links,
-        columns: &columns::LINKS,
-        is_marked,
-        is_active: true,
-        when_empty: how_to_begin(state),
-    }
-    .draw(state, inner, buffer);
+    list(state, left, buffer);
     let Some(link) = link else { return };
     cores(state, link, right, buffer);
     match cross_section::picked(state, state.snapshot.spectrum.link(link)) {

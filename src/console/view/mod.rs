@@ -1,13 +1,17 @@
 //! What is on screen, as a function of the state.
 
 mod activity;
+mod completions;
 mod cross_section;
+mod designs;
 mod dialog;
 mod footer;
 mod form;
+mod from_scratch;
 mod growth;
 pub mod header;
 mod help;
+mod hints;
 mod lightpaths;
 mod links;
 mod map;
@@ -33,9 +37,9 @@ pub fn draw(state: &State, buffer: &mut Buffer) {
         parts::wrapped([words.into()], area, buffer);
         return;
     }
-    let header_height = if area.width >= header::WIDE { 2 } else { 3 };
+
     let rows = [
-        Constraint::Length(header_height),
+        Constraint::Length(3),
         Constraint::Fill(1),
         Constraint::Length(2),
     ];
@@ -53,7 +57,9 @@ pub fn draw(state: &State, buffer: &mut Buffer) {
         Some(Dialog::Question(question)) => dialog::question(state, question, body, buffer),
         Some(Dialog::Optimizer) => optimizer::draw(state, body, buffer),
         Some(Dialog::Help) => help::draw(state, body, buffer),
-        Some(Dialog::Filter) | None => {}
+        Some(Dialog::Command(line)) => completions::draw(state, line, body, buffer),
+        Some(Dialog::Filter) => completions::draw_terms(state, body, buffer),
+        None => {}
     }
     footer::draw(state, bottom, buffer);
     plain::make_safe(buffer, state.settings.ascii);

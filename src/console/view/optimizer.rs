@@ -9,9 +9,21 @@ use super::dialog;
 use super::parts::{self, bar, padded};
 use crate::console::jobs::Offer;
 use crate::console::state::{Optimizer, State};
-use crate::model::text::{counted, grouped, percent_change};
+use crate::model::text::{counted, figure, grouped, percent_change};
 use crate::model::{Segments, Totals};
 use crate::workspace::Proposal;
+
+/// What an offer does to traffic.
+fn price(state: &State, offer: Offer, proposal: &Proposal) -> Line<'static> {
+    match (proposal.moved().count(), offer) {
+        (0, _) => "  moves nothing".into(),
+        (moved, Offer::Hitless) => format!("  moves {}, none goes dark", grouped(moved)).into(),
+        (moved, Offer::Replan) => Line::styled(
+            format!("  moves {}, with an outage", grouped(moved)),
+            state.theme.bad,
+        ),
+    }
+}
 
 fn offer_lines(
     state: &State,
@@ -20,12 +32,9 @@ fn offer_lines(
     bound: Option<u64>,
 ) -> Vec<Line<'static>> {
     let (theme, proposal) = (&state.theme, optimizer.proposals[offer as usize].as_ref());
-    let (name, cost) = match offer {
-        Offer::Hitless => (
-            format!("Up to {}", counted(optimizer.most_moves, "hitless move")),
-            "none goes dark",
-        ),
-        Offer::Replan => ("Full replan".into(), "with an outage"),
+    let name = match offer {
+        Offer::Hitless => format!("Up to {}", counted(optimizer.most_moves, "hitless move")),
+        Offer::Replan => "Full replan".into(),
     };
     let name = match offer == optimizer.offer() {
         true => Line::styled(format!("▸ {name} "), theme.accent.bold().reversed()),
@@ -40,16 +49,13 @@ fn offer_lines(
         .map(|proposal| proposal.improvement.plan.totals())
         .or(so_far)
         .unwrap_or(before);
-    let change = |label: &str, read: fn(Totals) -> u64| {
-        let change = format!(
-            " ({})",
-            percent_change(read(after) as f64, read(before) as f64)
-        );
-        let change = Span::styled(change, theme.verdict(read(after).cmp(&read(before))));
+    let change = |label: &str, read: fn(Totals) -> f64| {
+        let (before, after) = (read(before), read(after));
+        let change = format!(" ({})", percent_change(after, before));
         Line::from(vec![
             Span::styled(format!("  {label:10}"), theme.faint),
-            grouped(read(after)).into(),
-            change,
+            figure(after, 0).into(),
+            Span::styled(change, theme.verdict(after.total_cmp(&before))),
         ])
     };
     let gap = bound.map_or("…".into(), |bound| {
@@ -60,7 +66,7 @@ fn offer_lines(
         )
     });
     let last = match proposal {
-        Some(proposal) => format!("  moves {}, {cost}", grouped(proposal.moved().count())).into(),
+        Some(proposal) => price(state, offer, proposal),
         None if offer == Offer::Replan => Line::styled(
             format!(
                 "  {:3.0}% {}",
@@ -77,9 +83,11 @@ fn offer_lines(
     ]);
     vec![
         name,
-        change("Fibers", |it| it.fibers),
+        change("Fibers", |it| it.fibers as f64),
         bound,
-        change("Crosstalk", |it| it.crosstalk),
+        change("Fiber-km", |it| it.fiber_km.value()),
+        change("Cost", |it| it.cost.value()),
+        change("Crosstalk", |it| it.crosstalk as f64),
         last,
     ]
 }
@@ -110,7 +118,7 @@ pub fn draw(state: &State, over: Rect, buffer: &mut Buffer) {
     };
     let (theme, now) = (&state.theme, state.snapshot.spectrum.totals());
     let title = format!(
-        "Optimize · now {}, crosstalk {}",
+        "Optimize · against the live plan's {}, crosstalk {}",
         counted(now.fibers, "fiber"),
         grouped(now.crosstalk)
     );
@@ -128,7 +136,7 @@ pub fn draw(state: &State, over: Rect, buffer: &mut Buffer) {
         buffer,
     );
     let rows = [
-        Constraint::Length(6),
+        Constraint::Length(8),
         Constraint::Length(1),
         Constraint::Fill(1),
     ];

@@ -106,12 +106,11 @@ pub fn inset(area: Rect) -> Rect {
     area.inner(Margin::new(1, 0))
 }
 
+/// A part of a line. The higher its number, the sooner it is left out.
+pub type Piece = (u8, Vec<Span<'static>>);
+
 /// Joins the pieces, leaving out the highest-numbered ones until the rest fit.
-pub fn fitted(
-    mut pieces: Vec<(u8, Vec<Span<'static>>)>,
-    gap: &'static str,
-    width: usize,
-) -> Line<'static> {
+pub fn fitted(mut pieces: Vec<Piece>, gap: &'static str, width: usize) -> Line<'static> {
     let needed = |pieces: &[(u8, Vec<Span>)]| {
         pieces
             .iter()
@@ -131,6 +130,13 @@ pub fn fitted(
         .collect::<Vec<_>>()
         .join(&Span::raw(gap))
         .into()
+}
+
+/// "refining…", and "refining 40%" once it is known how far that is.
+pub fn working(what: &str, fraction: Option<f64>) -> String {
+    fraction.map_or(format!("{what}…"), |it| {
+        format!("{what} {:.0}%", (100.0 * it).floor())
+    })
 }
 
 pub fn bar(share: f64, width: usize) -> String {

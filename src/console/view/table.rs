@@ -10,13 +10,13 @@ use super::parts::{self, padded};
 use crate::console::columns::Column;
 use crate::console::list::List;
 use crate::console::state::State;
-use crate::model::Word;
+
 use crate::model::text::grouped;
 
 pub struct Table<'a> {
     pub list: &'a List,
     pub columns: &'a [Column],
-    pub is_marked: &'a dyn Fn(usize) -> bool,
+    pub is_changed: &'a dyn Fn(usize) -> bool,
     /// Whether the keys move in it.
     pub is_active: bool,
     /// Said in place of no rows.
@@ -47,7 +47,14 @@ pub fn title(name: &str, list: &List) -> String {
     let filter = Some(list.filter.value())
         .filter(|it| !it.is_empty())
         .map(|filter| format!(" · /{filter}"));
-    format!("{name}{place}{}", filter.unwrap_or_default())
+    let marks = Some(list.marked.len())
+        .filter(|&count| count > 0)
+        .map(|count| format!(" · {} marked", grouped(count)));
+    format!(
+        "{name}{place}{}{}",
+        marks.unwrap_or_default(),
+        filter.unwrap_or_default()
+    )
 }
 
 /// Drops the columns that can be spared until the rest fit, and shares out what room is left.
@@ -88,13 +95,9 @@ impl Table<'_> {
     fn shown(&self, state: &State, rows: &[usize]) -> Vec<Shown<'_>> {
         let shown = self.columns.iter().enumerate().map(|(index, column)| {
             let is_sorted = index == self.list.sort_column(self.columns.len());
-            let name = if column.title == "baseline" {
-                state.snapshot.spectrum.mode().baseline().word()
-            } else {
-                column.title
-            };
+            let name = column.title;
             let title = match is_sorted {
-                true if column.text_width.is_some() != self.list.reversed => {
+                true if column.is_ascending != self.list.reversed => {
                     format!("{}▲", name.trim_end())
                 }
                 true => format!("{}▼", name.trim_end()),
@@ -127,7 +130,7 @@ impl Table<'_> {
         shown
             .filter(|it| {
                 it.is_sorted
-                    || it.column.spare < 4
+                    || it.column.spare == 0
                     || it.cells[1..].iter().any(|cell| cell.width() > 0)
             })
             .collect()
@@ -136,7 +139,10 @@ impl Table<'_> {
     pub fn draw(&self, state: &State, area: Rect, buffer: &mut Buffer) {
         let (list, height) = (self.list, usize::from(area.height).saturating_sub(1));
         if list.rows.is_empty() {
-            let unmatched = [format!("Nothing matches /{}.", list.filter.value())];
+            let unmatched = list.filter_error.clone();
+            let unmatched = [
+                unmatched.unwrap_or_else(|| format!("Nothing matches /{}.", list.filter.value()))
+            ];
             let text = if list.filter.value().is_empty() {
                 &self.when_empty[..]
             } else {
@@ -144,12 +150,15 @@ impl Table<'_> {
             };
             return parts::wrapped(text.iter().map(Line::raw), parts::inset(area), buffer);
         }
-        let first = list
-            .viewport
-            .get()
-            .0
-            .min(list.at)
-            .max((list.at + 1).saturating_sub(height));
+        let revealed = list
+            .revealed
+            .and_then(|index| list.rows.iter().position(|&row| row == index));
+        let keep_in_sight =
+            |first: usize, at: usize| first.min(at).max((at + 1).saturating_sub(height));
+        let first = [list.at]
+            .into_iter()
+            .chain(revealed)
+            .fold(list.viewport.get().0, keep_in_sight);
         let first = first.min(list.rows.len().saturating_sub(height));
         list.viewport.set((
             first,
@@ -167,10 +176,15 @@ impl Table<'_> {
         );
         for (index, row_area) in area.rows().enumerate().take(1 + rows.len()) {
             let is_selected = self.is_active && index > 0 && first + index - 1 == list.at;
-            let is_marked = index > 0 && (self.is_marked)(rows[index - 1]);
+            let is_changed = index > 0 && (self.is_changed)(rows[index - 1]);
+            let is_marked = index > 0 && list.marked.contains(&rows[index - 1]);
             let marks = [
                 if is_selected { "▸" } else { " " },
-                if is_marked { "*" } else { " " },
+                match (is_marked, is_changed) {
+                    (true, _) => "■",
+                    (false, true) => "*",
+                    (false, false) => " ",
+                },
             ];
             let mut spans = vec![
                 Span::raw(marks[0]),
@@ -188,6 +202,8 @@ impl Table<'_> {
             if is_selected {
                 highlight(state, row_area, buffer);
             } else if is_marked {
+                buffer.set_style(row_area, state.theme.warning.bold());
+            } else if is_changed {
                 buffer.set_style(row_area, Style::new().bold());
             }
         }

@@ -5,18 +5,15 @@ use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 
-use super::parts::{self, fitted, padded};
+use super::parts::{self, fitted};
 use super::table::{Table, title};
-use super::{cross_section, growth};
-use crate::analysis::compare::{Design, Score};
+use super::{cross_section, designs, growth};
 use crate::analysis::cut::Fate;
-use crate::analysis::figures::{FIGURES, Figure};
 use crate::console::columns;
 use crate::console::keys::Action;
 use crate::console::state::{Panel, State};
 use crate::model::text::{counted, grouped, listed};
 use crate::model::{LinkId, Mode, Word};
-use crate::workspace;
 
 /// Each setting with its keys. What differs from the live plan stands out.
 fn scenario_line(state: &State, width: usize) -> Line<'static> {
@@ -44,6 +41,7 @@ fn scenario_line(state: &State, width: usize) -> Line<'static> {
             ],
         )
     };
+    let optimizes = state.what_if.optimizes;
     let ratio = scenario
         .asymmetry
         .map_or("as is".into(), |ratio| format!("1:{ratio}"));
@@ -71,103 +69,31 @@ fn scenario_line(state: &State, width: usize) -> Line<'static> {
         ),
         piece(&[Cores], "cores ", cores, scenario.cores.is_some()),
         piece(&[Strategy], "", strategy, scenario.strategy.is_some()),
+        piece(
+            &[OptimizeAlike],
+            "",
+            if optimizes {
+                "optimized"
+            } else {
+                "unoptimized"
+            }
+            .into(),
+            optimizes,
+        ),
     ];
     for (action, noun, count) in [
         (Cut, "cut", scenario.cuts.len()),
         (Trial, "trial", scenario.trials.len()),
+        (TrialLink, "new link", scenario.trial_links.len()),
+        (LinkCores, "changed link", scenario.link_cores.len()),
     ] {
         pieces.extend((count > 0).then(|| piece(&[action], "", counted(count, noun), true)));
     }
     fitted(pieces, if width > 90 { "    " } else { "  " }, width)
 }
 
-fn totals(state: &State, area: Rect, buffer: &mut Buffer) {
-    let (what_if, theme) = (&state.what_if, &state.theme);
-    let mut title = Line::from("Totals");
-    title
-        .spans
-        .extend((!what_if.has_designs).then(|| Span::styled(" · recomputing…", theme.warning)));
-    let note = "the designs are replanned from scratch; the live plan has a history";
-    let inner = parts::inset(parts::panel(state, title, note, area, buffer));
-    let blocked = state.snapshot.count(workspace::State::Blocked);
-    let live = Score {
-        totals: state.snapshot.spectrum.totals(),
-        blocked,
-        worst: state.worst,
-    };
-    let scores: Vec<_> = std::iter::once(live)
-        .chain(what_if.designs.iter().map(Design::score))
-        .collect();
-    let row = |figure: &Figure| {
-        let style = |at| {
-            if at > 0 && !what_if.has_designs {
-                theme.faint
-            } else {
-                Style::new()
-            }
-        };
-        let values = scores
-            .iter()
-            .enumerate()
-            .map(|(at, score)| Span::styled(figure.text(score), style(at)));
-        let changes = scores.iter().skip(2).map(|theirs| {
-            let verdict = if what_if.has_designs {
-                theme.verdict(figure.rank(&scores[1], theirs))
-            } else {
-                theme.faint
-            };
-            Span::styled(figure.change(&scores[1], theirs), verdict)
-        });
-        std::iter::once(figure.name.into())
-            .chain(values)
-            .chain(changes)
-            .collect::<Vec<Span>>()
-    };
-    let (symmetric, against_symmetric) = if inner.width >= 100 {
-        ("co-symmetric", "vs co-symmetric")
-    } else {
-        ("co-sym", "vs sym")
-    };
-    let headings = [
-        "",
-        "live",
-        "counter",
-        "co",
-        symmetric,
-        "vs co",
-        against_symmetric,
-    ];
-    let headings = headings.map(|it| Span::styled(it, theme.faint.bold()));
-    let known = FIGURES
-        .iter()
-        .filter(|figure| scores.iter().any(|score| figure.is_known(score)));
-    let rows: Vec<_> = std::iter::once(headings.to_vec())
-        .chain(known.map(row))
-        .take(inner.height.into())
-        .collect();
-    let mut widths: Vec<_> = (0..7)
-        .map(|at| {
-            rows.iter()
-                .filter_map(|row| row.get(at))
-                .map(Span::width)
-                .max()
-                .unwrap_or(0)
-        })
-        .collect();
-    let excess = (widths.iter().sum::<usize>() + 6).saturating_sub(inner.width.into());
-    widths[0] = widths[0].saturating_sub(excess).max(6);
-    let gap = (usize::from(inner.width).saturating_sub(widths.iter().sum()) / 6).clamp(1, 8);
-    let line = |row: Vec<Span<'static>>| {
-        row.into_iter()
-            .enumerate()
-            .flat_map(|(at, cell)| padded(cell, widths[at] + gap * at.min(1), at > 0))
-            .collect()
-    };
-    parts::lines(rows.into_iter().map(line), inner, buffer);
-}
-
 fn differences(state: &State, area: Rect, buffer: &mut Buffer) {
-    let note = if area.width > 70 { "XT: crosstalk" } else { "" };
+    let note = "one order of the demands";
     let inner = parts::panel(
         state,
         title("Fibers by link", &state.differences),
@@ -176,7 +102,7 @@ fn differences(state: &State, area: Rect, buffer: &mut Buffer) {
         buffer,
     );
     let when_empty = vec![
-        if state.what_if.has_designs {
+        if state.what_if.has_designs() {
             "There are no links."
         } else {
             "Planning…"
@@ -186,7 +112,7 @@ fn differences(state: &State, area: Rect, buffer: &mut Buffer) {
     Table {
         list: &state.differences,
         columns: &columns::DIFFERENCES,
-        is_marked: &|_| false,
+        is_changed: &|_| false,
         is_active: true,
         when_empty,
     }
@@ -197,7 +123,7 @@ fn cores(state: &State, area: Rect, buffer: &mut Buffer) {
     let link = state.differences.selected.map(LinkId::new);
     let inner = parts::panel(
         state,
-        link.map_or("Cores", |link| &state.network().link(link).name),
+        link.map_or("Cores", |link| &state.what_if_network().link(link).name),
         "",
         area,
         buffer,
@@ -208,13 +134,13 @@ fn cores(state: &State, area: Rect, buffer: &mut Buffer) {
         Layout::horizontal([Constraint::Length(top.width.saturating_sub(1) / 2); 2])
             .spacing(1)
             .areas(top);
-    for (((mode, design), half), style) in Mode::DESIGNS
+    for (((mode, plan), half), style) in Mode::DESIGNS
         .into_iter()
-        .zip(&state.what_if.designs)
+        .zip(&state.what_if.plans)
         .zip(halves)
         .zip(state.theme.designs)
     {
-        let load = design.plan.spectrum.link(link);
+        let load = plan.spectrum.link(link);
         let [name, figures] =
             Layout::vertical([Constraint::Length(1), Constraint::Fill(1)]).areas(half);
         let caption = Line::styled(
@@ -228,7 +154,14 @@ fn cores(state: &State, area: Rect, buffer: &mut Buffer) {
         ratatui::widgets::Widget::render(caption.centered(), name, buffer);
         cross_section::draw(state, load, figures, buffer);
     }
-    cross_section::legend(state, link, None, parts::inset(legend), buffer);
+    cross_section::legend(
+        state,
+        state.what_if_network(),
+        link,
+        None,
+        parts::inset(legend),
+        buffer,
+    );
 }
 
 fn cut(state: &State, area: Rect, buffer: &mut Buffer) {
@@ -249,7 +182,7 @@ fn cut(state: &State, area: Rect, buffer: &mut Buffer) {
         area,
         buffer,
     ));
-    let Some(damage) = what_if.damage.as_ref().filter(|_| what_if.has_designs) else {
+    let Some(damage) = what_if.damage.as_ref().filter(|_| what_if.has_designs()) else {
         return parts::lines(["Restoring…".into()], inner, buffer);
     };
     let fates = [
@@ -275,10 +208,11 @@ fn cut(state: &State, area: Rect, buffer: &mut Buffer) {
             style,
         ));
     }
+    lines.push(format!("Fibers: {}", damage.lit_fibers_text()).into());
     lines.extend(
         damage
             .new_fibers_text(network)
-            .map(|text| format!("New fibers: {text}").into()),
+            .map(|text| format!("To lay: {text}").into()),
     );
     parts::wrapped(lines, inner, buffer);
 }
@@ -314,7 +248,7 @@ pub fn draw(state: &State, area: Rect, buffer: &mut Buffer) {
     };
     let [top, beside] =
         Layout::horizontal([Constraint::Fill(1), Constraint::Length(cut_width)]).areas(top);
-    totals(state, top, buffer);
+    designs::draw(state, top, buffer);
     if is_roomy {
         let [middle, bottom] = Layout::vertical([Constraint::Fill(1); 2]).areas(rest);
         differences(state, halves(middle)[0], buffer);

@@ -17,7 +17,7 @@ pub mod write;
 
 pub use collector::{DemandFile, Row, duplicate_id, too_many};
 pub use columns::gives_size;
-pub use fields::{content_id, ends, find_link, id};
+pub use fields::{content_id, ends, find_link, find_node, id};
 
 use super::Diagnostic;
 use super::account::Account;

@@ -18,7 +18,7 @@ pub fn sweep(
     all: &[Measurement],
     labels: &Labels,
     figure: fn(&Measurement) -> Spread,
-) -> Result<String, String> {
+) -> Result<String, drawing::DrawError> {
     let (low, high) = all.iter().fold((f64::INFINITY, 0f64), |(low, high), it| {
         (low.min(it.x), high.max(it.x))
     });

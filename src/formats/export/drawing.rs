@@ -1,41 +1,48 @@
-//! The map and the fibers' cross-sections, as SVG.
-
-use std::error::Error;
+//! Fibers' cross-sections as SVG, and what all drawings share.
 
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use crate::analysis::positions::positions;
-use crate::model::text::{counted, grouped, printable};
-use crate::model::{Direction, FiberId, LinkId, LinkLoad, Spectrum, Word};
+use crate::formats::Diagnostic;
+use crate::model::text::printable;
+use crate::model::{Direction, FiberId, LinkId, LinkLoad, Spectrum};
 
 pub(super) type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
-pub(super) type Drawn = Result<(), Box<dyn Error>>;
+pub type DrawError = DrawingAreaErrorKind<std::io::Error>;
+pub(super) type Drawn = Result<(), DrawError>;
+
+impl From<DrawError> for Diagnostic {
+    fn from(error: DrawError) -> Self {
+        Self::new(
+            format!("cannot draw: {error}"),
+            "ask for the figures as JSON or CSV instead",
+        )
+    }
+}
 
 // From Okabe and Ito's palette, which stays apart in every kind of colour blindness.
 pub(super) const BLUE: RGBColor = RGBColor(0, 114, 178);
 pub(super) const VERMILION: RGBColor = RGBColor(213, 94, 0);
 pub(super) const GREEN: RGBColor = RGBColor(0, 158, 115);
-const GREY: RGBColor = RGBColor(190, 190, 190);
-const INK: RGBColor = RGBColor(40, 40, 40);
+pub(super) const GREY: RGBColor = RGBColor(190, 190, 190);
+pub(super) const INK: RGBColor = RGBColor(40, 40, 40);
 
-const WIDTH: i32 = 1080;
-const MAP_HEIGHT: i32 = 560;
-const CELL: (i32, i32) = (180, 196);
+pub(super) const CELL: (i32, i32) = (180, 196);
 const FIBER_RADIUS: f64 = 66.0;
 
-pub(super) fn svg(size: (i32, i32), draw: impl FnOnce(&Area) -> Drawn) -> Result<String, String> {
+pub(super) fn svg(
+    size: (i32, i32),
+    draw: impl FnOnce(&Area) -> Drawn,
+) -> Result<String, DrawError> {
     let mut text = String::new();
     let area =
         SVGBackend::with_string(&mut text, (size.0 as u32, size.1 as u32)).into_drawing_area();
-    let drawn = area
-        .fill(&WHITE)
-        .map_err(Into::into)
-        .and_then(|()| draw(&area))
-        .and_then(|()| Ok(area.present()?));
+    area.fill(&WHITE)?;
+    draw(&area)?;
+    area.present()?;
     drop(area);
-    drawn.map(|()| text).map_err(|error| error.to_string())
+    Ok(text)
 }
 
 /// plotters escapes markup, but not what XML forbids outright.
@@ -43,12 +50,12 @@ pub(super) fn xml_safe(text: &str) -> String {
     printable(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
 }
 
-fn label(area: &Area, text: &str, at: (i32, i32), size: f64, color: RGBColor) -> Drawn {
+pub(super) fn label(area: &Area, text: &str, at: (i32, i32), size: f64, color: RGBColor) -> Drawn {
     let style = ("sans-serif", size)
         .into_font()
         .color(&color)
         .pos(Pos::new(HPos::Center, VPos::Center));
-    Ok(area.draw_text(&xml_safe(text), &style, at)?)
+    area.draw_text(&xml_safe(text), &style, at)
 }
 
 /// Filled for one way and open for the other, so that it reads in black and white too.
@@ -72,7 +79,12 @@ fn core(
     }
 }
 
-fn cross_section(area: &Area, load: &LinkLoad, fiber: FiberId, (x, y): (i32, i32)) -> Drawn {
+pub(super) fn cross_section(
+    area: &Area,
+    load: &LinkLoad,
+    fiber: FiberId,
+    (x, y): (i32, i32),
+) -> Drawn {
     area.draw(&Circle::new(
         (x, y),
         FIBER_RADIUS as i32,
@@ -108,7 +120,11 @@ fn cross_section(area: &Area, load: &LinkLoad, fiber: FiberId, (x, y): (i32, i32
     Ok(())
 }
 
-fn legend(area: &Area, (middle, y): (i32, i32), [forward, backward]: [&str; 2]) -> Drawn {
+pub(super) fn legend(
+    area: &Area,
+    (middle, y): (i32, i32),
+    [forward, backward]: [&str; 2],
+) -> Drawn {
     let keys = [
         (Some(Direction::Forward), forward),
         (Some(Direction::Backward), backward),
@@ -126,94 +142,16 @@ fn legend(area: &Area, (middle, y): (i32, i32), [forward, backward]: [&str; 2]) 
     Ok(())
 }
 
-fn map(area: &Area, spectrum: &Spectrum) -> Drawn {
-    let (network, spots) = (spectrum.network(), positions(spectrum.network()));
-    let extent = [0, 1].map(|axis| {
-        spots
-            .iter()
-            .map(|spot| spot[axis].abs())
-            .fold(1e-9, f64::max)
-    });
-    let scale =
-        (f64::from(WIDTH / 2 - 80) / extent[0]).min(f64::from(MAP_HEIGHT / 2 - 40) / extent[1]);
-    let at = |node: crate::model::NodeId| {
-        let [right, up] = spots[node.index()];
-        (
-            WIDTH / 2 + (right * scale) as i32,
-            50 + MAP_HEIGHT / 2 - (up * scale) as i32,
-        )
-    };
-    for (link, id) in network.links().iter().zip(network.link_ids()) {
-        let fibers = spectrum.link(id).totals().fibers.min(8) as u32;
-        area.draw(&PathElement::new(
-            [at(link.a), at(link.b)],
-            if fibers == 0 { GREY } else { BLUE }.stroke_width(1 + fibers),
-        ))?;
-    }
-    let size = if spots.len() > 60 { 9.0 } else { 16.0 };
-    for node in network.node_ids() {
-        area.draw(&Circle::new(at(node), size as i32 / 3, INK.filled()))?;
-        label(
-            area,
-            network.node_name(node),
-            (at(node).0, at(node).1 - size as i32),
-            size,
-            INK,
-        )?;
-    }
-    Ok(())
-}
-
-/// The map, its links as thick as they have fibers, and under it every fiber.
-pub fn plan(spectrum: &Spectrum) -> Result<String, String> {
-    let (network, totals) = (spectrum.network(), spectrum.totals());
-    let fibers: Vec<_> = network
-        .link_ids()
-        .flat_map(|link| spectrum.link(link).fibers().map(move |it| (link, it)))
-        .collect();
-    let (columns, top) = (WIDTH / CELL.0, MAP_HEIGHT + 100);
-    svg(
-        (
-            WIDTH,
-            top + (fibers.len() as i32 + columns - 1) / columns * CELL.1,
-        ),
-        |area| {
-            let title = format!(
-                "{}: {}, {}, crosstalk {}",
-                network.name,
-                spectrum.mode().word(),
-                counted(totals.fibers, "fiber"),
-                grouped(totals.crosstalk)
-            );
-            label(area, &title, (WIDTH / 2, 28), 24.0, INK)?;
-            map(area, spectrum)?;
-            legend(
-                area,
-                (WIDTH / 2, top - 28),
-                ["from a link's first node", "towards its first node"],
-            )?;
-            for (index, &(link, fiber)) in fibers.iter().enumerate() {
-                let (x, y) = (
-                    index as i32 % columns * CELL.0 + CELL.0 / 2,
-                    top + index as i32 / columns * CELL.1,
-                );
-                cross_section(area, spectrum.link(link), fiber, (x, y + 70))?;
-                label(area, &network.link(link).name, (x, y + 152), 15.0, INK)?;
-                label(
-                    area,
-                    &format!("fiber {}", fiber.number()),
-                    (x, y + 170),
-                    15.0,
-                    INK,
-                )?;
-            }
-            Ok(())
-        },
-    )
+/// One fiber by itself.
+pub(super) fn one_fiber(load: &LinkLoad, fiber: FiberId) -> Result<String, DrawError> {
+    let middle = FIBER_RADIUS as i32 + 2;
+    svg((2 * middle, 2 * middle), |area| {
+        cross_section(area, load, fiber, (middle, middle))
+    })
 }
 
 /// One link's fibers in several plans, a captioned row for each.
-pub fn link_in_plans(link: LinkId, plans: &[(String, &Spectrum)]) -> Result<String, String> {
+pub fn link_in_plans(link: LinkId, plans: &[(String, &Spectrum)]) -> Result<String, DrawError> {
     let most = plans
         .iter()
         .map(|(_, spectrum)| spectrum.link(link).fibers().count() as i32)

@@ -2,7 +2,10 @@
 
 mod as_built;
 mod chart;
-pub mod drawing;
+mod drawing;
+mod growth_chart;
+pub mod map;
+pub mod report;
 mod study;
 mod tables;
 

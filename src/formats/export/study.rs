@@ -10,7 +10,7 @@ pub fn study_files(
     sweep: Sweep,
     all: &[Measurement],
     link: Option<LinkId>,
-) -> Result<Vec<(String, String)>, String> {
+) -> Result<Vec<(String, String)>, drawing::DrawError> {
     let name = sweep.word();
     let mut files = vec![(format!("{name}.csv"), tables::study_csv(all))];
     let ours: Vec<_> = series(all, Mode::Counter, Strategy::LeastCost).collect();
