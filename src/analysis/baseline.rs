@@ -62,6 +62,8 @@ impl Baseline {
 pub struct Preview {
     /// Or why it is blocked.
     pub lights: Vec<Result<Light, Blocked>>,
+    /// Beyond those that are lit or installed.
+    pub new_fibers: usize,
     pub before: Totals,
     pub after: Totals,
 }
@@ -77,6 +79,7 @@ impl Preview {
         };
         Self {
             lights: demands.iter().map(place).collect(),
+            new_fibers: spectrum.existing_fibers() - plan.existing_fibers(),
             before: plan.totals(),
             after: spectrum.totals(),
         }

@@ -7,6 +7,7 @@ pub mod compare;
 pub mod cut;
 pub mod figures;
 pub mod growth;
+pub mod outlook;
 pub mod positions;
 pub mod program;
 pub mod samples;

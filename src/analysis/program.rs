@@ -92,6 +92,21 @@ pub struct Answer {
     pub bound: Option<f64>,
 }
 
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum SolverFailure {
+    #[error("the embedded solver gave up")]
+    GaveUp,
+    #[error("the embedded solver failed: {0}")]
+    Embedded(microlp::Error),
+    #[error("`{program}` failed: {cause}")]
+    External {
+        program: &'static str,
+        cause: String,
+    },
+    #[error("the solver's answer is not a sound plan")]
+    Unsound,
+}
+
 pub trait Solver {
     /// Returns by `deadline`, and soon after `progress` is cancelled.
     fn solve(
@@ -99,7 +114,7 @@ pub trait Solver {
         program: &Program,
         deadline: Instant,
         progress: &Progress,
-    ) -> Result<Answer, String>;
+    ) -> Result<Answer, SolverFailure>;
 }
 
 /// microlp, which needs nothing installed.
@@ -111,7 +126,7 @@ impl Solver for Embedded {
         program: &Program,
         deadline: Instant,
         progress: &Progress,
-    ) -> Result<Answer, String> {
+    ) -> Result<Answer, SolverFailure> {
         let (sender, receiver) = mpsc::channel();
         let (program, time) = (
             program.clone(),
@@ -126,7 +141,7 @@ impl Solver for Embedded {
                 Ok(answer) => return answer,
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => {
-                    return Err("the embedded solver gave up".into());
+                    return Err(SolverFailure::GaveUp);
                 }
             }
         }
@@ -138,7 +153,7 @@ pub(super) fn branch_and_bound(
     program: &Program,
     time: Option<Duration>,
     nodes: Option<u64>,
-) -> Result<Answer, String> {
+) -> Result<Answer, SolverFailure> {
     let mut problem = Problem::new(OptimizationDirection::Minimize);
     let add = |column: &Column| {
         if column.integer {
@@ -174,7 +189,7 @@ pub(super) fn branch_and_bound(
             proved: true,
             ..Answer::default()
         }),
-        Err(error) => Err(format!("the embedded solver failed: {error}")),
+        Err(error) => Err(SolverFailure::Embedded(error)),
     }
 }
 

@@ -27,6 +27,8 @@ pub struct Scenario {
     pub link_cores: BTreeMap<LinkId, usize>,
     pub strategy: Option<Strategy>,
     pub coupling_per_km: Option<f64>,
+    /// Lets every core run either way, to show what fixed directions cost.
+    pub frees_directions: bool,
     pub cuts: Vec<LinkId>,
     /// Their ids follow those of the network's own links.
     pub trial_links: Vec<TrialLink>,
@@ -43,6 +45,7 @@ impl Default for Scenario {
             link_cores: BTreeMap::new(),
             strategy: None,
             coupling_per_km: None,
+            frees_directions: false,
             cuts: Vec::new(),
             trial_links: Vec::new(),
             trials: Vec::new(),
@@ -53,7 +56,10 @@ impl Default for Scenario {
 impl Scenario {
     /// Today's network itself if nothing of it changes, so that its routes need no new search.
     pub fn network(&self, today: &Arc<Network>) -> Arc<Network> {
-        let mut network = Network::clone(today);
+        let mut network = today.without_drains();
+        if self.frees_directions {
+            network.free_directions();
+        }
         let layout = |cores| Layout::built_in(cores, today.fiber.weights);
         if let Some(layout) = self.cores.and_then(layout) {
             network.set_layout_everywhere(layout);
@@ -103,6 +109,7 @@ impl Scenario {
                 .map(|strategy| format!("the {} strategy", strategy.word())),
             self.coupling_per_km
                 .map(|it| format!("a coupling of {it:e} per km")),
+            self.frees_directions.then(|| "no fixed directions".into()),
             (!self.trials.is_empty()).then(|| counted(self.trials.len(), "trial demand")),
             (!self.cuts.is_empty())
                 .then(|| format!("without {}", listed(self.cuts.iter().map(name), 5))),

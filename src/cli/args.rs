@@ -6,22 +6,28 @@ use std::path::PathBuf;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use super::{
-    compare, exact, export, files, generate, operate, optimize, plan, simulate, study, watch,
-    write_report,
+    add, compare, exact, export, field_work, files, generate, operate, optimize, outlook, plan,
+    simulate, study, watch, write_report,
 };
 
 /// By what a user is doing.
-const GROUPS: [(&str, &[&str]); 5] = [
+const GROUPS: [(&str, &[&str]); 6] = [
     ("Start", &["init", "import", "check"]),
     (
-        "Operate",
+        "Change the plan",
         &[
-            "apply", "add", "release", "undo", "status", "history", "export",
+            "apply", "add", "edit", "release", "drain", "restore", "undo", "redo",
         ],
     ),
     (
+        "Read the plan",
+        &["status", "history", "orders", "export", "backup"],
+    ),
+    (
         "Plan ahead",
-        &["plan", "compare", "report", "optimize", "simulate"],
+        &[
+            "cuts", "capacity", "forecast", "plan", "compare", "report", "optimize", "simulate",
+        ],
     ),
     ("Research", &["exact", "generate", "study"]),
     ("Set up", &["completions"]),
@@ -74,22 +80,52 @@ pub enum Command {
     Apply(watch::Apply),
     /// Provision one demand
     #[command(after_help = "Example:\n  contraflow add net Seattle \"Palo Alto\" 400G --id bank-7")]
-    Add(operate::Add),
+    Add(add::Add),
+    /// Change a demand, in place where it fits
+    #[command(after_help = "Example:\n  contraflow edit net bank-7 --size 800G --protect node")]
+    Edit(add::Edit),
+
     /// Free the lightpaths of demands
     #[command(after_help = "Example:\n  contraflow release net d17 d18")]
     Release(operate::Release),
-    /// Take back the last add, release, prune or optimization
+    /// Move the light off links, and keep new demands off them
+    #[command(after_help = "Example:\n  contraflow drain net Boulder-Lincoln --dry-run")]
+    Drain(field_work::Links),
+    /// Put drained links back, with the light that they had
+    #[command(after_help = "Example:\n  contraflow restore net Boulder-Lincoln")]
+    Restore(field_work::Links),
+    /// Take back the last change by an operator
     #[command(after_help = "Example:\n  contraflow undo net")]
     Undo(operate::Undo),
+    /// Take back an undo
+    #[command(after_help = "Example:\n  contraflow redo net")]
+    Redo(operate::Redo),
     /// Show the stored plan
     #[command(after_help = "Example:\n  contraflow status net --lightpaths")]
     Status(export::Status),
     /// Show who changed what, and when
     #[command(after_help = "Example:\n  contraflow history net")]
     History(operate::History),
+    /// List what the field crews have to do since a change
+    #[command(after_help = "Example:\n  contraflow orders net --since 7")]
+    Orders(field_work::Orders),
+
     /// Write the stored plan for switches, spreadsheets or a new directory
     #[command(after_help = "Example:\n  contraflow export net --format csv > hops.csv")]
     Export(export::Export),
+    /// Copy the stored plan, whoever is writing
+    #[command(after_help = "Example:\n  contraflow backup net plan-monday.db")]
+    Backup(operate::Backup),
+    /// List every single failure, the worst first
+    #[command(after_help = "Example:\n  contraflow cuts net")]
+    Cuts(outlook::Cuts),
+    /// Count how many more such demands fit without a new fiber
+    #[command(after_help = "Example:\n  contraflow capacity net Seattle Ithaca 400G")]
+    Capacity(outlook::Capacity),
+    /// Show which links need a fiber as the traffic grows
+    #[command(after_help = "Example:\n  contraflow forecast net --scale 1.5")]
+    Forecast(outlook::Forecast),
+
     /// Plan from scratch, from the files alone
     #[command(after_help = "Example:\n  contraflow plan net --mode co --shuffles 1000")]
     Plan(plan::FromScratch),

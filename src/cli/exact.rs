@@ -40,7 +40,7 @@ pub struct Solve {
     /// Minimize fibers + A x crosstalk, as the paper does with 0.01, instead of one after the other
     #[arg(long, value_name = "A", value_parser = values::real(0.0..=1e6))]
     alpha: Option<f64>,
-    /// Also write the model in LP format; with --seconds 0, only that
+    /// Also write the model in LP format. With --seconds 0 nothing is solved, and the plan shown is the assigner's
     #[arg(long, value_name = "FILE")]
     write_lp: Option<PathBuf>,
     #[command(flatten)]
@@ -66,9 +66,10 @@ fn diagnostic(refusal: Refusal) -> Diagnostic {
             ),
             "use `contraflow optimize`, which gives a good plan and a bound at any size",
         ),
-        Refusal::Solver(cause) => {
-            Diagnostic::new(cause, "try another --solver, or `contraflow optimize`")
-        }
+        Refusal::Solver(cause) => Diagnostic::new(
+            cause.to_string(),
+            "try another --solver, or `contraflow optimize`",
+        ),
     }
 }
 
@@ -91,8 +92,7 @@ impl Solve {
         let Inputs {
             network, demands, ..
         } = warned(Workspace::new(&self.directory.dir).inputs())?;
-        let external = External::find(self.solver)
-            .map_err(|cause| Diagnostic::new(cause, "install it, or leave out --solver"))?;
+        let external = External::find(self.solver)?;
         let solver: &dyn Solver = external.as_ref().map_or(&Embedded, |it| it);
         let (mode, routes) = (
             self.mode.unwrap_or(network.assigner.mode),

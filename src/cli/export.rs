@@ -11,28 +11,35 @@ use super::flags::{Directory, PlanOutput};
 use super::output::warned;
 use super::{output, report, work};
 use crate::formats::Diagnostic;
-use crate::formats::export::{hops_csv, map, pinned_demands_csv};
+use crate::formats::export::{hops_csv, map, network_as_built, pinned_demands_csv};
 use crate::formats::plan_json::Listing;
 use crate::model::text::counted;
 use crate::model::{Progress, Spectrum};
-use crate::workspace::{Consent, Error, Snapshot, Workspace};
+use crate::workspace::{Consent, Error, Inputs, Snapshot, Workspace};
 
 /// Where nothing is stored, the plan is a dark one.
-fn with_stored(directory: &Path, show: impl FnOnce(&Listing) -> Done) -> Done {
+fn with_stored(directory: &Path, show: impl FnOnce(&Listing, &str) -> Done) -> Done {
     let mut workspace = Workspace::new(directory);
     if let Some(stored) = work::run("reading", |progress| workspace.stored(progress))? {
-        return show(&stored.listing());
+        return show(&stored.listing(), &stored.network_text);
     }
-    let network = warned(workspace.network())?.network;
+    let Inputs {
+        network,
+        network_text,
+        ..
+    } = warned(workspace.network())?;
     output::diagnostics([&Diagnostic::new(
         "no plan is stored yet",
         "`contraflow apply` provisions the demands",
     )
     .warning()]);
-    show(&Listing {
-        spectrum: &Spectrum::new(network.clone(), network.assigner.mode),
-        entries: Vec::new(),
-    })
+    show(
+        &Listing {
+            spectrum: &Spectrum::new(network.clone(), network.assigner.mode),
+            entries: Vec::new(),
+        },
+        &network_text,
+    )
 }
 
 #[derive(Args)]
@@ -50,7 +57,7 @@ fn look(directory: &Path, progress: &Progress) -> Result<(Arc<Snapshot>, Vec<Dia
     let stored = workspace.look(progress)?.snapshot;
     let has_new_network = workspace
         .network()
-        .is_ok_and(|inputs| inputs.network != *stored.network());
+        .is_ok_and(|inputs| *inputs.network != stored.network().without_drains());
     let applied = has_new_network.then(|| workspace.apply(Consent::default(), progress));
     let diagnostics = match applied {
         Some(Ok(outcome)) => outcome.snapshot.diagnostics.clone(),
@@ -125,6 +132,8 @@ enum Format {
     /// A pinned demand file, from which an empty directory lights the very same plan
     Demands,
 
+    /// network.toml as built: each link's installed fibers and directions are those that are lit
+    Network,
     /// The map, and every fiber's cores
     Svg,
 }
@@ -143,11 +152,12 @@ pub struct Export {
 
 impl Export {
     pub fn run(self) -> Done {
-        with_stored(&self.directory.dir, |listing| {
+        with_stored(&self.directory.dir, |listing, network_text| {
             match self.format.unwrap_or(Format::Json) {
                 Format::Csv => output::raw(&hops_csv(listing))?,
                 Format::Json => output::json(&listing.json(()))?,
                 Format::Demands => output::raw(&pinned_demands_csv(listing))?,
+                Format::Network => output::raw(&network_as_built(network_text, listing.spectrum)?)?,
                 Format::Svg => {
                     output::raw(&map::plan(listing.spectrum).map_err(Diagnostic::from)?)?
                 }

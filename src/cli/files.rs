@@ -12,9 +12,9 @@ use super::{output, values, work};
 use crate::formats::Diagnostic;
 use crate::formats::import::Options;
 use crate::model::text::{counted, figure};
-use crate::model::{Network, limits};
+use crate::model::{Network, Progress, limits};
 use crate::workspace::create::{self, Bundled};
-use crate::workspace::{Consent, Error, Workspace};
+use crate::workspace::{Consent, Error, Reading, Workspace};
 
 /// For people, and as JSON.
 fn size_of(network: &Network, demands: usize) -> (String, serde_json::Value) {
@@ -43,6 +43,9 @@ pub struct Init {
     /// The network, which comes with traffic
     #[arg(long, value_name = "NETWORK", default_value = "nsfnet", ignore_case = true, value_parser = values::word::<Bundled>())]
     from: Bundled,
+    /// The network alone, without its demands
+    #[arg(long)]
+    empty: bool,
     #[command(flatten)]
     output: Output,
 }
@@ -50,7 +53,10 @@ pub struct Init {
 impl Init {
     pub fn run(self) -> Done {
         let directory = &self.directory.dir;
-        create::init(directory, self.from)?;
+        match self.empty {
+            true => create::init_without_demands(directory, self.from)?,
+            false => create::init(directory, self.from)?,
+        }
         let inputs = warned(Workspace::new(directory).inputs())?;
         let (text, json) = size_of(&inputs.network, inputs.demands.len());
         match self.output.json {
@@ -147,41 +153,103 @@ impl Import {
 pub struct Check {
     #[command(flatten)]
     directory: Directory,
+    /// Show how each demand file was read, and what was passed over
+    #[arg(long)]
+    explain: bool,
     #[command(flatten)]
     output: Output,
+}
+
+fn explanation(reading: &Reading) -> Vec<String> {
+    let outcome = reading
+        .demands
+        .map_or("not taken".into(), |count| counted(count, "demand"));
+    let width = reading
+        .facts
+        .iter()
+        .map(|fact| fact.topic.chars().count())
+        .max()
+        .unwrap_or(0);
+    let facts = reading
+        .facts
+        .iter()
+        .map(|fact| format!("  {:width$}  {}", fact.topic, fact.text));
+    [String::new(), format!("{}: {outcome}", reading.file)]
+        .into_iter()
+        .chain(facts)
+        .collect()
+}
+
+fn explanation_json(reading: &Reading) -> serde_json::Value {
+    let facts: Vec<_> = reading
+        .facts
+        .iter()
+        .map(|fact| json!({ "topic": fact.topic, "text": fact.text }))
+        .collect();
+    json!({ "file": &*reading.file, "demands": reading.demands, "read_as": facts })
+}
+
+/// What is wrong with the stored plan, or stands between it and the files.
+fn audit(
+    workspace: &mut Workspace,
+    network: &Network,
+    progress: &Progress,
+) -> Result<&'static str, Error> {
+    let Some(stored) = workspace.stored(progress)? else {
+        return Ok("No plan is stored yet.");
+    };
+    let unsound =
+        |cause| Diagnostic::new(cause, "restore the plan from a backup").in_file("plan.db");
+    let mut diagnostics: Vec<_> = stored.audit().into_iter().map(unsound).collect();
+    let outcome = match stored.network().without_drains() == *network {
+        true => workspace.look(progress)?,
+        false => workspace.apply(Consent::default(), progress)?,
+    };
+    diagnostics.extend(
+        outcome
+            .snapshot
+            .diagnostics
+            .iter()
+            .filter(|it| it.is_error())
+            .cloned(),
+    );
+    match diagnostics.is_empty() {
+        true => Ok("The stored plan passes the audit."),
+        false => Err(diagnostics.into()),
+    }
 }
 
 impl Check {
     pub fn run(self) -> Done {
         let mut workspace = Workspace::dry_run(&self.directory.dir);
-        let inputs = warned(workspace.inputs())?;
-        let verdict = work::run("checking", |progress| {
-            let Some(stored) = workspace.stored(progress)? else {
-                return Ok("No plan is stored yet.");
-            };
-            let unsound =
-                |cause| Diagnostic::new(cause, "restore the plan from a backup").in_file("plan.db");
-            let mut diagnostics: Vec<_> = stored.audit().into_iter().map(unsound).collect();
-            if *stored.network() != inputs.network {
-                diagnostics.extend(
-                    workspace
-                        .apply(Consent::default(), progress)?
-                        .snapshot
-                        .refusal
-                        .iter()
-                        .map(|it| it.diagnostic()),
-                );
+        let readings = if self.explain {
+            workspace.readings()?
+        } else {
+            Vec::new()
+        };
+        let checked = warned(workspace.inputs()).and_then(|inputs| {
+            let verdict = work::run("checking", |it| audit(&mut workspace, &inputs.network, it))?;
+            Ok((verdict, size_of(&inputs.network, inputs.demands.len())))
+        });
+        let explanations = readings.iter().flat_map(explanation);
+        match checked {
+            Ok((_, (_, mut json))) if self.output.json => {
+                if self.explain {
+                    json["files"] = readings.iter().map(explanation_json).collect();
+                }
+                output::json(&json)?;
             }
-            if diagnostics.is_empty() {
-                Ok("The stored plan passes the audit.")
-            } else {
-                Err(Error::Diagnostics(diagnostics))
+            Ok((verdict, (size, _))) => output::lines(
+                [format!("The files are valid. {verdict}"), size]
+                    .into_iter()
+                    .chain(explanations),
+            )?,
+            Err(error) => {
+                if !self.output.json {
+                    output::lines(explanations.skip(1))?;
+                }
+                return Err(error);
             }
-        })?;
-        let (text, json) = size_of(&inputs.network, inputs.demands.len());
-        match self.output.json {
-            true => output::json(&json)?,
-            false => output::lines([format!("The files are valid. {verdict}"), text])?,
         }
         Ok(Status::Done)
     }

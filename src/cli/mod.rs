@@ -3,11 +3,13 @@
 //! A command has no rules of its own: it parses its arguments, calls the folders above, and prints
 //! the verdict before the detail. `args` lists the commands, and no command imports it.
 
+mod add;
 mod args;
 mod compare;
 mod exact;
 mod exit;
 mod export;
+mod field_work;
 mod files;
 mod flags;
 mod generate;
@@ -15,6 +17,7 @@ mod generate;
 mod manual;
 mod operate;
 mod optimize;
+mod outlook;
 mod output;
 mod plan;
 mod report;
@@ -117,6 +120,15 @@ fn dispatch(mut cli: Cli) -> Done {
         Command::Check(command) => command.run(),
         Command::Apply(command) => command.run(),
         Command::Add(command) => command.run(),
+        Command::Edit(command) => command.run(),
+        Command::Redo(command) => command.run(),
+        Command::Orders(command) => command.run(),
+        Command::Backup(command) => command.run(),
+        Command::Cuts(command) => command.run(),
+        Command::Capacity(command) => command.run(),
+        Command::Forecast(command) => command.run(),
+        Command::Drain(links) => links.drain(),
+        Command::Restore(links) => links.restore(),
         Command::Release(command) => command.run(),
         Command::Undo(command) => command.run(),
         Command::Status(command) => command.run(),

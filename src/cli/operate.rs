@@ -1,6 +1,6 @@
-//! `add`, `release`, `undo` and `history`.
+//! `release`, `undo`, `redo`, `history` and `backup`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use serde::Serialize;
@@ -10,10 +10,10 @@ use super::exit::{Done, Status};
 use super::flags::{Directory, Output};
 use super::table::table;
 use super::{output, report, work};
-use crate::formats::plan_json::{Listing, TotalsJson};
-use crate::model::Word;
+use crate::formats::plan_json::{PlaceJson, TotalsJson};
 use crate::model::text::grouped;
-use crate::workspace::{Change, Order, Outcome, Workspace};
+use crate::model::{DemandId, Word};
+use crate::workspace::{Change, Effect, Outcome, Workspace, backup};
 
 const TIME: &str = "%Y-%m-%d %H:%M:%S";
 
@@ -31,26 +31,15 @@ pub struct ChangeJson<'a> {
 
 impl<'a> From<&'a Change> for ChangeJson<'a> {
     fn from(change: &'a Change) -> Self {
-        let Change {
-            number,
-            time,
-            user,
-            action,
-            summary,
-            undone_by,
-            fibers,
-            crosstalk,
-        } = change;
-        let (change, undone_by, fibers, crosstalk) = (*number, *undone_by, *fibers, *crosstalk);
         Self {
-            change,
-            time: format!("{time:.0}"),
-            user,
-            action: action.word(),
-            summary,
-            undone_by,
-            fibers,
-            crosstalk,
+            change: change.number,
+            time: format!("{:.0}", change.time),
+            user: &change.user,
+            action: change.action.word(),
+            summary: &change.summary,
+            undone_by: change.undone_by,
+            fibers: change.fibers,
+            crosstalk: change.crosstalk,
         }
     }
 }
@@ -71,93 +60,56 @@ pub fn warn_of_files(outcome: &Outcome) {
     );
 }
 
-fn tell(outcome: &Outcome, how: Output) -> Done {
+pub const DRY_RUN: &str = "This was a dry run: nothing was stored.";
+
+pub fn open(directory: &Path, is_dry_run: bool) -> Workspace {
+    if is_dry_run {
+        Workspace::dry_run(directory)
+    } else {
+        Workspace::new(directory)
+    }
+}
+
+pub fn summaries(outcome: &Outcome) -> Vec<String> {
+    outcome
+        .changes
+        .iter()
+        .map(|change| change.summary.clone())
+        .collect()
+}
+
+fn ids(list: &[DemandId]) -> Vec<&str> {
+    list.iter().map(|id| &**id).collect()
+}
+
+/// The demands whose light was touched.
+pub fn effect_json(effect: &Effect) -> serde_json::Value {
+    json!({ "lit": ids(&effect.lit), "moved": ids(&effect.moved), "interrupted": ids(&effect.interrupted), "darkened": ids(&effect.darkened) })
+}
+
+/// The hitless moves, in their new places and in order.
+pub fn moves_of(outcome: &Outcome) -> Vec<PlaceJson<'_>> {
+    let moves = outcome.effect.moves.iter();
+    moves
+        .map(|it| PlaceJson::new(outcome.snapshot.network(), &it.id, it.role, &it.to))
+        .collect()
+}
+
+fn tell(outcome: &Outcome, is_dry_run: bool, how: Output) -> Done {
     warn_of_files(outcome);
     let totals = outcome.snapshot.spectrum.totals();
     if how.json {
         let changes: Vec<_> = outcome.changes.iter().map(ChangeJson::from).collect();
-        output::json(&json!({ "changes": changes, "totals": TotalsJson::from(totals) }))?;
-    } else {
-        output::lines(
-            outcome
-                .changes
-                .iter()
-                .map(|it| it.summary.clone())
-                .chain([report::totals_line(totals)]),
+        output::json(
+            &json!({ "changes": changes, "totals": TotalsJson::from(totals), "light": effect_json(&outcome.effect), "stored": !is_dry_run }),
         )?;
+    } else {
+        let mut lines = summaries(outcome);
+        lines.push(report::totals_line(totals));
+        lines.extend(is_dry_run.then(|| DRY_RUN.into()));
+        output::lines(lines)?;
     }
     Ok(Status::Done)
-}
-
-#[derive(Args)]
-#[command(allow_negative_numbers = true)]
-pub struct Add {
-    /// The network directory
-    dir: PathBuf,
-    /// The node where it starts
-    source: String,
-    /// The node where it ends
-    destination: String,
-    /// Slots, as 8, or a rate, as 400G
-    size: String,
-    /// Its id [default: add- and a number]
-    #[arg(long)]
-    id: Option<String>,
-    /// Show where it would go, and store nothing
-    #[arg(long)]
-    dry_run: bool,
-    #[command(flatten)]
-    output: Output,
-}
-
-impl Add {
-    pub fn run(self) -> Done {
-        let mut workspace = if self.dry_run {
-            Workspace::dry_run(&self.dir)
-        } else {
-            Workspace::new(&self.dir)
-        };
-        let order = Order {
-            source: self.source,
-            destination: self.destination,
-            size: self.size,
-            id: self.id,
-        };
-        let (outcome, ids) = work::run("adding", |progress| workspace.add(&[order], progress))?;
-        warn_of_files(&outcome);
-        let snapshot = &outcome.snapshot;
-        let entries = ids
-            .iter()
-            .filter_map(|id| Some(snapshot.find(id)?.entry()))
-            .collect();
-        let listing = Listing {
-            spectrum: &snapshot.spectrum,
-            entries,
-        };
-        if self.output.json {
-            output::json(
-                &listing
-                    .json(json!({ "id": ids.first().map(|id| &**id), "stored": !self.dry_run })),
-            )?;
-        } else {
-            let mut lines: Vec<_> = outcome
-                .changes
-                .iter()
-                .map(|change| change.summary.clone())
-                .collect();
-            match listing.blocked().next() {
-                Some((id, reason)) => lines.push(format!("blocked {id}: {reason}")),
-                None => lines.extend(report::lightpaths(&listing)),
-            }
-            lines.push(report::totals_line(snapshot.spectrum.totals()));
-            lines.extend(
-                self.dry_run
-                    .then(|| "This was a dry run: nothing was stored.".into()),
-            );
-            output::lines(lines)?;
-        }
-        Ok(Status::blocked_if(listing.blocked().next().is_some()))
-    }
 }
 
 #[derive(Args)]
@@ -177,6 +129,7 @@ impl Release {
             &work::run("releasing", |progress| {
                 Workspace::new(&self.dir).release(&self.ids, progress)
             })?,
+            false,
             self.output,
         )
     }
@@ -189,17 +142,64 @@ pub struct Undo {
     /// Take back this change of `history` instead of the last
     #[arg(long, value_name = "N")]
     change: Option<i64>,
+    /// Show what it would do, and store nothing
+    #[arg(long)]
+    dry_run: bool,
     #[command(flatten)]
     output: Output,
 }
 
 impl Undo {
     pub fn run(self) -> Done {
-        let mut workspace = Workspace::new(&self.directory.dir);
-        tell(
-            &work::run("undoing", |progress| workspace.undo(self.change, progress))?,
-            self.output,
-        )
+        let mut workspace = open(&self.directory.dir, self.dry_run);
+        let outcome = work::run("undoing", |progress| workspace.undo(self.change, progress))?;
+        tell(&outcome, self.dry_run, self.output)
+    }
+}
+
+#[derive(Args)]
+pub struct Redo {
+    #[command(flatten)]
+    directory: Directory,
+    /// Show what it would do, and store nothing
+    #[arg(long)]
+    dry_run: bool,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Redo {
+    pub fn run(self) -> Done {
+        let mut workspace = open(&self.directory.dir, self.dry_run);
+        let outcome = work::run("redoing", |progress| workspace.redo(progress))?;
+        tell(&outcome, self.dry_run, self.output)
+    }
+}
+
+#[derive(Args)]
+pub struct Backup {
+    /// The network directory
+    dir: PathBuf,
+    /// The copy to make; it must not exist
+    file: PathBuf,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Backup {
+    pub fn run(self) -> Done {
+        let last = work::run("copying", |progress| {
+            backup(&self.dir, &self.file, progress)
+        })?;
+        let (file, change) = (
+            self.file.display().to_string(),
+            last.map_or(0, |last| last.number),
+        );
+        match self.output.json {
+            true => output::json(&json!({ "file": file, "change": change }))?,
+            false => output::lines([format!("Copied the plan, up to change {change}, to {file}")])?,
+        }
+        Ok(Status::Done)
     }
 }
 

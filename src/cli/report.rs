@@ -69,8 +69,13 @@ fn links(spectrum: &Spectrum, worst: &WorstSignals, shows_all: bool) -> Vec<Stri
     let row = |&id: &LinkId| {
         let (link, load) = (network.link(id), spectrum.link(id));
         let [there, back] = load.cores_each_way();
+        let mark = if network.drained().contains(&id) {
+            " (drained)"
+        } else {
+            ""
+        };
         vec![
-            link.name.clone(),
+            format!("{}{mark}", link.name),
             figure(link.length.0, 0),
             grouped(load.totals().fibers),
             format!("{there}> {back}<"),
@@ -174,6 +179,7 @@ fn summary(listing: &Listing, worst: &WorstSignals) -> Vec<String> {
     let totals = listing.spectrum.totals();
     let withdrawn = listing.entries.iter().filter(|entry| entry.withdrawn);
     let withdrawn = listed(withdrawn.map(|entry| &entry.demand.id), 5);
+    let drained = listed(listing.spectrum.network().drained_names(), 5);
     let mut lit = format!(
         "{}, {}",
         counted(totals.cores, "lit core"),
@@ -193,6 +199,7 @@ fn summary(listing: &Listing, worst: &WorstSignals) -> Vec<String> {
         Some(demands_line(listing)),
         (!withdrawn.is_empty())
             .then(|| format!("withdrawn, and lit until `apply --prune`: {withdrawn}")),
+        (!drained.is_empty()).then(|| format!("drained, until `restore`: {drained}")),
         Some(format!("{}; {lit}", fibers_text(totals))),
         Some(signal),
         worst

@@ -37,6 +37,9 @@ pub struct ScenarioArgs {
     /// The power coupling between neighbouring cores, such as 1e-6 [default: the network's]
     #[arg(long, value_name = "PER_KM", value_parser = values::real(0.0..=1.0))]
     coupling: Option<f64>,
+    /// Let every core run either way, whatever `directions` says
+    #[arg(long)]
+    free_directions: bool,
     /// A link that is cut, or a node or a risk with all its links; may be given several times
     #[arg(long, value_name = "NAME")]
     cut: Vec<String>,
@@ -49,7 +52,7 @@ fn trial_demand(network: &Network, text: &str, number: usize) -> Result<Demand, 
             source,
             destination,
             size,
-            id: None,
+            ..Order::default()
         };
         order.demand(network, &format!("trial-{number}"))
     })
@@ -76,6 +79,7 @@ impl ScenarioArgs {
             cores: self.cores,
             strategy: self.strategy,
             coupling_per_km: self.coupling,
+            frees_directions: self.free_directions,
             ..Scenario::default()
         };
         for (text, number) in self.add.iter().zip(1..) {

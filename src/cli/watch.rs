@@ -1,15 +1,18 @@
 //! `apply`, once or for as long as it runs.
 
+use std::collections::BTreeSet;
 use std::sync::mpsc;
 use std::time::Duration;
 
 use clap::Args;
+use serde_json::json;
 
 use super::exit::{Done, Status};
 use super::flags::{Directory, PlanOutput};
-use super::operate::{ChangeJson, change_line};
-use super::{output, report, work};
+use super::operate::{ChangeJson, change_line, moves_of, summaries};
+use super::{output, report, values, work};
 use crate::formats::Diagnostic;
+use crate::model::limits;
 use crate::workspace::{Consent, Error, Outcome, Watch, Workspace};
 
 /// How soon a signal is noticed.
@@ -22,10 +25,14 @@ pub struct Apply {
     /// Free the lightpaths whose demands have disappeared
     #[arg(long)]
     prune: bool,
-    /// Take a changed network, moving just the lightpaths that no longer fit
+    /// Take a changed network or a file that is now read differently, moving just what no longer fits
     #[arg(long)]
     reroute: bool,
-    /// Go on, and print a line for each change. --prune and --reroute hold for the first pass only
+    /// Up to N hitless moves for a demand, where that saves a fiber or lets it in
+    #[arg(long, value_name = "N",  value_parser = values::whole(0..=limits::MOVES_FOR_ROOM))]
+    make_room: Option<usize>,
+
+    /// Go on, and print a line for each change. --prune, --reroute and --make-room hold for the first pass only
     #[arg(long)]
     watch: bool,
     /// Watch by looking five times a second instead of waiting for events
@@ -41,19 +48,27 @@ impl Apply {
         let consent = Consent {
             prune: self.prune,
             reroute: self.reroute,
+            make_room: self.make_room.unwrap_or(0),
         };
         if self.watch {
             return self.keep_applying(workspace, consent);
         }
-        let Outcome { snapshot, changes } = work::run("provisioning", |progress| {
+        let outcome = work::run("provisioning", |progress| {
             workspace.apply(consent, progress)
         })?;
+        let Outcome {
+            snapshot, changes, ..
+        } = &outcome;
         let mut notes = Vec::from_iter(report::rejected_line(&snapshot.diagnostics));
-        notes.extend(changes.iter().map(|change| change.summary.clone()));
+        notes.extend(summaries(&outcome));
         if changes.is_empty() {
             notes.push("Nothing has changed.".into());
         }
-        let status = report::plan(&snapshot.listing(), self.output, (), notes)?;
+        let extra = self
+            .make_room
+            .map(|_| json!({ "moves": moves_of(&outcome) }));
+
+        let status = report::plan(&snapshot.listing(), self.output, extra, notes)?;
         output::diagnostics(&snapshot.diagnostics);
         Ok(if snapshot.errors() > 0 {
             Status::BadInput
@@ -69,8 +84,11 @@ impl Apply {
         let mut watch = Watch::new(&workspace, self.poll, move || _ = wake.send(()));
         let (mut consent, mut told, mut manner) = (Some(consent), Vec::<Diagnostic>::new(), None);
         while !work::should_stop() {
-            if consent.is_none() && !watch.has_news(&mut workspace) {
-                let _ = woken.recv_timeout(watch.patience().min(LONGEST_SLEEP));
+            let is_due = watch.until_next_look().is_zero();
+            if consent.is_none()
+                && !(is_due && work::run("looking", |it| watch.has_news(&mut workspace, it)))
+            {
+                let _ = woken.recv_timeout(watch.until_next_look().min(LONGEST_SLEEP));
                 continue;
             }
             let is_first = consent.is_some();
@@ -85,6 +103,9 @@ impl Apply {
                             true => output::json_line(&ChangeJson::from(change)),
                             false => output::lines([change_line(change)]),
                         })?;
+                    if self.output.lightpaths && !self.output.json {
+                        output::lines(new_lightpaths(&outcome))?;
+                    }
                     outcome.snapshot.diagnostics.clone()
                 }
                 Err(Error::Cancelled) => break,
@@ -108,5 +129,25 @@ impl Apply {
             }
         }
         Ok(Status::Done)
+    }
+}
+
+/// The table of those that were just lit or moved.
+fn new_lightpaths(outcome: &Outcome) -> Vec<String> {
+    let effect = &outcome.effect;
+    let ids: BTreeSet<_> = effect
+        .lit
+        .iter()
+        .chain(&effect.moved)
+        .chain(&effect.interrupted)
+        .collect();
+    let mut listing = outcome.snapshot.listing();
+    listing
+        .entries
+        .retain(|entry| ids.contains(&entry.demand.id));
+    if listing.entries.is_empty() {
+        Vec::new()
+    } else {
+        report::lightpaths(&listing)
     }
 }

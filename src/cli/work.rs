@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
+use super::output;
 use crate::model::Progress;
 
 const QUIET_START: Duration = Duration::from_secs(1);
@@ -44,7 +45,9 @@ pub fn run<T>(label: &str, work: impl FnOnce(&Progress) -> T) -> T {
 
 /// The work may change the label as it goes.
 pub fn run_with_label<T>(label: &Mutex<String>, work: impl FnOnce(&Progress) -> T) -> T {
-    let (progress, started) = (&Progress::default(), Instant::now());
+    let (teller, waits) = mpsc::channel::<String>();
+    let progress = &Progress::telling_waits(move |wait| _ = teller.send(wait.into()));
+    let started = Instant::now();
     SIGNALS.is_idle.store(false, SeqCst);
     let (running, finished) = mpsc::channel::<()>();
     let result = std::thread::scope(|scope| {
@@ -57,6 +60,11 @@ pub fn run_with_label<T>(label: &Mutex<String>, work: impl FnOnce(&Progress) -> 
                     let has_had_time =
                         stopped_at.get_or_insert_with(Instant::now).elapsed() > QUIET_START;
                     SIGNALS.is_idle.store(has_had_time, SeqCst);
+                }
+                for wait in waits.try_iter() {
+                    let tell = || output::remark(&format!("{wait}; Ctrl-C stops"));
+                    bar.as_ref()
+                        .map_or_else(tell, |bar: &ProgressBar| bar.suspend(tell));
                 }
                 if started.elapsed() > QUIET_START {
                     let bar: &ProgressBar = bar.get_or_insert_with(new_bar);

@@ -16,7 +16,7 @@ use super::message::{Effect, Message};
 use super::state::State;
 use super::terminal::{self, Screen};
 use super::worker::{WatchedWorkspace, Worker};
-use super::{input, update};
+use super::{editor, input, update};
 
 /// How often long work redraws its progress.
 const TICK: Duration = Duration::from_millis(200);
@@ -62,7 +62,15 @@ impl Loop<'_> {
         };
         for effect in effects {
             match effect {
-                Effect::Request(request) => self.worker.request(request),
+                Effect::Call(call) => self.worker.call(call),
+                Effect::EditFile(path, line) => {
+                    terminal::restore();
+                    let ended = editor::open(&path, line);
+                    self.start_over()?;
+                    if let Err(error) = ended {
+                        self.state.complain(format!("{error}: {}", error.remedy));
+                    }
+                }
                 Effect::Start(job) => {
                     let tell = teller(&self.events);
                     self.lanes.start(job, move |lane, ticket, answer| {
@@ -118,8 +126,8 @@ impl Loop<'_> {
         loop {
             // All that has piled up is taken in before the next frame.
             while let Some(event) = next.take().or_else(|| events.try_recv().ok()) {
-                if let Some(patience) = self.handle(event)? {
-                    return Ok(patience);
+                if let Some(grace) = self.handle(event)? {
+                    return Ok(grace);
                 }
             }
             self.screen.draw(&self.state)?;
@@ -129,6 +137,7 @@ impl Loop<'_> {
                     Some(Event::Message(Message::Tick {
                         replan: self.lanes.fraction(Lane::Replan),
                         what_if: self.lanes.fraction(Lane::WhatIf),
+                        outlook: self.lanes.fraction(Lane::Outlook),
                     }))
                 })
             } else {
@@ -170,12 +179,12 @@ pub fn run(state: State, watched: WatchedWorkspace) -> io::Result<bool> {
             must_end,
         };
         // A terminal that can no longer be written has hung up.
-        let patience = console.run(received).await.unwrap_or(AFTER_SIGNAL);
-        io::Result::Ok((patience, console.state.waiting))
+        let grace = console.run(received).await.unwrap_or(AFTER_SIGNAL);
+        io::Result::Ok((grace, console.state.waiting))
     };
-    let (patience, waiting) = tokio::runtime::Builder::new_current_thread()
+    let (grace, waiting) = tokio::runtime::Builder::new_current_thread()
         .enable_all()
         .build()?
         .block_on(on_screen)?;
-    Ok(worker.stop(if waiting > 0 { patience } else { AFTER_SIGNAL }) || waiting == 0)
+    Ok(worker.stop(if waiting > 0 { grace } else { AFTER_SIGNAL }) || waiting == 0)
 }

@@ -10,6 +10,7 @@ use crate::analysis::baseline::{Baseline, Preview};
 use crate::analysis::compare::{Comparison, Designs, USUAL_ORDERS};
 use crate::analysis::cut::Damage;
 use crate::analysis::growth::Growth;
+use crate::analysis::outlook::{Capacity, Cut, Forecast};
 use crate::analysis::samples::{Results, Score};
 use crate::analysis::scenario::Scenario;
 use crate::analysis::worst::WorstSignals;
@@ -30,10 +31,11 @@ pub enum Lane {
     Hitless,
     Replan,
     Measure,
+    Outlook,
 }
 
 impl Lane {
-    pub const COUNT: usize = 6;
+    pub const COUNT: usize = 7;
 }
 
 /// The two kinds of optimization.
@@ -47,7 +49,11 @@ pub enum Offer {
 pub enum Task {
     /// From the last one, where that can be extended.
     Baseline(Option<Arc<Baseline>>),
+    /// In the live plan and in the baseline, if there is one.
     Preview(Vec<Demand>, Option<Arc<Baseline>>),
+    Capacity(Demand),
+    /// With the forecast's scale, and whether the failures are needed too.
+    Outlook(f64, bool),
     /// With the optimizer's time for each design, if they are to be optimized.
     WhatIf(Scenario, Option<Duration>),
     /// With at most so many moves.
@@ -72,6 +78,9 @@ pub enum Answer {
     BestSoFar(Totals, u64),
     Proposal(Offer, Arc<Proposal>),
     Measurements(Measurements),
+    Capacity(Capacity),
+    Forecast(Forecast),
+    Cuts(Vec<Cut>),
 }
 
 #[derive(Debug)]
@@ -85,7 +94,8 @@ impl Task {
     pub fn lane(&self) -> Lane {
         match self {
             Self::Baseline(_) => Lane::Baseline,
-            Self::Preview(..) => Lane::Preview,
+            Self::Preview(..) | Self::Capacity(_) => Lane::Preview,
+            Self::Outlook(..) => Lane::Outlook,
             Self::WhatIf(..) => Lane::WhatIf,
             Self::Hitless(_) => Lane::Hitless,
             Self::Replan => Lane::Replan,
@@ -183,6 +193,12 @@ impl Job {
             Task::WhatIf(scenario, time) => {
                 Answer::Refined(what_if(live, scenario, *time, progress, tell)?)
             }
+            Task::Capacity(demand) => Answer::Capacity(live.capacity(demand, progress)?),
+            Task::Outlook(scale, false) => Answer::Forecast(live.forecast(*scale, 1, progress)?),
+            Task::Outlook(scale, true) => {
+                tell(Answer::Forecast(live.forecast(*scale, 1, progress)?));
+                Answer::Cuts(live.cuts(progress)?)
+            }
             Task::Measure => Answer::Measurements(Measurements::of(live, progress)?),
             Task::Hitless(most) => Answer::Proposal(
                 Offer::Hitless,
@@ -214,7 +230,7 @@ impl Lanes {
                 .go_on()
                 .and_then(|()| job.run(&progress, &|answer| tell(lane, job.ticket, answer)))
         };
-        let threads = if matches!(lane, Lane::WhatIf | Lane::Replan) {
+        let threads = if matches!(lane, Lane::WhatIf | Lane::Replan | Lane::Outlook) {
             0
         } else {
             1

@@ -15,22 +15,28 @@ pub const HELP: Places = 1 << 7;
 pub const FORM: Places = 1 << 8;
 pub const FILTER: Places = 1 << 9;
 pub const COMMAND: Places = 1 << 10;
-pub const VIEWS: Places = LINKS | PATHS | MAP | WHAT_IF | ACTIVITY;
-const TYPING: Places = FORM | FILTER | COMMAND;
-const LISTS: Places = VIEWS | OPTIMIZER | HELP;
+pub const OUTLOOK: Places = 1 << 11;
+/// A question that is answered by typing a word.
+pub const GRAVE_QUESTION: Places = 1 << 12;
+pub const ORDERS: Places = 1 << 13;
+pub const VIEWS: Places = LINKS | PATHS | MAP | WHAT_IF | ACTIVITY | OUTLOOK;
+const PICKING: Places = FORM | FILTER | COMMAND;
+const TYPING: Places = PICKING | GRAVE_QUESTION;
+const LISTS: Places = VIEWS | OPTIMIZER | HELP | ORDERS;
 const ALL: Places = Places::MAX;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[rustfmt::skip]
 pub enum Action {
-    Links, Lightpaths, Map, WhatIf, Activity, NextView, PreviousView,
+    Links, Lightpaths, Map, WhatIf, Activity, Outlook, NextView, PreviousView,
     Up, Down, PageUp, PageDown, First, Last, PreviousFiber, NextFiber, Open, Back, Filter, Sort, Reverse,
     Mark, MarkAll, Save, Command, Complete,
     Tint, Routes, Zoom, ZoomIn, ZoomOut, WholeMap, PanLeft, PanRight, PanUp, PanDown,
-    Add, Release, Prune, Reroute, Undo, Optimize,
+    Add, Edit, Release, Prune, Reroute, DrainOrRestore, Drain, Restore, Undo, Redo, Optimize,
+    Orders, Capacity, OtherTable, Further, Nearer, MakeRoom,
     MoreTraffic, LessTraffic, MoreAsymmetry, LessAsymmetry, Cores, Strategy, Cut, Trial, Commit, Panel, Reset,
-    OptimizeAlike, TrialLink, LinkCores,
-    Yes, No, OtherOffer, MoreMoves, FewerMoves, StopSearch,
+    OptimizeAlike, TrialLink, LinkCores, FreeDirections, MoreCoupling, LessCoupling,
+    Yes, No, OtherOffer, MoreMoves, FewerMoves, StopSearch, Objective, Stretch,
     Submit, NextField, PreviousField, NextMatch, PreviousMatch, Cancel,
     Help, Quit, Interrupt, Suspend, Redraw,
 }
@@ -112,9 +118,15 @@ pub const TOPICS: &[(&str, &[Binding])] = {
             bind(Reroute, "reroute", "R", VIEWS, "reroute for a new network").hint("reroute", LIVE),
             bind(Prune, "prune", "p", VIEWS, "prune withdrawn lightpaths").hint("prune", LIVE),
             bind(Add, "add", "a", LIVE, "add a demand").hint("add", LINKS | PATHS | ACTIVITY),
+            bind(Edit, "edit", "e", PATHS | MAP, "edit the demand").hint("edit", PATHS).takes(Argument::Demand),
             bind(Release, "release", "d", LIVE, "release selected or marked").hint("release", PATHS).takes(Argument::Demand),
+            bind(DrainOrRestore, "drain_or_restore", "D", LINKS | MAP, "drain or restore the link").hint("drain", LINKS).takes(Argument::Link),
+            bind(Drain, "drain", "", LINKS | MAP, "move the light off a link").takes(Argument::Link),
+            bind(Restore, "restore", "", LINKS | MAP, "put a drained link back").takes(Argument::Link),
             bind(Optimize, "optimize", "o", VIEWS, "optimize").hint("optimize", LINKS),
             bind(Undo, "undo", "u", VIEWS, "undo the last change").hint("undo", LINKS | PATHS | ACTIVITY),
+            bind(Redo, "redo", "Ctrl-R", VIEWS, "take back an undo").hint("redo", LINKS | PATHS | ACTIVITY),
+            bind(Orders, "orders", "O", ACTIVITY, "work orders from a change on").hint("work orders", ACTIVITY),
         ]),
         ("Map", &[
             bind(ZoomIn, "zoom_in", "+ =", MAP, "zoom in").hint("zoom", MAP),
@@ -135,14 +147,23 @@ pub const TOPICS: &[(&str, &[Binding])] = {
             bind(MoreAsymmetry, "more_asymmetry", ">", WHAT_IF, "more asymmetry"),
             bind(LessAsymmetry, "less_asymmetry", "<", WHAT_IF, "less asymmetry"),
             bind(Cores, "cores", "c", WHAT_IF, "other cores per fiber"),
-            bind(Strategy, "strategy", "f", WHAT_IF, "first-fit or least-cost"),
+            bind(Strategy, "strategy", "f", WHAT_IF, "the next strategy"),
             bind(Cut, "cut", "x", WHAT_IF, "cut or mend the link").hint("cut", WHAT_IF).takes(Argument::Link),
             bind(Trial, "trial", "a", WHAT_IF, "add a trial demand").hint("trial", WHAT_IF),
             bind(TrialLink, "trial_link", "L", WHAT_IF, "add a trial link").hint("new link", WHAT_IF).takes(Argument::TrialLink),
             bind(LinkCores, "link_cores", "K", WHAT_IF, "other cores on the link").hint("its cores", WHAT_IF).takes(Argument::Link),
             bind(OptimizeAlike, "optimize_alike", "O", WHAT_IF, "optimize every design alike"),
+            bind(FreeDirections, "free_directions", "F", WHAT_IF, "fixed directions off or on"),
+            bind(MoreCoupling, "more_coupling", "]", WHAT_IF, "ten times the coupling"),
+            bind(LessCoupling, "less_coupling", "[", WHAT_IF, "a tenth of the coupling"),
             bind(Panel, "panel", "v", WHAT_IF, "cores, growth chart or cut").hint("chart", WHAT_IF),
             bind(Reset, "reset", "r", WHAT_IF, "reset the scenario").hint("reset", WHAT_IF),
+        ]),
+        ("Outlook", &[
+            bind(OtherTable, "other_table", "v", OUTLOOK, "next fibers or failures").hint("failures", OUTLOOK),
+            bind(Capacity, "capacity", "c", OUTLOOK, "how many more demands fit").hint("what still fits", OUTLOOK),
+            bind(Further, "further", "+ =", OUTLOOK, "forecast 50% more traffic").hint("growth", OUTLOOK),
+            bind(Nearer, "nearer", "-", OUTLOOK, "forecast 50% less traffic"),
         ]),
         ("Questions and the optimizer", &[
             bind(Yes, "yes", "y", QUESTION | OPTIMIZER, "do it").hint("do it", QUESTION | OPTIMIZER),
@@ -151,12 +172,14 @@ pub const TOPICS: &[(&str, &[Binding])] = {
             bind(StopSearch, "stop_search", "Enter", OPTIMIZER, "stop at the best so far").hint("stop", OPTIMIZER),
             bind(MoreMoves, "more_moves", "+ =", OPTIMIZER, "twice the hitless moves").hint("moves", OPTIMIZER),
             bind(FewerMoves, "fewer_moves", "-", OPTIMIZER, "half the hitless moves"),
+            bind(Objective, "objective", "c", OPTIMIZER, "fewest fibers or least cost").hint("least cost", OPTIMIZER),
+            bind(Stretch, "stretch", "s", OPTIMIZER, "limit the routes' length").hint("stretch", OPTIMIZER),
         ]),
         ("Rows", &[
             bind(Filter, "filter", "/", VIEWS, "filter by words or terms").hint("filter", VIEWS & !MAP).takes(Argument::Terms),
             bind(Mark, "mark", "Space", LINKS | PATHS | MAP | WHAT_IF, "mark the row for an action").hint("mark", PATHS),
             bind(MarkAll, "mark_all", "A", LINKS | PATHS | MAP | WHAT_IF, "mark all listed rows").hint("mark all", LINKS | PATHS),
-            bind(Open, "open", "Enter", VIEWS, "drill down").hint("open", LINKS | PATHS | MAP | WHAT_IF),
+            bind(Open, "open", "Enter", VIEWS, "drill down").hint("open", VIEWS & !ACTIVITY),
             bind(Back, "back", "Esc", LISTS | QUESTION, "unfilter, unmark, go back").hint("back", LISTS),
             bind(Sort, "sort", "s", VIEWS, "sort by the next column").hint("sort", LINKS | PATHS | WHAT_IF).takes(Argument::Column),
             bind(Reverse, "reverse", "S", VIEWS, "reverse the order"),
@@ -168,12 +191,13 @@ pub const TOPICS: &[(&str, &[Binding])] = {
             bind(Map, "map", "3", VIEWS, "map").takes(Argument::Link),
             bind(WhatIf, "what_if", "w 4", VIEWS, "what-if").hint("what-if", LINKS).takes(Argument::Link),
             bind(Activity, "activity", "5", VIEWS, "history and file errors"),
+            bind(Outlook, "outlook", "6", VIEWS, "growth, failures and room"),
             bind(NextView, "next_view", "Tab", VIEWS, "next view"),
             bind(PreviousView, "previous_view", "Shift-Tab", VIEWS, "previous view"),
             bind(Command, "command", ":", VIEWS, "any action, by its name").hint("commands", VIEWS),
         ]),
         ("Move", &[
-            bind(Down, "down", "j Down", LISTS, "next row").hint("move", HELP | MAP | ACTIVITY),
+            bind(Down, "down", "j Down", LISTS, "next row").hint("move", HELP | ORDERS | MAP | ACTIVITY),
             bind(Up, "up", "k Up", LISTS, "previous row"),
             bind(PageDown, "page_down", "PgDn", LISTS, "a page down"),
             bind(PageUp, "page_up", "PgUp", LISTS, "a page up"),
@@ -185,10 +209,11 @@ pub const TOPICS: &[(&str, &[Binding])] = {
         ("While typing", &[
             bind(NextField, "next_field", "Tab", FORM, "complete, and next field").hint("complete, next", FORM),
             bind(PreviousField, "previous_field", "Shift-Tab", FORM, "previous field"),
+            bind(MakeRoom, "make_room", "Ctrl-O", FORM, "move others to save a fiber").hint("make room", FORM),
             bind(Complete, "complete", "Tab", COMMAND, "complete the name").hint("complete", COMMAND),
             bind(Submit, "submit", "Enter", TYPING, "done").hint("done", TYPING),
-            bind(NextMatch, "next_match", "Down", TYPING, "next match").hint("next match", TYPING),
-            bind(PreviousMatch, "previous_match", "Up", TYPING, "previous match"),
+            bind(NextMatch, "next_match", "Down", PICKING, "next match").hint("next match", PICKING),
+            bind(PreviousMatch, "previous_match", "Up", PICKING, "previous match"),
             bind(Cancel, "cancel", "Esc", TYPING, "cancel").hint("cancel", TYPING),
         ]),
         ("The console", &[

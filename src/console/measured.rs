@@ -16,7 +16,7 @@ pub struct Measured {
 impl Measured {
     pub fn of(spectrum: &Spectrum, record: &Record) -> Self {
         let signals = record.paths().map(|path| Signal::of(spectrum, path));
-        let working = record.light.as_ref().map(|light| light.working.iter());
+        let working = record.light().map(|light| light.working.iter());
         Self {
             signal: signals.fold(Signal::default(), Signal::worse),
             factor: working.map(|paths| paths.map(|path| factor(spectrum, path)).sum()),

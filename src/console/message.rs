@@ -1,11 +1,14 @@
 //! What reaches `update`, and what it asks of the world in return.
 
+use std::path::PathBuf;
+
 use crossterm::event::{KeyEvent, MouseEvent};
 
 use super::jobs::{Answer, Job, Lane};
-use super::request::Request;
+use super::request::{Call, Request};
 use super::save::SavedTable;
 use crate::formats::Diagnostic;
+use crate::formats::export::orders::WorkOrders;
 use crate::workspace::{Error, Outcome};
 
 #[derive(Debug)]
@@ -20,13 +23,19 @@ pub enum Message {
     Seen(Result<Outcome, Error>),
     /// A request was carried out.
     Done(Result<Outcome, Error>),
+    /// What a request would do, with the number of the call.
+    DryRun(u64, Request, Result<Outcome, Error>),
+    Orders(Result<WorkOrders, Error>),
+    /// Whom the workspace waits for.
+    Waiting(String),
     Polls(Option<&'static str>),
     /// With the job's ticket.
     Answer(Lane, u64, Answer),
-    /// How far the full replan and the what-if are.
+    /// How far the full replan, the what-if and the outlook are.
     Tick {
         replan: f64,
         what_if: f64,
+        outlook: f64,
     },
     /// Where a table went.
     Saved(Result<String, Diagnostic>),
@@ -34,7 +43,9 @@ pub enum Message {
 
 #[derive(Debug)]
 pub enum Effect {
-    Request(Request),
+    Call(Call),
+    /// In the operator's editor, at a line.
+    EditFile(PathBuf, usize),
     Start(Job),
     Stop(Lane),
     Save(SavedTable),

@@ -1,11 +1,12 @@
 //! The console: a thin face of `workspace`, for operators who keep it open all day.
 //!
 //! Events become a `message`, `update` changes the `state` and returns effects, and `view` draws
-//! the state. Only `event_loop`, `terminal`, `input`, `worker`, `save` and `settings` do I/O.
+//! the state. Only `event_loop`, `terminal`, `input`, `worker`, `save`, `editor` and `settings` do I/O.
 
 mod columns;
 mod command_line;
 mod completion;
+mod editor;
 mod event_loop;
 mod filter;
 mod form;
@@ -16,6 +17,7 @@ mod list;
 mod map_view;
 mod measured;
 pub mod message;
+mod outlook;
 mod request;
 mod rows;
 mod save;

@@ -40,6 +40,13 @@ fn all_rows(state: &State, table: TableKind) -> Vec<usize> {
             rows.sort_unstable();
             rows
         }
+        TableKind::NextFibers => (0..state
+            .outlook
+            .forecast
+            .as_ref()
+            .map_or(0, |it| it.fibers.len()))
+            .collect(),
+        TableKind::Cuts => (0..state.outlook.cuts.len()).collect(),
         TableKind::Activity => (0..state.happenings().count()).collect(),
     }
 }
@@ -100,6 +107,9 @@ pub fn bring_up_to_date(state: &mut State) {
     state.link = state.selected_link().or(state.link);
     match state.page.view {
         View::Lightpaths => find_neighbours(state),
+        View::Outlook => [TableKind::NextFibers, TableKind::Cuts]
+            .into_iter()
+            .for_each(|it| refresh(state, it)),
         View::Map if state.map.spots.is_empty() => state.map.spots = positions(state.network()),
         _ => {}
     }

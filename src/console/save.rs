@@ -18,6 +18,8 @@ impl TableKind {
             Self::Neighbours => "disturbed-by",
             Self::Differences => "what-if",
             Self::Activity => "activity",
+            Self::NextFibers => "forecast",
+            Self::Cuts => "cuts",
         }
     }
 }

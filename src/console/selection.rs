@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::state::{State, TableKind};
+use super::state::{Happening, State, TableKind};
 use crate::model::LinkId;
-use crate::workspace::Record;
+use crate::workspace::{Change, Record};
 
 impl State {
     /// The opened lightpath, or the selected one, in the views that show one.
@@ -18,11 +18,20 @@ impl State {
 
     /// The link of the network whose row is selected in the table on screen.
     pub fn selected_link(&self) -> Option<LinkId> {
-        let row = self
-            .list()
-            .selected
-            .filter(|_| self.table().lists_links())?;
-        (row < self.network().links().len()).then(|| LinkId::new(row))
+        let row = self.list().selected?;
+        match self.table() {
+            TableKind::NextFibers => Some(self.outlook.forecast.as_ref()?.fibers.get(row)?.link),
+            TableKind::Cuts => self
+                .outlook
+                .cuts
+                .get(row)
+                .filter(|cut| cut.kind == "link")?
+                .links
+                .first()
+                .copied(),
+            table => (table.lists_links() && row < self.network().links().len())
+                .then(|| LinkId::new(row)),
+        }
     }
 
     /// Whether the table on screen has marks that an action would take.
@@ -41,6 +50,21 @@ impl State {
         } else {
             Vec::from_iter(self.record())
         }
+    }
+
+    pub fn selected_change(&self) -> Option<&Change> {
+        match self.happenings().nth(self.activity.selected?)? {
+            Happening::Change(change) => Some(change),
+            Happening::Diagnostic(_) => None,
+        }
+    }
+
+    pub fn are_chosen_links_drained(&self) -> bool {
+        let links = self.chosen_links_and_trials();
+        !links.is_empty()
+            && links
+                .iter()
+                .all(|link| self.network().drained().contains(link))
     }
 
     /// None where the filter hides every row: an action takes no link that is not on screen.

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
+use tui_input::Input;
 
 use super::command_line::CommandLine;
 use super::form::Form;
@@ -12,6 +13,7 @@ use super::keys::{self, Places};
 use super::list::{Drawn, List};
 use super::map_view::MapView;
 use super::measured::Measurements;
+use super::outlook::Outlook;
 use super::request::Request;
 use super::settings::Settings;
 use super::theme::Theme;
@@ -24,29 +26,31 @@ use crate::analysis::signal::Disturbance;
 use crate::analysis::worst::WorstSignals;
 use crate::formats::Diagnostic;
 use crate::model::{DemandId, LinkId, Network, Plan, Totals};
-use crate::workspace::{Arrival, Change, Proposal, Snapshot};
+use crate::workspace::{Arrival, Change, Effect, Proposal, Snapshot};
 
 /// The console is complete at this size, and says so below it.
 pub const FULL_SIZE: (u16, u16) = (80, 24);
 /// Below this it says nothing else.
 pub const LEAST_SIZE: (u16, u16) = (60, 18);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd)]
 pub enum View {
     Links,
     Lightpaths,
     Map,
     WhatIf,
     Activity,
+    Outlook,
 }
 
 impl View {
-    pub const ALL: [Self; 5] = [
+    pub const ALL: [Self; 6] = [
         Self::Links,
         Self::Lightpaths,
         Self::Map,
         Self::WhatIf,
         Self::Activity,
+        Self::Outlook,
     ];
 
     pub fn place(self) -> Places {
@@ -56,6 +60,7 @@ impl View {
             Self::Map => keys::MAP,
             Self::WhatIf => keys::WHAT_IF,
             Self::Activity => keys::ACTIVITY,
+            Self::Outlook => keys::OUTLOOK,
         }
     }
 }
@@ -68,6 +73,8 @@ pub enum TableKind {
     Neighbours,
     Differences,
     Activity,
+    NextFibers,
+    Cuts,
 }
 
 impl TableKind {
@@ -116,12 +123,34 @@ pub struct Question {
     pub title: &'static str,
     pub lines: Vec<String>,
     pub request: Request,
+    /// What its dry run showed. The change is refused if it would touch more light than that.
+    pub shown: Option<Effect>,
+    /// Where much traffic would stop, one key is not enough: this must read `Question::WORD`.
+    pub typed: Option<Input>,
+}
+
+impl Question {
+    pub const WORD: &str = "yes";
+
+    pub fn new(title: &'static str, lines: Vec<String>, request: Request) -> Self {
+        Self {
+            title,
+            lines,
+            request,
+            shown: None,
+            typed: None,
+        }
+    }
 }
 
 #[derive(Debug)]
 pub enum Dialog {
     Form(Box<Form>),
+    /// The dry run for a question is under way.
+    Asking,
     Question(Question),
+    /// Since which change, and their text.
+    Orders(i64, Vec<String>),
     Filter,
     Command(CommandLine),
     Optimizer,
@@ -249,6 +278,8 @@ pub struct State {
     pub neighbours: List,
     pub differences: List,
     pub activity: List,
+    pub next_fibers: List,
+    pub cuts: List,
     /// What disturbs the lightpath that is shown, by index of record.
     pub disturbances: rustc_hash::FxHashMap<usize, Disturbance>,
     pub disturbed: Option<Arrival>,
@@ -265,9 +296,12 @@ pub struct State {
     pub changed_links: BTreeSet<usize>,
     pub changed_records: FxHashSet<Arrival>,
     pub what_if: WhatIf,
+    pub outlook: Outlook,
     pub optimizer: Option<Optimizer>,
     /// Requests that the workspace has yet to answer.
     pub waiting: usize,
+    /// The number of the newest dry run. Answers to older ones are dropped.
+    pub dry_runs: u64,
     pub is_looking: bool,
     /// By lane: the number of the newest job. Answers to older ones are dropped.
     pub tickets: [u64; Lane::COUNT],
@@ -297,6 +331,8 @@ impl State {
             neighbours: List::sorted_by(List::LAST_COLUMN),
             differences: List::sorted_by(List::LAST_COLUMN),
             activity: List::default(),
+            next_fibers: List::default(),
+            cuts: List::sorted_by(1),
             disturbances: Default::default(),
             disturbed: None,
             fiber: 0,
@@ -308,8 +344,10 @@ impl State {
             changed_links: BTreeSet::new(),
             changed_records: FxHashSet::default(),
             what_if: WhatIf::default(),
+            outlook: Outlook::default(),
             optimizer: None,
             waiting: 0,
+            dry_runs: 0,
             is_looking: false,
             tickets: [0; Lane::COUNT],
         }
@@ -334,7 +372,9 @@ impl State {
     pub fn place(&self) -> Places {
         match self.dialog {
             Some(Dialog::Form(_)) => keys::FORM,
-            Some(Dialog::Question(_)) => keys::QUESTION,
+            Some(Dialog::Question(Question { typed: Some(_), .. })) => keys::GRAVE_QUESTION,
+            Some(Dialog::Question(_) | Dialog::Asking) => keys::QUESTION,
+            Some(Dialog::Orders(..)) => keys::ORDERS,
             Some(Dialog::Filter) => keys::FILTER,
             Some(Dialog::Optimizer) => keys::OPTIMIZER,
             Some(Dialog::Help) => keys::HELP,
@@ -352,6 +392,8 @@ impl State {
             View::Lightpaths | View::Map => TableKind::Paths,
             View::WhatIf => TableKind::Differences,
             View::Activity => TableKind::Activity,
+            View::Outlook if self.outlook.shows_cuts => TableKind::Cuts,
+            View::Outlook => TableKind::NextFibers,
         }
     }
 
@@ -362,6 +404,8 @@ impl State {
             TableKind::Neighbours => &self.neighbours,
             TableKind::Differences => &self.differences,
             TableKind::Activity => &self.activity,
+            TableKind::NextFibers => &self.next_fibers,
+            TableKind::Cuts => &self.cuts,
         }
     }
 
@@ -372,6 +416,8 @@ impl State {
             TableKind::Neighbours => &mut self.neighbours,
             TableKind::Differences => &mut self.differences,
             TableKind::Activity => &mut self.activity,
+            TableKind::NextFibers => &mut self.next_fibers,
+            TableKind::Cuts => &mut self.cuts,
         }
     }
 
@@ -398,6 +444,7 @@ impl State {
     pub fn shows_progress(&self) -> bool {
         self.optimizer.as_ref().is_some_and(Optimizer::is_searching)
             || self.page.view == View::WhatIf && self.what_if.is_working()
+            || self.page.view == View::Outlook && self.outlook.is_working()
     }
 
     pub fn say(&mut self, text: impl Into<String>) {

@@ -1,16 +1,17 @@
 //! The thread that owns the workspace: it watches, provisions, and carries out requests.
 
+use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use super::message::Message;
-use super::request::Request;
+use super::request::Call;
 use crate::model::Progress;
 use crate::workspace::{Consent, Error, Outcome, Watch, Workspace};
 
-enum Call {
-    Request(Request),
+enum Cue {
+    Call(Call),
     Wake,
     Stop,
 }
@@ -20,25 +21,33 @@ pub struct WatchedWorkspace {
     workspace: Workspace,
     watch: Watch,
     read_only: bool,
-    calls: (Sender<Call>, Receiver<Call>),
+    cues: (Sender<Cue>, Receiver<Cue>),
+}
+
+struct Shared {
+    looks: Progress,
+    /// Never cancelled: what an operator has asked for is finished even if the console is left.
+    changes: Progress,
+    turn: Mutex<()>,
+    /// Older dry runs are not worth starting.
+    newest_dry_run: AtomicU64,
 }
 
 pub struct Worker {
-    calls: Sender<Call>,
-    looks: Arc<Progress>,
-    turn: Arc<Mutex<()>>,
+    cues: Sender<Cue>,
+    shared: Arc<Shared>,
     ended: Receiver<()>,
 }
 
 impl WatchedWorkspace {
     pub fn new(workspace: Workspace, read_only: bool, poll: bool) -> Self {
-        let calls = mpsc::channel();
-        let wake = calls.0.clone();
+        let cues = mpsc::channel();
+        let wake = cues.0.clone();
         Self {
-            watch: Watch::new(&workspace, poll, move || _ = wake.send(Call::Wake)),
+            watch: Watch::new(&workspace, poll, move || _ = wake.send(Cue::Wake)),
             workspace,
             read_only,
-            calls,
+            cues,
         }
     }
 
@@ -54,28 +63,35 @@ impl WatchedWorkspace {
         }
     }
 
-    fn serve(&mut self, looks: &Progress, turn: &Mutex<()>, tell: impl Fn(Message)) {
+    fn serve(&mut self, shared: &Shared, tell: &impl Fn(Message)) {
         loop {
-            let call = self
-                .calls
+            let cue = self
+                .cues
                 .1
-                .recv_timeout(self.watch.patience())
-                .unwrap_or(Call::Wake);
+                .recv_timeout(self.watch.until_next_look())
+                .unwrap_or(Cue::Wake);
             let (_turn, polled) = (
-                turn.lock().unwrap_or_else(PoisonError::into_inner),
+                shared.turn.lock().unwrap_or_else(PoisonError::into_inner),
                 self.polls(),
             );
-            match call {
-                Call::Stop => return,
-                Call::Request(request) => {
+            match cue {
+                Cue::Stop => return,
+                Cue::Call(Call::DryRun(_, number))
+                    if number < shared.newest_dry_run.load(SeqCst) => {}
+                Cue::Call(call) => {
+                    let progress = if matches!(call, Call::Store(..)) {
+                        &shared.changes
+                    } else {
+                        &shared.looks
+                    };
                     self.watch.guard(&mut self.workspace);
-                    tell(Message::Done(request.carry_out(&mut self.workspace)));
+                    tell(call.answer(&mut self.workspace, progress));
                 }
-                Call::Wake if self.watch.has_news(&mut self.workspace) => {
+                Cue::Wake if self.watch.has_news(&mut self.workspace, &shared.looks) => {
                     tell(Message::Looking);
-                    tell(Message::Seen(self.look(looks)));
+                    tell(Message::Seen(self.look(&shared.looks)));
                 }
-                Call::Wake => {}
+                Cue::Wake => {}
             }
             if self.polls() != polled {
                 tell(Message::Polls(self.polls()));
@@ -83,17 +99,23 @@ impl WatchedWorkspace {
         }
     }
 
-    pub fn start(mut self, tell: impl Fn(Message) + Send + 'static) -> Worker {
-        let (running, ended) = mpsc::channel();
+    pub fn start(mut self, tell: impl Fn(Message) + Send + Sync + 'static) -> Worker {
+        let ((running, ended), tell) = (mpsc::channel(), Arc::new(tell));
+        let [looks, changes] = [tell.clone(), tell.clone()]
+            .map(|tell| Progress::telling_waits(move |wait| tell(Message::Waiting(wait.into()))));
+        let shared = Arc::new(Shared {
+            looks,
+            changes,
+            turn: Mutex::default(),
+            newest_dry_run: AtomicU64::default(),
+        });
         let worker = Worker {
-            calls: self.calls.0.clone(),
-            looks: Arc::default(),
-            turn: Arc::default(),
+            cues: self.cues.0.clone(),
+            shared: shared.clone(),
             ended,
         };
-        let (looks, turn) = (worker.looks.clone(), worker.turn.clone());
         std::thread::spawn(move || {
-            self.serve(&looks, &turn, tell);
+            self.serve(&shared, &*tell);
             drop(running);
         });
         worker
@@ -101,20 +123,26 @@ impl WatchedWorkspace {
 }
 
 impl Worker {
-    pub fn request(&self, request: Request) {
+    pub fn call(&self, call: Call) {
+        if let Call::DryRun(_, number) = call {
+            self.shared.newest_dry_run.store(number, SeqCst);
+        }
         // The thread ends only when it is told to.
-        let _ = self.calls.send(Call::Request(request));
+        let _ = self.cues.send(Cue::Call(call));
     }
 
     /// While this is held the worker holds no lock on the plan, so a suspended console blocks nobody.
     pub fn pause(&self) -> MutexGuard<'_, ()> {
-        self.turn.lock().unwrap_or_else(PoisonError::into_inner)
+        self.shared
+            .turn
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Lets it finish the requests that it has, and tells whether it did in time.
-    pub fn stop(self, patience: Duration) -> bool {
-        self.looks.cancel();
-        let _ = self.calls.send(Call::Stop);
-        self.ended.recv_timeout(patience) == Err(mpsc::RecvTimeoutError::Disconnected)
+    pub fn stop(self, time: Duration) -> bool {
+        self.shared.looks.cancel();
+        let _ = self.cues.send(Cue::Stop);
+        self.ended.recv_timeout(time) == Err(mpsc::RecvTimeoutError::Disconnected)
     }
 }

@@ -150,14 +150,14 @@ pub fn read_answer(
         SolverName::Highs => (
             status(1) == "Optimal",
             status(1) == "Infeasible",
-            status(1).contains("limit"),
+            status(1).contains("limit") || status(1).starts_with("Interrupted"),
             solution.lines().any(|line| line.trim() == "Feasible"),
             number_after(log, "Dual bound"),
         ),
         SolverName::Gurobi => (
             log.contains("Optimal solution found"),
             log.contains("Model is infeasible"),
-            log.contains("Time limit reached"),
+            log.contains("Time limit reached") || log.contains("Solve interrupted"),
             !solution.trim().is_empty(),
             number_after(log, "best bound"),
         ),

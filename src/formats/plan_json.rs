@@ -3,7 +3,9 @@
 use serde::{Serialize, Serializer};
 
 use crate::analysis::signal::{Channel, Noise, Signal};
-use crate::model::{Blocked, Demand, Leg, Light, Lightpath, Role, Spectrum, Totals, Word};
+use crate::model::{
+    Blocked, Demand, Hop, Leg, Light, Lightpath, Network, Role, Spectrum, Totals, Word,
+};
 
 const FORMAT: u32 = 1;
 
@@ -102,16 +104,16 @@ impl From<Noise> for GsnrPartsJson {
     }
 }
 
+/// Where a lightpath is.
 #[derive(Serialize)]
-pub struct PathJson<'a> {
+pub struct PlaceJson<'a> {
     id: &'a str,
     source: &'a str,
     destination: &'a str,
     slots: usize,
     first_slot: usize,
     hops: Vec<HopJson<'a>>,
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
-    withdrawn: bool,
+
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     backup: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -124,20 +126,12 @@ pub struct PathJson<'a> {
     transceiver: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     carriers: Option<usize>,
-    crosstalk_db: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    margin_db: Option<f64>,
-    gsnr_db: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    gsnr_margin_db: Option<f64>,
-    gsnr_parts_db: GsnrPartsJson,
     itu: ItuJson,
 }
 
-impl<'a> PathJson<'a> {
-    pub fn new(spectrum: &'a Spectrum, id: &'a str, role: Role, path: &Lightpath) -> Self {
-        let network = spectrum.network();
-        let hop = |hop: &crate::model::Hop| HopJson {
+impl<'a> PlaceJson<'a> {
+    pub fn new(network: &'a Network, id: &'a str, role: Role, path: &Lightpath) -> Self {
+        let hop = |hop: &Hop| HopJson {
             link: &network.link(hop.link).name,
             from: network.node_name(network.tail(hop.step())),
             to: network.node_name(network.head(hop.step())),
@@ -145,8 +139,6 @@ impl<'a> PathJson<'a> {
             core: hop.core.number(),
         };
         let hops: Vec<_> = path.hops.iter().map(hop).collect();
-        let noise = Noise::of(spectrum, path);
-        let signal = Signal::with_noise(spectrum, path, &noise);
         let channel = Channel::of(network, path.window);
         let format = path.modulation.map(|id| network.physics.modulation(id));
         let mode = format.filter(|format| format.transceiver.is_some());
@@ -157,24 +149,50 @@ impl<'a> PathJson<'a> {
             slots: path.used_slots(),
             first_slot: path.window.first_slot(),
             hops,
-            withdrawn: false,
             backup: role.leg == Leg::Backup,
             segment: role.segment,
             wasted_slots: Some(path.wasted).filter(|&wasted| wasted > 0),
             modulation: format.map(|format| &*format.name),
             transceiver: mode.map(|mode| &*mode.name),
             carriers: mode.and_then(|mode| mode.carriers(path.window.width())),
-            crosstalk_db: signal.crosstalk_db.map(|level| rounded(level, 2)),
-            margin_db: signal.margin_db.map(|margin| rounded(margin, 2)),
-            gsnr_db: signal.gsnr_db.map(|gsnr| rounded(gsnr, 3)),
-            gsnr_margin_db: signal.gsnr_margin_db.map(|margin| rounded(margin, 3)),
-            gsnr_parts_db: noise.into(),
             itu: ItuJson {
                 n: channel.n,
                 m: channel.m,
                 center_thz: channel.center_thz(),
                 width_ghz: channel.width_ghz(),
             },
+        }
+    }
+}
+
+/// A lightpath with its signal among the others.
+#[derive(Serialize)]
+pub struct PathJson<'a> {
+    #[serde(flatten)]
+    place: PlaceJson<'a>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    withdrawn: bool,
+    crosstalk_db: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    margin_db: Option<f64>,
+    gsnr_db: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    gsnr_margin_db: Option<f64>,
+    gsnr_parts_db: GsnrPartsJson,
+}
+
+impl<'a> PathJson<'a> {
+    pub fn new(spectrum: &'a Spectrum, id: &'a str, role: Role, path: &Lightpath) -> Self {
+        let noise = Noise::of(spectrum, path);
+        let signal = Signal::with_noise(spectrum, path, &noise);
+        Self {
+            place: PlaceJson::new(spectrum.network(), id, role, path),
+            withdrawn: false,
+            crosstalk_db: signal.crosstalk_db.map(|level| rounded(level, 2)),
+            margin_db: signal.margin_db.map(|margin| rounded(margin, 2)),
+            gsnr_db: signal.gsnr_db.map(|gsnr| rounded(gsnr, 3)),
+            gsnr_margin_db: signal.gsnr_margin_db.map(|margin| rounded(margin, 3)),
+            gsnr_parts_db: noise.into(),
         }
     }
 }
@@ -208,6 +226,8 @@ pub struct PlanJson<'a, Extra> {
     lightpaths: Paths<'a>,
     blocked: Vec<BlockedJson<'a>>,
     released: Vec<&'a str>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    drained: Vec<&'a str>,
 }
 
 impl<'a> Listing<'a> {
@@ -235,6 +255,7 @@ impl<'a> Listing<'a> {
             totals: self.spectrum.totals().into(),
             extra,
             lightpaths: Paths(self),
+            drained: self.spectrum.network().drained_names().collect(),
             blocked: self
                 .blocked()
                 .map(|(id, blocked)| BlockedJson {

@@ -139,7 +139,7 @@ fn index(number: usize, most: usize) -> Option<usize> {
     number.checked_sub(1).filter(|&index| index < most)
 }
 
-fn seat((fiber, core): (usize, usize)) -> Option<(FiberId, CoreId)> {
+fn fiber_and_core((fiber, core): (usize, usize)) -> Option<(FiberId, CoreId)> {
     Some((
         FiberId::new(index(fiber, limits::FIBERS_PER_LINK)?),
         CoreId::new(index(core, limits::CORES)?),
@@ -242,7 +242,7 @@ impl StoredRules<'_> {
                 cores: pin.cores.as_ref().map_or(Some(None), |it| {
                     it.iter()
                         .copied()
-                        .map(seat)
+                        .map(fiber_and_core)
                         .collect::<Option<_>>()
                         .map(Some)
                 })?,
@@ -315,7 +315,7 @@ impl<'a> StoredPath<'a> {
             self.hops.iter().map(|hop| &*hop.0.0),
         );
         for (step, &(_, fiber, core)) in route.zip(&self.hops) {
-            let (fiber, core) = seat((fiber, core))?;
+            let (fiber, core) = fiber_and_core((fiber, core))?;
             path.hops.push(Hop::new(
                 step.filter(|step| !path.crosses(step.link))?,
                 fiber,

@@ -267,8 +267,12 @@ fn the_own_file_keeps_what_people_wrote_in_it() {
     let text = "# ours\n[[demand]]\nid = 'a' # first\nsource = 'Bern'\ndestination = 7\nslots = 1\n\n# keep me\n[[demand]]\n\
                 id = 'b'\nsource = 'Bern'\ndestination = 7\nslots = 2\n";
     let added = demand(&network, "7 Zürich 400G id=c\"d via=Bern");
-    let edited =
-        demands::own_file::edited(text, &network, &[1], std::slice::from_ref(&added)).unwrap();
+    let edit = demands::own_file::FileEdit {
+        removed: [1].into(),
+        added: std::slice::from_ref(&added),
+        ..Default::default()
+    };
+    let edited = edit.applied_to(text, &network).unwrap();
     assert!(
         ["# ours", "# first", "# keep me"]
             .iter()

@@ -216,6 +216,19 @@ impl Demand {
         format!("{} ({source} > {destination}, {})", self.id, self.size)
     }
 
+    /// The same size and rules the other way, without pins.
+    pub fn opposite(&self, id: DemandId) -> Self {
+        let mut rules = self.unpinned().rules().clone();
+        rules.via.reverse();
+        Self {
+            id,
+            source: self.destination,
+            destination: self.source,
+            rules: rules.shared(),
+            ..self.clone()
+        }
+    }
+
     pub fn is_pinned(&self) -> bool {
         self.rules
             .as_ref()

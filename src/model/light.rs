@@ -176,6 +176,16 @@ impl Light {
         self.working.iter_mut().chain(backup)
     }
 
+    pub fn crosses(&self, link: LinkId) -> bool {
+        self.whole_legs()
+            .any(|(_, segments)| segments.crosses(link))
+    }
+
+    pub fn paths_not_in<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = &'a Lightpath> {
+        self.paths()
+            .filter(|path| other.paths().all(|theirs| theirs != *path))
+    }
+
     /// As `paths`, each with its leg and its segment's number.
     pub fn roles(&self) -> impl Iterator<Item = (Role, &Lightpath)> {
         self.whole_legs()

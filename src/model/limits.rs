@@ -26,3 +26,5 @@ pub const COLUMNS: usize = 16_384;
 pub const LINES: usize = 20_000_000;
 /// The weights around one core times the slots: a hop's scaled cost must fit 32 bits.
 pub const WINDOW_CROSSTALK: u64 = 40_000_000;
+/// For one demand.
+pub const MOVES_FOR_ROOM: usize = 100;

@@ -205,8 +205,10 @@ impl LinkLoad {
         self.totals.slots as f64 / self.capacity().max(1) as f64
     }
 
+    /// The slots that can be lit in the fibers that exist.
     pub fn capacity(&self) -> usize {
-        self.fibers().count() * self.layout.cores() * self.slots
+        let usable: u32 = self.usable.iter().map(|word| word.count_ones()).sum();
+        self.fibers().count() * self.layout.cores() * usable as usize
     }
 
     /// A fiber, and its partner where they are laid in pairs.

@@ -1,10 +1,11 @@
 //! Nodes, links and settings: what `network.toml` says.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::text::{fold, grouped};
+use super::text::{fold, grouped, printable};
 use super::{
     Amount, AssignerSettings, Direction, FiberSettings, Km, Layout, LinkId, NodeId, Pattern,
     Physics, Step, Window, limits,
@@ -77,14 +78,23 @@ pub struct Network {
     nodes: Vec<Node>,
     links: Vec<Link>,
     exits: Vec<Vec<(Step, NodeId)>>,
+    /// Out of service for now, and so among no exits.
+    drained: BTreeSet<LinkId>,
     /// By exact and by folded name.
     node_ids: FxHashMap<String, NodeId>,
     link_ids: FxHashMap<String, LinkId>,
 }
 
 fn index_names<'a, T: Copy>(names: impl Iterator<Item = (&'a str, T)>) -> FxHashMap<String, T> {
-    names
-        .flat_map(|(name, id)| [(fold(name), id), (name.to_owned(), id)])
+    let names: Vec<_> = names.collect();
+    // Exports write a name as a terminal may show it, and that must be read back too.
+    let as_shown = names.iter().map(|&(name, id)| (fold(&printable(name)), id));
+    as_shown
+        .chain(
+            names
+                .iter()
+                .flat_map(|&(name, id)| [(fold(name), id), (name.to_owned(), id)]),
+        )
         .collect()
 }
 
@@ -194,6 +204,7 @@ impl Network {
             nodes,
             links,
             exits,
+            drained: BTreeSet::new(),
         })
     }
 
@@ -252,11 +263,15 @@ impl Network {
         &self.exits[node.index()]
     }
 
+    /// Along drained links too.
     pub fn steps_between(&self, from: NodeId, to: NodeId) -> impl Iterator<Item = Step> + '_ {
-        self.exits(from)
+        let open = self.exits(from).iter().map(|&(step, _)| step);
+        let drained = self
+            .drained
             .iter()
-            .filter(move |(_, next)| *next == to)
-            .map(|&(step, _)| step)
+            .filter_map(move |&link| self.step_from(from, link));
+        open.chain(drained)
+            .filter(move |&step| self.head(step) == to)
     }
 
     /// The step that leaves `from` along `link`, if the link ends there.
@@ -289,6 +304,33 @@ impl Network {
         for end in [self.link(link).a, self.link(link).b] {
             self.exits[end.index()].retain(|(step, _)| step.link != link);
         }
+    }
+
+    /// As `cut`, for a link that is to come back.
+    pub fn drain(&mut self, link: LinkId) {
+        self.cut(link);
+        self.drained.insert(link);
+    }
+
+    pub fn drained(&self) -> &BTreeSet<LinkId> {
+        &self.drained
+    }
+
+    pub fn drained_names(&self) -> impl Iterator<Item = &str> + Clone {
+        self.drained.iter().map(|&link| &*self.link(link).name)
+    }
+
+    /// For planning from scratch, which a link's maintenance should not colour.
+    pub fn without_drains(&self) -> Self {
+        let mut network = self.clone();
+        for link in std::mem::take(&mut network.drained) {
+            for step in Direction::BOTH.map(|direction| Step { link, direction }) {
+                let exits = &mut network.exits[self.tail(step).index()];
+                exits.push((step, self.head(step)));
+                exits.sort_by_key(|(step, _)| step.link);
+            }
+        }
+        network
     }
 
     /// Patterns of fixed directions that do not fit the new layout are dropped.

@@ -73,9 +73,10 @@ impl Physics {
     }
 
     pub fn find_modulation(&self, name: &str) -> Option<ModulationId> {
-        let name = super::text::fold(name);
+        let key = |name: &str| super::text::fold(&super::text::printable(name));
+        let name = key(name);
         self.modulation_ids()
-            .find(|&id| super::text::fold(&self.modulation(id).name) == name)
+            .find(|&id| key(&self.modulation(id).name) == name)
     }
 
     #[inline]

@@ -8,8 +8,11 @@ use std::time::Instant;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Cancelled;
 
-#[derive(Debug, Default)]
+type WaitListener = Box<dyn Fn(&str) + Send + Sync>;
+
+#[derive(Default)]
 pub struct Progress {
+    wait_listener: Option<WaitListener>,
     done: AtomicU64,
     total: AtomicU64,
     cancelled: AtomicBool,
@@ -17,6 +20,20 @@ pub struct Progress {
 }
 
 impl Progress {
+    /// `listener` is told whom the work waits for, when it has to.
+    pub fn telling_waits(listener: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        Self {
+            wait_listener: Some(Box::new(listener)),
+            ..Self::default()
+        }
+    }
+
+    pub fn tell_wait(&self, what: &str) {
+        if let Some(listener) = &self.wait_listener {
+            listener(what);
+        }
+    }
+
     pub fn expect(&self, steps: usize) {
         self.total.fetch_add(steps as u64, Relaxed);
     }

@@ -2,7 +2,7 @@
 //! here, so a rule about one demand's own light has no other home.
 
 use super::{
-    Demand, Leg, Light, Lightpath, ModulationId, Network, Pin, Protection, Segments, Size,
+    Demand, Leg, Light, Lightpath, ModulationId, Network, Pin, Protection, Rules, Segments, Size,
 };
 
 /// How light fails its demand. The text follows the demand's id, or "it".
@@ -65,6 +65,38 @@ impl Light {
                 )
             }
             _ => Err(Violation::Legs),
+        }
+    }
+}
+
+impl Light {
+    /// The least that this light is known to serve, under the id and note of `wanted`. For plans that
+    /// did not store it.
+    pub fn implied_demand(&self, network: &Network, wanted: &Demand) -> Demand {
+        let mut nodes = self.working.nodes(network);
+        let rules = Rules {
+            protect: self.backup.as_ref().map(|_| Protection::Link),
+            ..Rules::default()
+        };
+        let path = &self.working[0];
+        let size = match path.modulation {
+            None => Size::Slots(path.used_slots()),
+            Some(_) => {
+                let rate = |path: &Lightpath| {
+                    Some(
+                        network.physics.modulation(path.modulation?).gbps_per_slot
+                            * path.used_slots() as f64,
+                    )
+                };
+                Size::Gbps(self.paths().filter_map(rate).fold(f64::INFINITY, f64::min))
+            }
+        };
+        Demand {
+            source: nodes.next().unwrap_or(wanted.source),
+            destination: nodes.last().unwrap_or(wanted.destination),
+            size,
+            rules: rules.shared(),
+            ..wanted.clone()
         }
     }
 }

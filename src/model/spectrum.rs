@@ -160,6 +160,11 @@ impl Spectrum {
         Self { network, ..self }
     }
 
+    /// Those that are lit or installed.
+    pub fn existing_fibers(&self) -> usize {
+        self.links.iter().map(|load| load.fibers().count()).sum()
+    }
+
     pub fn may_lay(&self) -> bool {
         self.may_lay
     }

@@ -2,23 +2,36 @@
 
 use std::sync::Arc;
 
-use super::wanted::Wanted;
-use super::{Change, Consent, Error, Outcome, RECENT_CHANGES, Snapshot, Workspace, reconcile};
+use super::changes::pending;
+use super::files::Wanted;
+use super::{Change, Consent, Effect, Error, Outcome, RECENT_CHANGES, Seen, Snapshot, Workspace};
 use crate::formats::Diagnostic;
+use crate::formats::account::Fact;
+use crate::formats::demands::DemandFile;
 use crate::model::{Demand, Network, Progress};
 
 /// The files alone, free of errors.
 pub struct Inputs {
     pub network: Arc<Network>,
+    pub network_text: Arc<str>,
     pub demands: Vec<Demand>,
     pub warnings: Vec<Diagnostic>,
+}
+
+pub struct Reading {
+    pub file: Arc<str>,
+    /// None if the file has errors.
+    pub demands: Option<usize>,
+    pub facts: Vec<Fact>,
 }
 
 impl Workspace {
     /// `network.toml` alone.
     pub fn network(&mut self) -> Result<Inputs, Error> {
+        let filed = self.network_file()?;
         Ok(Inputs {
-            network: self.network_file()?.0,
+            network: filed.network,
+            network_text: filed.text,
             demands: Vec::new(),
             warnings: self.files.network.diagnostics.clone(),
         })
@@ -28,6 +41,7 @@ impl Workspace {
         self.files.refresh();
         let Inputs {
             network,
+            network_text,
             mut warnings,
             ..
         } = self.network()?;
@@ -40,9 +54,26 @@ impl Workspace {
         }
         Ok(Inputs {
             network,
+            network_text,
             demands: rows.into_iter().map(|row| row.demand).collect(),
             warnings,
         })
+    }
+
+    /// How each demand file was read, also one that has errors.
+    pub fn readings(&mut self) -> Result<Vec<Reading>, Error> {
+        self.files.refresh();
+        let network = self.network_file()?.network;
+        let files = self.files.demands(&network).into_iter();
+        let reading = |(name, file): (Arc<str>, Option<Arc<DemandFile>>)| {
+            let file = file?;
+            Some(Reading {
+                file: name,
+                demands: (!file.has_errors()).then_some(file.rows.len()),
+                facts: file.facts.clone(),
+            })
+        };
+        Ok(files.filter_map(reading).collect())
     }
 
     /// The stored plan as it is, whatever the files say. None if there is none.
@@ -53,7 +84,7 @@ impl Workspace {
         let Some(known) = self.catch_up(Some(&store))? else {
             return Ok(None);
         };
-        let snapshot = Snapshot::of(&known.book, store.history(RECENT_CHANGES)?);
+        let snapshot = Snapshot::of(&known.state, store.history(RECENT_CHANGES)?);
         self.known = Some(known);
         Ok(Some(snapshot))
     }
@@ -71,34 +102,30 @@ impl Workspace {
     pub fn look(&mut self, progress: &Progress) -> Result<Outcome, Error> {
         self.files.refresh();
         let (Some(stored), Some(known)) = (self.stored(progress)?, &self.known) else {
-            let was_dry_run = std::mem::replace(&mut self.is_dry_run, true);
-            let rehearsed = self.apply(Consent::default(), progress);
-            self.is_dry_run = was_dry_run;
+            let rehearsed = self.preview(|it| it.apply(Consent::default(), progress));
             return rehearsed.map(|outcome| Outcome {
                 changes: Vec::new(),
+                effect: Effect::default(),
                 ..outcome
             });
         };
-        let wanted = Arc::new(Wanted::gather(
-            &mut self.files,
-            known.book.network(),
-            Some(&known.book),
-        ));
-        let is_new_network = self
-            .files
-            .network
-            .network
-            .as_ref()
-            .is_some_and(|new| new.0 != *known.book.network());
-        let pending = reconcile::pending(&known.book, &wanted) + usize::from(is_new_network);
+        let network = &known.state.filed.network;
+        let wanted = Arc::new(Wanted::gather(&mut self.files, network, Some(&known.state)));
+        let filed = self.files.network.filed.as_ref();
+        let is_new_network = filed.is_some_and(|new| new.network != *network);
+        let pending = pending(&known.state, &wanted) + usize::from(is_new_network);
         let snapshot = Snapshot {
             pending,
             ..stored.beside(&self.files, wanted, None)
         };
-        self.seen = Some((self.files.version, Some(known.last.clone())));
+        self.seen = Some(Seen {
+            files: self.files.version,
+            change: Some(known.last.clone()),
+        });
         Ok(Outcome {
             snapshot: Arc::new(snapshot),
             changes: Vec::new(),
+            effect: Effect::default(),
         })
     }
 }

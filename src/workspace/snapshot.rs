@@ -3,24 +3,23 @@
 use std::sync::Arc;
 
 use super::Error;
-use super::book::Book;
-use super::files::Files;
-use super::history::Change;
-use super::provision::Tally;
-use super::record::{Arrival, Record, State};
-use super::refusal::Refusal;
-use super::wanted::Wanted;
+use super::changes::Refusal;
+use super::files::{Files, Wanted};
+use super::state::{Arrival, Change, FiledNetwork, PlanState, Record, State, Tally};
 use crate::analysis::audit::Audit;
 use crate::analysis::cut::{self, Damage};
+use crate::analysis::outlook::{self, Capacity, Cut, Forecast};
 use crate::assign::Routes;
 use crate::formats::Diagnostic;
 use crate::formats::plan_json::Listing;
-use crate::model::{Cancelled, Demand, LinkId, Mode, Network, Progress, Spectrum};
+use crate::model::{Cancelled, Demand, DemandId, LinkId, Mode, Network, Progress, Spectrum};
 
 #[derive(Clone, Debug)]
 pub struct Snapshot {
     pub routes: Arc<Routes>,
     pub spectrum: Spectrum,
+    /// `network.toml` as it was when it was taken.
+    pub network_text: Arc<str>,
     /// In the order of arrival.
     pub records: Vec<Arc<Record>>,
     /// The latest changes, the newest first. Empty where nothing is stored.
@@ -35,8 +34,8 @@ pub struct Snapshot {
 }
 
 impl Snapshot {
-    pub(super) fn of(book: &Book, history: Vec<Change>) -> Self {
-        let records: Vec<_> = book
+    pub(super) fn of(state: &PlanState, history: Vec<Change>) -> Self {
+        let records: Vec<_> = state
             .records()
             .filter(|record| record.is_listed())
             .cloned()
@@ -46,10 +45,11 @@ impl Snapshot {
             .iter()
             .for_each(|record| counts[record.state() as usize] += 1);
         let (routes, spectrum, wanted) =
-            (book.routes.clone(), book.spectrum.clone(), Arc::default());
+            (state.routes.clone(), state.spectrum.clone(), Arc::default());
         Self {
             routes,
             spectrum,
+            network_text: state.filed.text.clone(),
             records,
             history,
             diagnostics: Vec::new(),
@@ -83,17 +83,20 @@ impl Snapshot {
 
     /// The same demands, without their pins, planned from scratch in another mode.
     pub fn replanned(&self, mode: Mode, progress: &Progress) -> Result<Self, Cancelled> {
-        let mut network = Network::clone(self.network());
+        let mut network = self.network().without_drains();
         network.assigner.mode = mode;
-        let mut book = Book::new(Arc::new(network), Arc::default());
-        let wanted = self.records.iter().filter(|record| !record.released);
+        let mut state = PlanState::new(FiledNetwork {
+            network: Arc::new(network),
+            text: Arc::default(),
+        });
+        let wanted = self.records.iter().filter(|record| !record.is_released());
         let records = wanted
-            .map(|record| book.admit(record.demand.unpinned(), record.file.clone()))
+            .map(|record| state.admit(record.demand.unpinned(), record.file.clone()))
             .collect();
-        book.provision(records, &mut Tally::default(), progress)?;
+        state.provision(records, &mut Tally::default(), progress)?;
         Ok(Self {
             diagnostics: self.diagnostics.clone(),
-            ..Self::of(&book, Vec::new())
+            ..Self::of(&state, Vec::new())
         })
     }
 
@@ -103,6 +106,16 @@ impl Snapshot {
 
     pub fn count(&self, state: State) -> usize {
         self.counts[state as usize]
+    }
+
+    /// The lit demands that this release reads differently from the one that lit them.
+    pub fn reread(&self) -> &[DemandId] {
+        &self.wanted.reread
+    }
+
+    /// Whether `Consent::reroute` would take something that is held back now.
+    pub fn awaits_consent(&self) -> bool {
+        self.refusal.is_some() || !self.reread().is_empty()
     }
 
     pub fn errors(&self) -> usize {
@@ -138,6 +151,11 @@ impl Snapshot {
             .find(|record| &*record.demand.id == id)
     }
 
+    /// None where its file is not taken.
+    pub fn line_of(&self, record: &Record) -> Option<usize> {
+        self.wanted.find(&record.demand.id).map(|row| row.line)
+    }
+
     /// The file and, where that is taken, the line.
     pub fn place_of(&self, record: &Record) -> String {
         self.wanted
@@ -158,27 +176,49 @@ impl Snapshot {
     pub fn demands(&self) -> Vec<Demand> {
         self.records
             .iter()
-            .filter(|record| !record.released)
+            .filter(|record| !record.is_released())
             .map(|record| record.demand.clone())
             .collect()
     }
 
     pub fn damage(&self, cuts: &[LinkId], progress: &Progress) -> Result<Damage, Cancelled> {
-        let lit = self
+        let lit = self.records.iter().filter_map(|record| record.lit());
+        cut::assess(&self.spectrum, lit, cuts, progress)
+    }
+
+    pub fn cuts(&self, progress: &Progress) -> Result<Vec<Cut>, Cancelled> {
+        let lit: Vec<_> = self
             .records
             .iter()
-            .filter_map(|record| Some((&record.demand, record.light.as_ref()?)));
-        cut::assess(&self.spectrum, lit, cuts, progress)
+            .filter_map(|record| record.lit())
+            .collect();
+        outlook::cuts(&self.spectrum, &lit, progress)
+    }
+
+    pub fn capacity(&self, demand: &Demand, progress: &Progress) -> Result<Capacity, Cancelled> {
+        Capacity::of(&self.routes, &self.spectrum, demand, progress)
+    }
+
+    /// The traffic that grows is what the files still ask for.
+    pub fn forecast(
+        &self,
+        scale: f64,
+        seed: u64,
+        progress: &Progress,
+    ) -> Result<Forecast, Cancelled> {
+        let wanted = self
+            .records
+            .iter()
+            .filter(|it| !it.is_released() && !it.is_absent());
+        let today: Vec<_> = wanted.map(|record| record.demand.clone()).collect();
+        Forecast::of(&self.routes, &self.spectrum, &today, scale, seed, progress)
     }
 
     /// What is wrong with the plan; nothing if it is sound.
     pub fn audit(&self) -> Vec<String> {
         let mut audit = Audit::new(self.network(), self.spectrum.mode());
-        for record in &self.records {
-            record
-                .light
-                .iter()
-                .for_each(|light| audit.add(&record.demand.id, light, record.served()));
+        for (demand, light) in self.records.iter().filter_map(|record| record.lit()) {
+            audit.add(&demand.id, light, Some(demand));
         }
         audit.finish(self.spectrum.totals())
     }

@@ -2,11 +2,15 @@
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
+use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
-use crate::analysis::program::{Answer, Program, Solver};
+use rustix::process::{Pid, Signal, kill_process};
+
+use crate::analysis::program::{Answer, Program, Solver, SolverFailure};
+use crate::formats::Diagnostic;
 use crate::formats::lp::{self, SolverName};
 use crate::model::Progress;
 
@@ -16,6 +20,9 @@ const LOG: &str = "output.txt";
 /// The solver's own limit leaves it time to write its answer before it is ended.
 const OWN_SHARE: f64 = 0.85;
 
+/// How long an interrupted solver has to write its best plan.
+const AFTER_INTERRUPT: Duration = Duration::from_millis(900);
+
 pub struct External {
     name: SolverName,
     program: &'static str,
@@ -23,7 +30,7 @@ pub struct External {
 
 impl External {
     /// None for the embedded solver.
-    pub fn find(name: SolverName) -> Result<Option<Self>, String> {
+    pub fn find(name: SolverName) -> Result<Option<Self>, Diagnostic> {
         let program = match name {
             SolverName::Embedded => return Ok(None),
             SolverName::Cbc => "cbc",
@@ -36,7 +43,10 @@ impl External {
         if is_installed {
             Ok(Some(Self { name, program }))
         } else {
-            Err(format!("`{program}` is not on the PATH"))
+            Err(Diagnostic::new(
+                format!("`{program}` is not on the PATH"),
+                "install it, or leave out --solver",
+            ))
         }
     }
 
@@ -69,6 +79,8 @@ impl External {
         command
             .args(arguments.split(' '))
             .current_dir(folder)
+            // Out of reach of the terminal, so that it gets one interrupt and not two.
+            .process_group(0)
             .stdin(Stdio::null())
             .stderr(log.try_clone()?)
             .stdout(log);
@@ -77,15 +89,31 @@ impl External {
 
     fn run(&self, program: &Program, deadline: Instant, progress: &Progress) -> io::Result<Answer> {
         let folder = tempfile::tempdir()?;
+        let own_limit = Instant::now()
+            + deadline
+                .saturating_duration_since(Instant::now())
+                .mul_f64(OWN_SHARE);
         let mut child = self.start(folder.path(), program, deadline)?;
+        let (mut last_moment, mut is_interrupted) = (deadline, false);
         while child.try_wait()?.is_none() {
-            if Instant::now() >= deadline || progress.go_on().is_err() {
+            if !is_interrupted && progress.go_on().is_err() {
+                kill_process(Pid::from_child(&child), Signal::INT)?;
+                (last_moment, is_interrupted) =
+                    (deadline.min(Instant::now() + AFTER_INTERRUPT), true);
+            }
+            if Instant::now() >= last_moment {
                 child.kill()?;
                 child.wait()?;
                 return Ok(Answer::default());
             }
             std::thread::sleep(Duration::from_millis(5));
         }
+        // CBC calls a model infeasible if it is stopped before it has found any solution.
+        let was_stopped = is_interrupted || Instant::now() >= own_limit;
+        let doubted = |answer: Answer| Answer {
+            proved: answer.proved && (answer.values.is_some() || !was_stopped),
+            ..answer
+        };
         let [solution, log] = [SOLUTION, LOG]
             .map(|name| fs::read_to_string(folder.path().join(name)).unwrap_or_default());
         let last_words = log
@@ -93,6 +121,7 @@ impl External {
             .rfind(|line| !line.trim().is_empty())
             .unwrap_or("nothing");
         lp::read_answer(self.name, program, &solution, &log)
+            .map(doubted)
             .or_else(|| progress.go_on().is_err().then(Answer::default))
             .ok_or_else(|| {
                 io::Error::new(
@@ -109,8 +138,11 @@ impl Solver for External {
         program: &Program,
         deadline: Instant,
         progress: &Progress,
-    ) -> Result<Answer, String> {
+    ) -> Result<Answer, SolverFailure> {
         self.run(program, deadline, progress)
-            .map_err(|error| format!("`{}` failed: {error}", self.program))
+            .map_err(|error| SolverFailure::External {
+                program: self.program,
+                cause: error.to_string(),
+            })
     }
 }

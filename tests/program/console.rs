@@ -21,7 +21,7 @@ fn drop_add_what_if_quit_and_restart() {
     );
     console
         .wait_for("north.csv: 2 provisioned")
-        .wait_for("Fibers 3  co 6 (-50%)");
+        .wait_for("counter vs co: fibers 3 vs 6 (-50%)");
     net.write("demands/south.csv", "source,destination,slots\nN1,N7,4\n");
     console.wait_for("south.csv:2:4: unknown node");
     std::fs::remove_file(net.path("demands/south.csv")).unwrap();

@@ -6,6 +6,7 @@ mod commands;
 mod comparing;
 mod console;
 mod durability;
+mod sharing;
 mod stored_formats;
 mod support;
 mod tour;

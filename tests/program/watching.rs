@@ -165,3 +165,53 @@ fn a_change_that_no_event_told_of_makes_it_poll() {
         || "no word of it".into(),
     );
 }
+
+#[test]
+fn a_file_whose_time_alone_was_set_is_taken_and_its_lightpaths_are_listed() {
+    let net = Net::small();
+    let (log, listing) = (
+        fs::File::create(net.path(".log")).unwrap(),
+        fs::File::create(net.path(".out")).unwrap(),
+    );
+    let _watcher = Watcher(
+        net.command("apply --watch --lightpaths")
+            .stdout(listing)
+            .stderr(log)
+            .spawn()
+            .unwrap(),
+    );
+    eventually(
+        || net.read(".log").ends_with(b"stops\n"),
+        || "it did not start".into(),
+    );
+    net.write("demands/x.csv", table("a,3"));
+    fs::File::open(net.path("demands/x.csv"))
+        .unwrap()
+        .set_modified(std::time::UNIX_EPOCH)
+        .unwrap();
+    let told = || String::from_utf8(net.read(".out")).unwrap();
+    eventually(|| told().contains("N1 > N2"), told);
+}
+
+#[test]
+fn its_own_reads_do_not_wake_it() {
+    let net = Net::small();
+    net.run("apply", 0);
+    rusqlite::Connection::open(net.path("plan.db"))
+        .unwrap()
+        .pragma_update(None, "journal_mode", "WAL")
+        .unwrap();
+    let watcher = watch(&net, "");
+    let reads = || {
+        let counters =
+            fs::read_to_string(format!("/proc/{}/io", watcher.0.id())).unwrap_or_default();
+        counters
+            .lines()
+            .find_map(|line| line.strip_prefix("syscr: ")?.parse::<u64>().ok())
+    };
+    let before = reads();
+    std::thread::sleep(Duration::from_secs(1));
+    if let Some((before, after)) = before.zip(reads()) {
+        assert!(after - before < 100, "{before} to {after}");
+    }
+}

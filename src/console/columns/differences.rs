@@ -26,6 +26,7 @@ fn tags(state: &State, link: usize) -> Vec<Span<'static>> {
             .cuts
             .contains(&id)
             .then(|| Span::styled("CUT ", theme.bad)),
+        super::links::drained_tag(state, id),
         is_trial(state, link).then(|| Span::styled("NEW ", theme.warning)),
         cores.map(|cores| Span::styled(format!("{cores}-core "), theme.warning)),
     ];

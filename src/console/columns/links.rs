@@ -16,6 +16,21 @@ fn link_name(state: &State, link: usize) -> &str {
     &state.network().links()[link].name
 }
 
+pub fn drained_tag(state: &State, link: LinkId) -> Option<Span<'static>> {
+    state
+        .network()
+        .drained()
+        .contains(&link)
+        .then(|| Span::styled("DRAINED ", state.theme.warning))
+}
+
+fn tagged_name(state: &State, link: usize) -> Line<'static> {
+    drained_tag(state, LinkId::new(link))
+        .into_iter()
+        .chain([link_name(state, link).to_owned().into()])
+        .collect()
+}
+
 fn fill(state: &State, link: usize) -> Line<'static> {
     match load(state, link) {
         load if load.capacity() == 0 => Line::styled("dark", state.theme.faint),
@@ -46,7 +61,7 @@ fn worst(state: &State, link: usize) -> Option<f64> {
 
 #[rustfmt::skip]
 pub static LINKS: [Column; 7] = [
-    text("Link", 20, 0, |s, i| link_name(s, i).to_owned().into(), |s, i| by_name(link_name(s, i))),
+    text("Link", 20, 0, tagged_name, |s, i| by_name(link_name(s, i))),
     figures("km", 5, |s, i| figure(s.network().links()[i].length.0, 0).into(), |s, i| by(s.network().links()[i].length.0)),
     figures("Fibers", 1, |s, i| grouped(load(s, i).totals().fibers).into(), |s, i| by(load(s, i).totals().fibers as f64)),
     figures("Cores", 3, cores, |s, i| by(load(s, i).totals().cores as f64)).saved_as(&[

@@ -6,11 +6,13 @@
 mod activity;
 mod differences;
 mod links;
+mod outlook;
 mod paths;
 
 pub use activity::ACTIVITY;
 pub use differences::DIFFERENCES;
 pub use links::LINKS;
+pub use outlook::{CUTS, NEXT_FIBERS};
 pub use paths::{NEIGHBOURS, PATHS, standing, standing_span};
 use ratatui::text::Line;
 
@@ -103,6 +105,8 @@ pub fn of(table: TableKind) -> &'static [Column] {
         TableKind::Neighbours => &NEIGHBOURS,
         TableKind::Differences => &DIFFERENCES,
         TableKind::Activity => &ACTIVITY,
+        TableKind::NextFibers => &NEXT_FIBERS,
+        TableKind::Cuts => &CUTS,
     }
 }
 

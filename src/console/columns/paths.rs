@@ -28,7 +28,7 @@ fn end(state: &State, index: usize, which: usize) -> &str {
 }
 
 fn of_leg<T>(state: &State, index: usize, read: impl FnOnce(&Segments) -> T) -> Option<T> {
-    Some(read(&record(state, index).light.as_ref()?.working))
+    Some(read(&record(state, index).light()?.working))
 }
 
 fn leg_cell(state: &State, index: usize, read: impl FnOnce(&Segments) -> String) -> Line<'static> {
@@ -64,12 +64,9 @@ fn signal(state: &State, index: usize) -> Signal {
 }
 
 fn reason(state: &State, index: usize) -> &str {
-    let record = record(state, index);
-    let blocked = record
-        .reason
-        .as_ref()
-        .filter(|_| record.state() == workspace::State::Blocked);
-    blocked.map_or("", |blocked| &blocked.reason)
+    record(state, index)
+        .blocked()
+        .map_or("", |blocked| &blocked.reason)
 }
 
 fn format_name(state: &State, index: usize) -> &str {
@@ -90,6 +87,14 @@ fn margin(state: &State, index: usize) -> Line<'static> {
     )
 }
 
+fn is_on_drained_link(state: &State, record: &Record) -> bool {
+    state
+        .network()
+        .drained()
+        .iter()
+        .any(|&link| record.light().is_some_and(|it| it.crosses(link)))
+}
+
 /// Under a cut, its fate. The number is how much it needs an operator.
 pub fn standing(state: &State, record: &Record) -> (&'static str, u8) {
     match Some(&state.what_if.fates)
@@ -97,6 +102,9 @@ pub fn standing(state: &State, record: &Record) -> (&'static str, u8) {
         .and_then(|it| it.get(&record.demand.id))
     {
         Some(&fate) => (fate.words(), fate as u8),
+        None if record.state() == workspace::State::Lit && is_on_drained_link(state, record) => {
+            ("on drained link", workspace::State::Withdrawn as u8)
+        }
         None => (record.state().word(), record.state() as u8),
     }
 }
@@ -109,12 +117,8 @@ pub fn standing_span(state: &State, record: &Record) -> Span<'static> {
         state.theme.faint,
         state.theme.good,
     ];
-    let is_protected = record.state() == workspace::State::Lit
-        && record
-            .light
-            .as_ref()
-            .is_some_and(|light| light.backup.is_some())
-        && state.page.scope != Scope::Cut;
+    let is_protected = word == workspace::State::Lit.word()
+        && record.light().is_some_and(|light| light.backup.is_some());
     Span::styled(
         if is_protected { "lit 1+1" } else { word },
         styles[usize::from(urgency)],
@@ -146,6 +150,11 @@ pub static PATHS: [Column; 15] = [
         |s, i| SortKey(record(s, i).demand.note.as_deref().unwrap_or(""), 0.0)),
 ];
 
+/// Cores that are no nearest neighbours leak nothing. They come last, in the order of their factors.
+fn rank_in_db(disturbance: Disturbance) -> f64 {
+    decibels(disturbance.leak).unwrap_or(disturbance.factor as f64 - 1e15)
+}
+
 fn disturbance(state: &State, index: usize) -> Disturbance {
     state.disturbances.get(&index).copied().unwrap_or_default()
 }
@@ -158,5 +167,5 @@ pub static NEIGHBOURS: [Column; 7] = [
     figures("Hops", 3, |s, i| grouped(disturbance(s, i).hops).into(), |s, i| by(disturbance(s, i).hops as f64)),
     figures("Slots", 2, |s, i| grouped(disturbance(s, i).shared_slots).into(), |s, i| by(disturbance(s, i).shared_slots as f64)),
     figures("Factor", 1, |s, i| grouped(disturbance(s, i).factor).into(), |s, i| by(disturbance(s, i).factor as f64)),
-    figures("dB", 0, |s, i| level(decibels(disturbance(s, i).leak)).into(), |s, i| by_optional(decibels(disturbance(s, i).leak))),
+    figures("dB", 0, |s, i| level(decibels(disturbance(s, i).leak)).into(), |s, i| by(rank_in_db(disturbance(s, i)))),
 ];

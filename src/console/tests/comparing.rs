@@ -73,6 +73,7 @@ fn the_first_figure_is_shown_as_one_order_while_it_is_refined() {
     assert!(matches!(first, Answer::Designs(..)));
     rig.send(Message::Answer(Lane::WhatIf, job.ticket, first));
     rig.send(Message::Tick {
+        outlook: 0.0,
         replan: 0.0,
         what_if: 0.25,
     });

@@ -62,7 +62,7 @@ fn each_kind_of_term_keeps_its_rows() {
         ("km>1,000", "ckt:3"),
         ("reason:wider", "wide"),
         ("margin<3", ""),
-        ("file:x.csv window=1 hops=1 db<-30", "a"),
+        ("file:x.csv window=1 hops=1 db<-58", "a b"),
         ("size<", "a b ckt:3 d wide"),
     ] {
         rig.press("/").type_text(filter);

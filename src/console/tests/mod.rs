@@ -61,13 +61,15 @@ impl Rig {
         while let Some(message) = messages.pop_front() {
             for effect in update(&mut self.state, message) {
                 match effect {
-                    Effect::Request(request) => {
-                        let result = request.carry_out(&mut self.scratch.workspace);
-                        messages.push_back(Message::Done(result.map(|it| Outcome {
-                            snapshot: repeatable(&it.snapshot),
-                            ..it
-                        })));
-                    }
+                    Effect::Call(call) => messages.push_back(
+                        match call.answer(&mut self.scratch.workspace, &Progress::default()) {
+                            Message::Done(Ok(it)) => Message::Done(Ok(Outcome {
+                                snapshot: repeatable(&it.snapshot),
+                                ..it
+                            })),
+                            other => other,
+                        },
+                    ),
                     Effect::Start(mut job) => {
                         if let Task::WhatIf(_, Some(time)) = &mut job.task {
                             *time = Duration::from_millis(20);
@@ -136,6 +138,7 @@ impl Rig {
         self.send(Message::Seen(Ok(Outcome {
             snapshot,
             changes: Vec::new(),
+            effect: Default::default(),
         })));
     }
 

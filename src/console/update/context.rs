@@ -2,8 +2,9 @@
 
 use crate::console::jobs::{Job, Lane, Task};
 use crate::console::message::Effect;
-use crate::console::request::Request;
+use crate::console::request::{Call, Request};
 use crate::console::state::State;
+use crate::workspace::{self, Error};
 
 pub struct Update<'a> {
     pub state: &'a mut State,
@@ -27,8 +28,24 @@ impl Update<'_> {
         self.effects.push(Effect::Stop(lane));
     }
 
-    pub fn request(&mut self, request: Request) {
+    /// `shown` is the effect that the operator has agreed to.
+    pub fn store(&mut self, request: Request, shown: Option<workspace::Effect>) {
         self.state.waiting += 1;
-        self.effects.push(Effect::Request(request));
+        self.effects.push(Effect::Call(Call::Store(request, shown)));
+    }
+
+    /// Replaces any earlier one.
+    pub fn dry_run(&mut self, request: Request) {
+        self.state.dry_runs += 1;
+        self.effects
+            .push(Effect::Call(Call::DryRun(request, self.state.dry_runs)));
+    }
+
+    pub fn complain_of(&mut self, error: Error) {
+        if let Error::Diagnostics(diagnostics) = error
+            && let Some(last) = diagnostics.last()
+        {
+            self.state.complain(format!("{last}: {}", last.remedy));
+        }
     }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::context::Update;
+use crate::console::form::Purpose;
 use crate::console::jobs::{Answer, Offer, Task};
 use crate::console::keys::Action;
 use crate::console::request::Request;
@@ -61,8 +62,7 @@ fn reveal_blocked(state: &mut State, old: &Snapshot) {
         others => format!("{} and {} are", record.demand.id, counted(others, "other")),
     };
     let reason = record
-        .reason
-        .as_ref()
+        .blocked()
         .map(ToString::to_string)
         .unwrap_or_default();
     state.complain(format!("{subject} blocked: {reason}"));
@@ -104,11 +104,15 @@ fn follow_network(state: &mut State, old: &Snapshot) {
     };
     (state.baseline, state.map.spots) = (None, Vec::new());
     state.link = state.link.and_then(link_now);
+    (state.outlook.forecast, state.outlook.cuts) = (None, Vec::new());
+    [&mut state.next_fibers, &mut state.cuts]
+        .into_iter()
+        .for_each(|list| list.set_rows(Vec::new()));
     state.changed_links.clear();
     // Its figures are by link.
     state.worst = Default::default();
     if let Some(Dialog::Form(form)) = &mut state.dialog {
-        form.previews.clear();
+        form.forget_answers();
     }
 }
 
@@ -127,7 +131,9 @@ impl Update<'_> {
     pub(super) fn done(&mut self, result: Result<Outcome, Error>) {
         self.state.waiting = self.state.waiting.saturating_sub(1);
         match result {
-            Ok(Outcome { snapshot, changes }) => {
+            Ok(Outcome {
+                snapshot, changes, ..
+            }) => {
                 let (old, is_refused) = (self.state.snapshot.clone(), snapshot.refusal.is_some());
                 self.take(snapshot, Vec::new());
                 let new = self
@@ -139,7 +145,7 @@ impl Update<'_> {
                     .cloned();
                 match (
                     new.as_ref()
-                        .and_then(|it| Some((&it.demand.id, it.reason.as_ref()?))),
+                        .and_then(|it| Some((&it.demand.id, it.blocked()?))),
                     changes.last(),
                 ) {
                     (Some((id, reason)), _) => {
@@ -155,11 +161,7 @@ impl Update<'_> {
                         .select(self.state.snapshot.records.len() - 1);
                 }
             }
-            Err(Error::Diagnostics(diagnostics)) => diagnostics
-                .last()
-                .into_iter()
-                .for_each(|it| self.state.complain(format!("{it}: {}", it.remedy))),
-            Err(Error::Cancelled) => {}
+            Err(error) => self.complain_of(error),
         }
     }
 
@@ -249,6 +251,7 @@ impl Update<'_> {
         self.start(Task::Baseline(self.state.baseline.clone()));
         self.start(Task::Measure);
         self.outdate_what_if();
+        self.outdate_outlook();
         self.preview();
         self.state
             .optimizer
@@ -287,10 +290,34 @@ impl Update<'_> {
                 state.measurements = measurements;
                 state.paths.is_current = false;
             }
-            Answer::Previews(previews) => {
+            Answer::Previews(mut previews) => {
                 if let Some(Dialog::Form(form)) = &mut state.dialog {
-                    (form.previews, form.is_preview_current) = (previews, true);
+                    form.baseline = previews.drain(1..).next();
+                    if form.purpose == Purpose::Trial {
+                        (form.live, form.is_preview_current) = (previews.pop(), true);
+                    }
                 }
+            }
+            Answer::Capacity(capacity) => {
+                if let Some(Dialog::Form(form)) = &mut state.dialog {
+                    (form.capacity, form.is_preview_current) = (Some(capacity), true);
+                }
+            }
+            Answer::Forecast(forecast) => {
+                (state.outlook.forecast, state.outlook.is_forecast_current) =
+                    (Some(forecast), true);
+                state.next_fibers.is_current = false;
+            }
+            Answer::Cuts(cuts) => {
+                let old = std::mem::replace(&mut state.outlook.cuts, cuts);
+                state.cuts.follow(|row| {
+                    state
+                        .outlook
+                        .cuts
+                        .iter()
+                        .position(|cut| (&cut.name, cut.kind) == (&old[row].name, old[row].kind))
+                });
+                state.outlook.are_cuts_current = true;
             }
             Answer::Designs(designs, damage) => {
                 let links = designs.plans[0].network().links().len();

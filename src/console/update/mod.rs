@@ -1,17 +1,21 @@
 //! The one place where the state changes. What must happen outside it comes back as effects.
 
 mod command;
+mod consequences;
 mod context;
 mod data;
+mod form;
 mod navigate;
 mod operate;
 mod optimizer;
+mod outlook;
 mod typing;
 mod what_if;
 
 use context::Update;
 use crossterm::event::KeyEvent;
 
+use super::form::Purpose;
 use super::jobs::Task;
 use super::keys::{self, Action};
 use super::message::{Effect, Message};
@@ -38,12 +42,26 @@ pub fn update(state: &mut State, message: Message) -> Vec<Effect> {
         Message::Looking => update.state.is_looking = true,
         Message::Seen(result) => update.seen(result),
         Message::Done(result) => update.done(result),
+        Message::DryRun(number, request, result) if number == update.state.dry_runs => {
+            match update.state.dialog {
+                Some(Dialog::Asking) => update.ask_about_consequences(request, result),
+                _ => update.show_in_form(&request, result),
+            }
+        }
+        Message::DryRun(..) => {}
+        Message::Orders(result) => update.show_orders(result),
+        Message::Waiting(wait) => update.state.complain(wait),
         Message::Polls(why) => update.state.setup.polls = why,
         Message::Answer(lane, ticket, answer) if ticket == update.state.tickets[lane as usize] => {
             update.answered(answer)
         }
         Message::Answer(..) => {}
-        Message::Tick { replan, what_if } => {
+        Message::Tick {
+            replan,
+            what_if,
+            outlook,
+        } => {
+            update.state.outlook.fraction = Some(outlook);
             update.state.what_if.fraction = Some(what_if);
             if let Some(optimizer) = &mut update.state.optimizer {
                 optimizer.fraction = replan;
@@ -51,6 +69,7 @@ pub fn update(state: &mut State, message: Message) -> Vec<Effect> {
         }
     }
     update.ask_what_if();
+    update.ask_for_outlook();
     rows::bring_up_to_date(update.state);
     update.effects
 }
@@ -93,10 +112,15 @@ impl Update<'_> {
                 }
                 self.state.ignores_marks = false;
             }
-            (Some(Dialog::Question(_)), Some(action)) => self.answer_question(action),
+            (Some(Dialog::Question(_)), _) => self.answer_question(key, action),
+            // A yes to a question that is not yet on screen would agree to nothing.
+            (Some(Dialog::Asking), Some(Action::Yes)) => {}
+            (Some(Dialog::Asking), Some(_)) => self.state.dialog = None,
             (Some(Dialog::Optimizer), Some(action)) => self.steer_optimizer(action),
-            (Some(Dialog::Help), Some(Action::Back | Action::Help)) => self.state.dialog = None,
-            (Some(Dialog::Help), Some(action)) => self.scroll(action),
+            (Some(Dialog::Help | Dialog::Orders(..)), Some(Action::Back | Action::Help)) => {
+                self.state.dialog = None
+            }
+            (Some(Dialog::Help | Dialog::Orders(..)), Some(action)) => self.scroll(action),
             (None, Some(action)) => self.act(action),
             (_, None) => {}
         }
@@ -104,7 +128,8 @@ impl Update<'_> {
 
     fn act(&mut self, action: Action) {
         use Action::*;
-        self.state.asks_about_marks = self.state.has_marks() && action != Undo;
+        self.state.asks_about_marks =
+            self.state.has_marks() && !matches!(action, Undo | Redo | Reroute | Optimize);
         match action {
             Quit | Interrupt => self.effects.push(Effect::Quit),
             Suspend => self.effects.push(Effect::Suspend),
@@ -115,11 +140,19 @@ impl Update<'_> {
             Zoom | ZoomIn | ZoomOut | WholeMap | PanLeft | PanRight | PanUp | PanDown => {
                 self.state.map.steer(action)
             }
-            Add | Trial => self.open_form(action == Trial),
-            Release | Prune | Reroute | Undo | Commit => self.ask(action),
+            Add => self.open_form(Purpose::Add),
+            Trial => self.open_form(Purpose::Trial),
+            Capacity => self.open_form(Purpose::Capacity),
+            Edit => self.edit(),
+            Orders => self.ask_for_orders(),
+            OtherTable | Further | Nearer => self.steer_outlook(action),
+            Release | Prune | Reroute | Undo | Redo | Commit | DrainOrRestore | Drain | Restore => {
+                self.ask(action)
+            }
             Optimize => self.open_optimizer(),
             MoreTraffic | LessTraffic | MoreAsymmetry | LessAsymmetry | Cores | Strategy | Cut
-            | Reset | Panel | OptimizeAlike | LinkCores => {
+            | Reset | Panel | OptimizeAlike | LinkCores | FreeDirections | MoreCoupling
+            | LessCoupling => {
                 self.vary(action);
             }
             _ => self.navigate(action),

@@ -81,6 +81,11 @@ impl Update<'_> {
     }
 
     fn drill_down(&mut self) {
+        match self.state.table() {
+            TableKind::Activity => return self.ask_for_orders(),
+            TableKind::Cuts => self.take_selected_cut(),
+            _ => {}
+        }
         let (state, page) = (&*self.state, self.state.page);
         let Some(selected) = state.list().selected else {
             return;
@@ -92,6 +97,7 @@ impl Update<'_> {
         };
         let next = match state.table() {
             TableKind::Differences if !state.what_if.scenario.cuts.is_empty() => on(Scope::Cut),
+            TableKind::Cuts => on(Scope::Cut),
             TableKind::Paths | TableKind::Neighbours => Page {
                 opened: Some(state.snapshot.records[selected].arrival),
                 ..on(page.scope)
@@ -162,6 +168,7 @@ impl Update<'_> {
             Action::Map => self.switch_to(View::Map),
             Action::WhatIf => self.switch_to(View::WhatIf),
             Action::Activity => self.switch_to(View::Activity),
+            Action::Outlook => self.switch_to(View::Outlook),
             Action::NextView => self.switch_to(View::ALL[(view + 1) % View::ALL.len()]),
             Action::PreviousView => {
                 self.switch_to(View::ALL[(view + View::ALL.len() - 1) % View::ALL.len()])

@@ -2,16 +2,20 @@
 
 use std::sync::Arc;
 
+use crossterm::event::KeyEvent;
+
+use super::consequences::{MOST_NAMED, traffic};
 use super::context::Update;
+use crate::console::form;
 use crate::console::keys::Action;
-use crate::console::request::Request;
+use crate::console::message::Effect;
+use crate::console::request::{Call, Request};
 use crate::console::state::{Dialog, Question, State};
 use crate::formats::Diagnostic;
+use crate::formats::export::orders::WorkOrders;
+use crate::model::DemandId;
 use crate::model::text::{counted, listed};
-use crate::model::{DemandId, Size};
-use crate::workspace::{self, Order, Record, undo_target};
-
-const MOST_NAMED: usize = 12;
+use crate::workspace::{self, Error, Order, Record, redo_target, undo_target};
 
 /// Why there is nothing to ask.
 #[derive(Debug, thiserror::Error)]
@@ -28,24 +32,10 @@ enum NotNow {
     NoRefusal,
     #[error("There are no trial demands: {key} adds one.")]
     NoTrials { key: String },
+    #[error("Select a link first: {key} lists them.")]
+    NoLink { key: String },
     #[error("{}: {}", .0, .0.remedy)]
     Refused(Diagnostic),
-}
-
-/// Such as "120 slots and 800 Gb/s".
-fn traffic(records: &[&Arc<Record>]) -> String {
-    let (mut slots, mut gbps) = (0, 0.0);
-    for record in records {
-        match record.demand.size {
-            Size::Slots(more) => slots += more,
-            Size::Gbps(more) => gbps += more,
-        }
-    }
-    let sizes = [Size::Slots(slots), Size::Gbps(gbps)].into_iter();
-    let sizes = sizes
-        .filter(|size| size.amount() > 0.0)
-        .map(|size| size.to_string());
-    sizes.collect::<Vec<_>>().join(" and ")
 }
 
 fn release_one(state: &State, record: &Record) -> Vec<String> {
@@ -84,7 +74,7 @@ fn release_marked(state: &State, records: &[&Arc<Record>]) -> Vec<String> {
         lines.push(format!(
             "This darkens {}: {}.",
             counted(lit.len(), "lit demand"),
-            traffic(&lit)
+            traffic(lit.iter().map(|it| it.demand_as_lit()))
         ));
     }
     if hidden > 0 {
@@ -109,11 +99,11 @@ fn release(state: &State) -> Result<Question, NotNow> {
         _ => release_marked(state, &records),
     };
     let ids = records.iter().map(|record| record.demand.id.clone());
-    Ok(Question {
-        title: "Release",
+    Ok(Question::new(
+        "Release",
         lines,
-        request: Request::Release(ids.collect()),
-    })
+        Request::Release(ids.collect()),
+    ))
 }
 
 fn prune(state: &State) -> Result<Question, NotNow> {
@@ -140,84 +130,56 @@ fn prune(state: &State) -> Result<Question, NotNow> {
         ),
         listed(&ids, MOST_NAMED),
     ];
-    Ok(Question {
-        title: "Prune",
+    Ok(Question::new(
+        "Prune",
         lines,
-        request: Request::Prune(ids.into_iter().collect()),
-    })
+        Request::Prune(ids.into_iter().collect()),
+    ))
 }
 
-fn reroute(state: &State) -> Result<Question, NotNow> {
-    let refusal = state.snapshot.refusal.as_ref().ok_or(NotNow::NoRefusal)?;
-    let conflicts = counted(refusal.conflicts.len(), "lightpath");
-    let mut lines = vec![
-        format!("Take the new network.toml, and move the {conflicts} that it has no place for?"),
-        listed(refusal.conflicts.iter().map(|(id, _)| id), MOST_NAMED),
-        "Their traffic is interrupted, and this cannot be undone. If one fits nowhere, none moves."
-            .into(),
-    ];
-    lines.extend(
-        (!refusal.renames.is_empty())
-            .then(|| format!("Renaming {} moves no light.", listed(&refusal.renames, 3))),
-    );
-    Ok(Question {
-        title: "Reroute",
-        lines,
-        request: Request::Reroute,
-    })
-}
-
-fn undo(state: &State) -> Result<Question, NotNow> {
-    let target = undo_target(&state.snapshot.history).map_err(NotNow::Refused)?;
-    let change = target.change;
-    let mut lines = vec![
-        format!(
-            "Undo change {}, by {} on {}?",
-            change.number,
-            change.user,
-            change.local_time("%b %d at %H:%M:%S")
-        ),
-        change.summary.clone(),
-    ];
-    lines.extend(
-        target
-            .overtaken_by
-            .map(|later| format!("What the files changed later stays ({}).", later.summary)),
-    );
-    Ok(Question {
-        title: "Undo",
-        lines,
-        request: Request::Undo(change.number),
-    })
-}
-
-fn commit(state: &State) -> Result<Question, NotNow> {
-    let orders: Vec<_> = state
-        .what_if
-        .scenario
-        .trials
-        .iter()
-        .map(|it| Order::of(state.network(), it))
-        .collect();
-    if orders.is_empty() {
-        let key = state.settings.keys.first(Action::Trial).into();
-        return Err(NotNow::NoTrials { key });
+fn chosen_links(state: &State) -> Result<Vec<String>, NotNow> {
+    let links = state.chosen_links_and_trials();
+    if links.is_empty() {
+        return Err(NotNow::NoLink {
+            key: state.settings.keys.first(Action::Links).into(),
+        });
     }
-    let each = orders
-        .iter()
-        .map(|order| format!("{} > {}, {}", order.source, order.destination, order.size));
-    let lines = vec![
-        format!(
-            "Provision {} in the stored plan?",
-            counted(orders.len(), "trial demand")
-        ),
-        listed(each, MOST_NAMED),
-    ];
-    Ok(Question {
-        title: "Commit",
-        lines,
-        request: Request::Add(orders),
-    })
+    Ok(links
+        .into_iter()
+        .map(|link| state.network().link(link).name.clone())
+        .collect())
+}
+
+/// A change whose question is made from its dry run.
+fn request(state: &State, action: Action) -> Result<Request, NotNow> {
+    let (history, trials) = (&state.snapshot.history, &state.what_if.scenario.trials);
+    match action {
+        Action::Reroute if state.snapshot.awaits_consent() => Ok(Request::Reroute),
+        Action::Reroute => Err(NotNow::NoRefusal),
+        Action::Undo => Ok(Request::Undo(
+            undo_target(history).map_err(NotNow::Refused)?.change.number,
+        )),
+        Action::Redo => redo_target(history)
+            .map(|_| Request::Redo)
+            .map_err(NotNow::Refused),
+        Action::Restore => chosen_links(state).map(Request::Restore),
+        Action::DrainOrRestore if state.are_chosen_links_drained() => {
+            chosen_links(state).map(Request::Restore)
+        }
+        Action::Drain | Action::DrainOrRestore => chosen_links(state).map(Request::Drain),
+        _ if trials.is_empty() => Err(NotNow::NoTrials {
+            key: state.settings.keys.first(Action::Trial).into(),
+        }),
+        _ => Ok(Request::Add(
+            trials
+                .iter()
+                .map(|it| Order {
+                    id: None,
+                    ..Order::in_full(state.network(), it)
+                })
+                .collect(),
+        )),
+    }
 }
 
 impl Update<'_> {
@@ -235,32 +197,75 @@ impl Update<'_> {
     }
 
     pub(super) fn ask(&mut self, action: Action) {
-        let question = match action {
+        let dialog = match action {
             _ if !self.may_write() => return,
-            Action::Release => release,
-            Action::Prune => prune,
-            Action::Reroute => reroute,
-            Action::Undo => undo,
-            _ => commit,
+            Action::Release => release(self.state).map(Dialog::Question),
+            Action::Prune => prune(self.state).map(Dialog::Question),
+            _ => request(self.state, action).map(|request| {
+                self.dry_run(request);
+                Dialog::Asking
+            }),
         };
-        match question(self.state) {
-            Ok(question) => self.state.dialog = Some(Dialog::Question(question)),
+        match dialog {
+            Ok(dialog) => self.state.dialog = Some(dialog),
             Err(why_not) => self.state.say(why_not.to_string()),
         }
     }
 
-    pub(super) fn answer_question(&mut self, action: Action) {
-        if let (Some(Dialog::Question(question)), Action::Yes) = (self.state.dialog.take(), action)
-        {
-            if matches!(question.request, Request::Add(_)) {
+    pub(super) fn answer_question(&mut self, key: KeyEvent, action: Option<Action>) {
+        let Some(Dialog::Question(question)) = &mut self.state.dialog else {
+            return;
+        };
+        let is_agreed = match (&mut question.typed, action) {
+            (Some(input), None) => {
+                form::edit(input, key);
+                return;
+            }
+            (Some(input), Some(Action::Submit))
+                if !input.value().trim().eq_ignore_ascii_case(Question::WORD) =>
+            {
+                return self.state.say(format!(
+                    "Nothing was changed: that takes the word {}.",
+                    Question::WORD
+                ));
+            }
+            (_, None) => return,
+            (_, Some(action)) => matches!(action, Action::Yes | Action::Submit),
+        };
+        let Some(Dialog::Question(question)) = self.state.dialog.take().filter(|_| is_agreed)
+        else {
+            return;
+        };
+        match question.request {
+            Request::Add(_) => {
                 self.state.what_if.scenario.trials.clear();
                 self.outdate_what_if();
             }
+            Request::Adopt(_) => self.close_optimizer(),
+            _ => {}
+        }
+        if self.state.asks_about_marks {
+            self.state.list_mut().marked.clear();
+        }
+        self.store(question.request, question.shown);
+    }
 
-            if self.state.asks_about_marks {
-                self.state.list_mut().marked.clear();
+    /// From the selected change on, that one included.
+    pub(super) fn ask_for_orders(&mut self) {
+        match self.state.selected_change().map(|change| change.number) {
+            Some(number) => self.effects.push(Effect::Call(Call::Orders(number - 1))),
+            None => self.state.say("Select a change to see its work orders."),
+        }
+    }
+
+    pub(super) fn show_orders(&mut self, result: Result<WorkOrders, Error>) {
+        match result {
+            Ok(orders) if self.state.dialog.is_none() => {
+                self.state.scroll.set(0);
+                self.state.dialog = Some(Dialog::Orders(orders.since, orders.lines()));
             }
-            self.request(question.request);
+            Ok(_) => {}
+            Err(error) => self.complain_of(error),
         }
     }
 }

@@ -97,8 +97,13 @@ impl Update<'_> {
                     self.state.say("This offer moves nothing.")
                 }
                 Some(proposal) if self.may_write() => {
-                    self.close_optimizer();
-                    self.request(Request::Adopt(proposal));
+                    if proposal.improvement.moves.is_some() {
+                        self.close_optimizer();
+                        self.store(Request::Adopt(proposal), None);
+                    } else {
+                        self.dry_run(Request::Adopt(proposal));
+                        self.state.dialog = Some(Dialog::Asking);
+                    }
                 }
                 Some(_) => {}
             },

@@ -5,7 +5,7 @@ use crate::analysis::scenario::{Scenario, TrialLink};
 use crate::console::jobs::Lane;
 use crate::console::keys::Action;
 use crate::console::state::{Panel, Stage};
-use crate::model::{BUILT_IN_CORES, Demand, LinkId, Network, Strategy};
+use crate::model::{BUILT_IN_CORES, Demand, LinkId, Network, Strategy, Word};
 
 const MOST_SCALE: f64 = 20.0;
 const MOST_ASYMMETRY: f64 = 20.0;
@@ -85,10 +85,28 @@ impl Update<'_> {
                 .into_iter()
                 .for_each(|link| vary_link_cores(scenario, network, link)),
             Action::Strategy => {
-                let other = [Strategy::FirstFit, Strategy::LeastCost]
-                    .into_iter()
-                    .find(|&it| it != network.assigner.strategy);
-                scenario.strategy = other.filter(|_| scenario.strategy.is_none());
+                let all = Strategy::ALL.iter().map(|&(_, strategy)| strategy).cycle();
+                let now = scenario.strategy.unwrap_or(network.assigner.strategy);
+                let next = all.skip_while(|&it| it != now).nth(1);
+                scenario.strategy = next.filter(|&it| it != network.assigner.strategy);
+            }
+            Action::FreeDirections if !network.has_fixed_directions() => {
+                return self
+                    .state
+                    .say("No core of this network has a fixed direction.");
+            }
+            Action::FreeDirections => scenario.frees_directions ^= true,
+            Action::MoreCoupling | Action::LessCoupling => {
+                let own = network.physics.coupling_per_km;
+                let factor = if action == Action::MoreCoupling {
+                    10.0
+                } else {
+                    0.1
+                };
+                let next = (scenario.coupling_per_km.unwrap_or(own) * factor).clamp(1e-12, 1e-2);
+                // Through its text, so that ten times a tenth is the very same number again.
+                scenario.coupling_per_km =
+                    format!("{next:.5e}").parse().ok().filter(|&it| it != own);
             }
             Action::Cut => {
                 // From the last, since removing a trial link renumbers those after it.

@@ -102,6 +102,8 @@ pub fn draw_terms(state: &State, over: Rect, buffer: &mut Buffer) {
         TableKind::Links => "node:NAME fill>80 !fibers=0",
         _ if table.lists_links() => "node:NAME risk:NAME !link:NAME",
         TableKind::Paths => "state:blocked link:NAME margin<3 !note:test",
+        TableKind::Cuts => "kind:link lost>0",
+        TableKind::NextFibers => "traffic<50 km>1000",
         TableKind::Activity => "who:NAME !what:undone",
         _ => "id:NAME db>-40",
     };

@@ -1,7 +1,7 @@
-//! A box over the view, and the simplest of them: a question.
+//! A box over the view, and the simplest of them: a question, and work orders.
 
 use ratatui::buffer::Buffer;
-use ratatui::layout::{Constraint, Rect};
+use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 use ratatui::widgets::{Clear, Widget};
@@ -55,55 +55,76 @@ pub fn scrolled(
     state.scroll.get() < hidden
 }
 
+pub fn asking(state: &State, over: Rect, buffer: &mut Buffer) {
+    let inner = open(state, "", "", (40, 3), over, buffer);
+    parts::lines(["Working out what that would do…".into()], inner, buffer);
+}
+
+fn answers(state: &State, question: &Question) -> Line<'static> {
+    let key = |text: &str| Span::styled(text.to_owned(), state.theme.accent.bold());
+    let keys = &state.settings.keys;
+    match &question.typed {
+        Some(input) => [
+            vec![
+                "Traffic stops. To go on, type ".into(),
+                key(Question::WORD),
+                ": ".into(),
+            ],
+            parts::typed(input, 12),
+        ]
+        .concat()
+        .into(),
+        None => vec![
+            key(keys.first(Action::Yes)),
+            format!(" {}   ", question.title.to_lowercase()).into(),
+            key(keys.first(Action::No)),
+            " leave it".into(),
+        ]
+        .into(),
+    }
+}
+
 pub fn question(state: &State, question: &Question, over: Rect, buffer: &mut Buffer) {
     let width = over.width.min(72);
-    let rows: usize = question
-        .lines
-        .iter()
-        .map(|line| line.width().div_ceil(usize::from(width) - 12))
-        .sum();
+    let mut lines: Vec<_> = question.lines.iter().map(Line::raw).collect();
+    lines
+        .iter_mut()
+        .take(1)
+        .for_each(|first| first.style = Style::new().bold());
+    let height = parts::wrapped_height(&lines, width - 4) + 4;
+    let inner = open(state, question.title, "", (width, height), over, buffer);
+    let [text, last] = Layout::vertical([Constraint::Fill(1), Constraint::Length(1)]).areas(inner);
+    parts::wrapped(lines, text, buffer);
+    parts::lines([answers(state, question)], last, buffer);
+}
+
+/// An instruction that is too long goes on under its number.
+pub fn orders(state: &State, since: i64, text: &[String], over: Rect, buffer: &mut Buffer) {
+    let note = format!("to pass on: contraflow orders DIR --since {since}");
     let inner = open(
         state,
-        question.title,
-        "",
-        (width, rows.min(100) as u16 + 4),
+        "Work orders",
+        &note,
+        (over.width.min(150), over.height),
         over,
         buffer,
     );
-    let style = |index| {
-        if index == 0 {
-            Style::new().bold()
-        } else {
-            Style::new()
-        }
-    };
-    let text = question
-        .lines
+    state
+        .scroll
+        .update(|scroll| scroll.min(text.len().saturating_sub(1)));
+    let rows = text[state.scroll.get()..]
         .iter()
-        .enumerate()
-        .map(|(index, line)| Line::styled(line, style(index)));
-    parts::wrapped(
-        text,
-        Rect {
-            height: inner.height - 1,
-            ..inner
-        },
-        buffer,
-    );
-    let key = |action| Span::styled(state.settings.keys.first(action), state.theme.accent.bold());
-    let answers = vec![
-        key(Action::Yes),
-        format!(" {}   ", question.title.to_lowercase()).into(),
-        key(Action::No),
-        " leave it".into(),
-    ];
-    parts::lines(
-        [answers.into()],
-        Rect {
-            y: inner.bottom() - 1,
-            height: 1,
-            ..inner
-        },
-        buffer,
-    );
+        .take(inner.height.into())
+        .flat_map(|line| {
+            let is_heading = !line.starts_with(' ') && !line.ends_with('.');
+            let style = if is_heading {
+                state.theme.accent.bold()
+            } else {
+                Style::new()
+            };
+            parts::folded(line, inner.width.into(), 8)
+                .into_iter()
+                .map(move |row| Line::styled(row, style))
+        });
+    parts::lines(rows, inner, buffer);
 }

@@ -16,13 +16,16 @@ use crate::workspace;
 
 /// From this width on, the network's settings follow its name.
 const WIDE: u16 = 160;
+/// From this width on, the tabs stand further apart.
+const ROOMY: u16 = 110;
 const SPARKS: usize = 8;
-const TABS: [(&str, Action); 5] = [
+const TABS: [(&str, Action); 6] = [
     ("Links", Action::Links),
     ("Lightpaths", Action::Lightpaths),
     ("Map", Action::Map),
     ("What-if", Action::WhatIf),
     ("Activity", Action::Activity),
+    ("Outlook", Action::Outlook),
 ];
 
 fn settings(state: &State) -> String {
@@ -49,7 +52,7 @@ fn name(state: &State) -> Line<'static> {
     }
     cut(
         name,
-        usize::from(state.size.0).saturating_sub(if state.size.0 >= 110 { 90 } else { 66 }),
+        usize::from(state.size.0).saturating_sub(if state.size.0 >= ROOMY { 92 } else { 64 }),
     )
 }
 
@@ -69,7 +72,9 @@ fn tabs(state: &State) -> impl Iterator<Item = (View, Span<'static>)> {
                     format!("[{key} {name}]"),
                     state.theme.accent.bold().reversed(),
                 ),
-                false => Span::raw(format!(" {key} {name} ")),
+                false if state.size.0 >= ROOMY => Span::raw(format!(" {key} {name} ")),
+                false if view < state.page.view => Span::raw(format!("{key} {name} ")),
+                false => Span::raw(format!(" {key} {name}")),
             };
             (view, tab)
         })
@@ -91,7 +96,7 @@ fn manner(state: &State) -> Span<'static> {
     match setup.polls {
         _ if state.waiting > 0 => Span::styled("● storing… ", theme.warning),
         _ if state.is_looking => Span::styled("● updating… ", theme.warning),
-        Some(why) if state.size.0 >= 110 => {
+        Some(why) if state.size.0 >= ROOMY => {
             Span::styled(format!("○ polling ({why}) "), theme.warning)
         }
         Some(_) => Span::styled("○ polling ", theme.warning),
@@ -182,6 +187,7 @@ fn attention(state: &State) -> Vec<Piece> {
         .diagnostics()
         .filter(|diagnostic| diagnostic.is_error())
         .count();
+    let drained = state.network().drained().len();
     let warnings = state.diagnostics().count() - errors;
     let style = if blocked > 0 { theme.bad } else { Style::new() };
     let mut pieces = vec![(0, labelled(state, "Blocked", grouped(blocked), style))];
@@ -207,6 +213,12 @@ fn attention(state: &State) -> Vec<Piece> {
             state.setup.read_only.is_some(),
             "read-only".into(),
             theme.warning.reversed(),
+        ),
+        (
+            1,
+            drained > 0,
+            format!("{} drained", counted(drained, "link")),
+            theme.warning.bold(),
         ),
         (
             2,
@@ -251,9 +263,12 @@ pub fn draw(state: &State, area: Rect, buffer: &mut Buffer) {
             .into_iter()
             .chain(tabs(state).map(|(_, tab)| tab)),
     );
-    Line::from(manner(state))
-        .right_aligned()
-        .render(first_row, buffer);
+    let mut manner = manner(state);
+    if top.width() + manner.width() >= area.width.into() && manner.style == state.theme.good {
+        manner.content = "● ".into();
+    }
+    let top = cut(top, usize::from(area.width).saturating_sub(manner.width()));
+    Line::from(manner).right_aligned().render(first_row, buffer);
     top.render(first_row, buffer);
     let rest = parts::inset(Rect {
         y: area.y + 1,

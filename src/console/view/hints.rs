@@ -7,7 +7,7 @@ use crate::console::keys::{self, Action, Binding};
 use crate::console::state::{Dialog, Panel, State, View};
 use crate::model::LinkId;
 use crate::model::text::grouped;
-use crate::workspace::{self, undo_target};
+use crate::workspace::{self, redo_target, undo_target};
 
 fn applies(state: &State, action: Action) -> bool {
     let (list, snapshot) = (state.list(), &state.snapshot);
@@ -15,9 +15,17 @@ fn applies(state: &State, action: Action) -> bool {
     let is_filtered = !list.filter.value().is_empty();
     match action {
         Action::Prune => may_write && snapshot.count(workspace::State::Withdrawn) > 0,
-        Action::Reroute => may_write && snapshot.refusal.is_some(),
+        Action::Reroute => may_write && snapshot.awaits_consent(),
         Action::Commit => may_write && !state.what_if.scenario.trials.is_empty(),
-        Action::Add | Action::Yes => may_write,
+        Action::Add => may_write,
+        Action::Yes => may_write && !matches!(state.dialog, Some(Dialog::Asking)),
+        Action::Edit => may_write && state.record().is_some_and(|it| !it.is_absent()),
+        Action::DrainOrRestore => may_write && state.selected_link().is_some(),
+        Action::Redo => may_write && redo_target(&snapshot.history).is_ok(),
+        Action::Orders => state.selected_change().is_some(),
+        Action::MakeRoom => {
+            matches!(&state.dialog, Some(Dialog::Form(form)) if form.with_room.is_some())
+        }
         Action::Release => {
             let is_held = state
                 .record()
@@ -43,6 +51,7 @@ fn applies(state: &State, action: Action) -> bool {
         Action::PanLeft | Action::WholeMap => !state.map.is_whole(),
         Action::Complete | Action::NextMatch => match &state.dialog {
             Some(Dialog::Command(line)) => !line.completions.is_empty(),
+            Some(Dialog::Form(form)) => form.matches(state.network()).len() > 1,
             _ => true,
         },
         _ => true,
@@ -55,6 +64,7 @@ fn keys_of(state: &State, binding: &Binding) -> String {
         Action::ZoomIn => &[Action::ZoomOut],
         Action::PanLeft => &[Action::PanDown, Action::PanUp, Action::PanRight],
         Action::Down => &[Action::Up],
+        Action::Further => &[Action::Nearer],
         _ => &[],
     };
     let others = others
@@ -75,6 +85,8 @@ fn words(state: &State, binding: &Binding) -> String {
         Action::Cut if list.selected.is_some() && state.selected_link().is_none() => {
             "remove".into()
         }
+        Action::DrainOrRestore if state.are_chosen_links_drained() => "restore".into(),
+        Action::OtherTable if state.outlook.shows_cuts => "next fibers".into(),
         Action::Panel if state.what_if.panel == Panel::Growth => "next panel".into(),
         Action::Routes if state.map.shows_routes => "links".into(),
         Action::NextMatch if matches!(state.dialog, Some(Dialog::Filter)) => "next row".into(),
@@ -89,7 +101,8 @@ fn spare(state: &State, action: Action) -> u8 {
         Action::Back | Action::MarkAll | Action::Reroute | Action::Prune => 1,
         Action::Release if state.has_marks() => 1,
         Action::Down if state.page.view == View::Map => 1,
-        Action::WhatIf | Action::Reset | Action::Panel => 2,
+        Action::DrainOrRestore if state.are_chosen_links_drained() => 1,
+        Action::WhatIf | Action::Reset | Action::Panel | Action::Redo | Action::Command => 2,
         Action::Sort | Action::NextFiber => 4,
         _ => 3,
     }

@@ -164,8 +164,7 @@ fn remarks(state: &State, record: &Record) -> Vec<Line<'static>> {
     let standing = match record.state() {
         workspace::State::Lit => None,
         workspace::State::Blocked => record
-            .reason
-            .as_ref()
+            .blocked()
             .map(|reason| Line::styled(reason.to_string(), state.theme.bad)),
         workspace::State::Released => {
             Some("Dark until the release is undone or its row changes.".into())
@@ -243,7 +242,7 @@ fn details(state: &State, record: &Record, area: Rect, buffer: &mut Buffer) {
     ));
     let width = usize::from(inner.width);
     let remarks = remarks(state, record);
-    let most = if record.light.is_some() {
+    let most = if record.light().is_some() {
         inner.height / 2
     } else {
         inner.height
@@ -256,7 +255,7 @@ fn details(state: &State, record: &Record, area: Rect, buffer: &mut Buffer) {
     let [top, rest] =
         Layout::vertical([Constraint::Length(height as u16), Constraint::Fill(1)]).areas(inner);
     parts::wrapped(remarks, top, buffer);
-    let legs = record.light.iter().flat_map(|light| light.roles());
+    let legs = record.light().into_iter().flat_map(|light| light.roles());
     let mut lines: Vec<_> = legs
         .flat_map(|(role, path)| path_lines(state, role, path, width))
         .collect();

@@ -114,7 +114,10 @@ pub fn draw(state: &State, area: Rect, buffer: &mut Buffer) {
             }
         }
         _ => {
-            let dark = vec!["No light crosses this link, so no fiber is laid.".into()];
+            let dark = vec![match state.network().drained().contains(&link) {
+                true => "This link is drained: no light crosses it until it is restored.".into(),
+                false => "No light crosses this link, so no fiber is laid.".into(),
+            }];
             let text = if state.snapshot.records.is_empty() {
                 how_to_begin(state)
             } else {

@@ -16,6 +16,7 @@ mod lightpaths;
 mod links;
 mod map;
 mod optimizer;
+mod outlook;
 pub mod parts;
 mod plain;
 mod spectrum;
@@ -50,11 +51,14 @@ pub fn draw(state: &State, buffer: &mut Buffer) {
         View::Lightpaths => lightpaths::draw(state, body, buffer),
         View::Map => map::draw(state, body, buffer),
         View::WhatIf => what_if::draw(state, body, buffer),
+        View::Outlook => outlook::draw(state, body, buffer),
         View::Activity => activity::draw(state, body, buffer),
     }
     match &state.dialog {
         Some(Dialog::Form(form)) => form::draw(state, form, body, buffer),
         Some(Dialog::Question(question)) => dialog::question(state, question, body, buffer),
+        Some(Dialog::Asking) => dialog::asking(state, body, buffer),
+        Some(Dialog::Orders(since, lines)) => dialog::orders(state, *since, lines, body, buffer),
         Some(Dialog::Optimizer) => optimizer::draw(state, body, buffer),
         Some(Dialog::Help) => help::draw(state, body, buffer),
         Some(Dialog::Command(line)) => completions::draw(state, line, body, buffer),

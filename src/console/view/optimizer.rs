@@ -101,8 +101,8 @@ fn moves(proposal: &Proposal) -> Vec<(&str, &Segments, &Segments)> {
             .collect(),
         None => {
             let legs = proposal.moved().flat_map(|(it, new)| {
-                it.light
-                    .iter()
+                it.light()
+                    .into_iter()
                     .flat_map(|old| old.whole_legs())
                     .zip(new.whole_legs())
                     .map(|((_, from), (_, to))| (&*it.demand.id, from, to))

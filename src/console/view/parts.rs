@@ -77,6 +77,30 @@ pub fn wrapped<'a>(lines: impl IntoIterator<Item = Line<'a>>, area: Rect, buffer
         .render(area, buffer);
 }
 
+/// Broken between words. The rows after the first are indented.
+pub fn folded(text: &str, width: usize, indent: usize) -> Vec<String> {
+    let (mut rows, mut row) = (Vec::new(), String::new());
+    for word in text.split_inclusive(' ') {
+        if !row.trim().is_empty() && row.width() + word.trim_end().width() > width {
+            rows.push(std::mem::replace(&mut row, " ".repeat(indent)));
+        }
+        row += word;
+    }
+    rows.push(row);
+    rows
+}
+
+/// The rows that `wrapped` needs.
+pub fn wrapped_height(lines: &[Line], width: u16) -> u16 {
+    let width = usize::from(width).max(1);
+    let rows = lines
+        .iter()
+        .flat_map(|line| folded(&line.to_string(), width, 0));
+    rows.map(|row| row.trim_end().width().div_ceil(width).max(1))
+        .sum::<usize>()
+        .min(1000) as u16
+}
+
 /// Draws a frame with a title above and a note below, and gives the room inside.
 pub fn panel<'a>(
     state: &State,

@@ -81,6 +81,31 @@ fn scenario_line(state: &State, width: usize) -> Line<'static> {
             optimizes,
         ),
     ];
+    let coupling = scenario
+        .coupling_per_km
+        .unwrap_or(network.physics.coupling_per_km);
+    pieces.push(piece(
+        &[LessCoupling, MoreCoupling],
+        "coupling ",
+        format!("{coupling:e}/km"),
+        scenario.coupling_per_km.is_some(),
+    ));
+    if network.has_fixed_directions() {
+        let how = if scenario.frees_directions {
+            "free"
+        } else {
+            "fixed"
+        };
+        pieces.insert(
+            2,
+            piece(
+                &[FreeDirections],
+                "directions ",
+                how.into(),
+                scenario.frees_directions,
+            ),
+        );
+    }
     for (action, noun, count) in [
         (Cut, "cut", scenario.cuts.len()),
         (Trial, "trial", scenario.trials.len()),

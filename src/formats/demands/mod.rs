@@ -13,11 +13,15 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod toml_file;
+mod typed;
 pub mod write;
+
+pub use fields::Key;
+pub use typed::Typed;
 
 pub use collector::{DemandFile, Row, duplicate_id, too_many};
 pub use columns::gives_size;
-pub use fields::{content_id, ends, find_link, find_node, id};
+pub use fields::{content_id, find_link, find_node, id};
 
 use super::Diagnostic;
 use super::account::Account;

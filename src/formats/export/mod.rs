@@ -5,6 +5,7 @@ mod chart;
 mod drawing;
 mod growth_chart;
 pub mod map;
+pub mod orders;
 pub mod report;
 mod study;
 mod tables;

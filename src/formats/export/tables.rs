@@ -7,8 +7,7 @@ use crate::formats::demands;
 use crate::formats::plan_json::{Entry, Listing, rounded};
 use crate::model::text::steers_terminal;
 use crate::model::{
-    Demand, Formats, Leg, Lightpath, Network, Pin, PinnedSegment, Protection, Rules, Segments,
-    Size, Word,
+    Demand, Formats, Leg, Lightpath, Network, Pin, PinnedSegment, Rules, Segments, Size, Word,
 };
 use crate::search::study::Measurement;
 
@@ -132,7 +131,7 @@ fn pinned(network: &Network, entry: &Entry) -> Demand {
     };
     let format = |leg: &Segments| leg[0].modulation.filter(|_| leg.regenerators() == 0);
     let mut demand = entry.demand.clone();
-    let mut rules = Rules {
+    let rules = Rules {
         pins: [
             Some(pin_of(&light.working)),
             light.backup.as_deref().map(pin_of),
@@ -146,10 +145,8 @@ fn pinned(network: &Network, entry: &Entry) -> Demand {
         let needed = formats.reaching(path.impairment(network)).next();
         needed.is_some_and(|format| format.width == path.window.width())
     };
-    // The light may be that of the demand before it changed, or wider than its format now needs.
-    if entry.blocked.is_some() || !light.paths().all(has_its_width) {
-        let nodes: Vec<_> = light.working.nodes(network).collect();
-        (demand.source, demand.destination) = (nodes[0], nodes[nodes.len() - 1]);
+    // The light may be wider than its format now needs.
+    if !light.paths().all(has_its_width) {
         let rate = |path: &Lightpath| {
             Some(
                 network.physics.modulation(path.modulation?).gbps_per_slot
@@ -165,13 +162,6 @@ fn pinned(network: &Network, entry: &Entry) -> Demand {
             .reduce(f64::min)
             .filter(|_| !same_widths);
         demand.size = rate.map_or(Size::Slots(light.working[0].window.width()), Size::Gbps);
-        rules = Rules {
-            protect: light.backup.as_ref().map(|_| Protection::Link),
-            pins: rules.pins,
-            modulation: rules.modulation,
-            backup_modulation: rules.backup_modulation,
-            ..Rules::default()
-        };
     }
     Demand {
         rules: rules.shared(),
@@ -182,13 +172,18 @@ fn pinned(network: &Network, entry: &Entry) -> Demand {
 /// A demand file from which an empty directory lights the very same lightpaths.
 pub fn pinned_demands_csv(listing: &Listing) -> String {
     let network = listing.spectrum.network();
-    let wanted = listing.entries.iter().filter(|entry| !entry.released);
-    demands::write::csv(
-        network,
-        &wanted
-            .map(|entry| pinned(network, entry))
-            .collect::<Vec<_>>(),
-    )
+    let mut wanted: Vec<_> = listing
+        .entries
+        .iter()
+        .filter(|entry| !entry.released)
+        .collect();
+    // A blocked pin may name the very slots that another demand has, and the earlier row would win.
+    wanted.sort_by_key(|entry| entry.light.is_none());
+    let demands: Vec<_> = wanted
+        .into_iter()
+        .map(|entry| pinned(network, entry))
+        .collect();
+    demands::write::csv(network, &demands)
 }
 
 pub fn study_csv(measurements: &[Measurement]) -> String {

@@ -44,6 +44,8 @@ pub struct Draft {
     /// Its demands go with any network, whose nodes they name by their place in its list.
     pub numbers_its_nodes: bool,
     pub slots: Option<usize>,
+    /// The `[physics]` and `[[transceiver]]` tables that an equipment library gives.
+    pub equipment: Option<String>,
     pub remarks: Remarks,
 }
 
@@ -62,6 +64,7 @@ pub struct DraftLink {
     pub from: String,
     pub to: String,
     pub km: Option<f64>,
+    pub risks: Vec<String>,
     pub line: usize,
 }
 
@@ -151,6 +154,7 @@ impl Draft {
             from: from.into(),
             to: to.into(),
             km,
+            risks: Vec::new(),
             line,
         });
         Ok(())

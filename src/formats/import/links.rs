@@ -12,11 +12,12 @@ use crate::model::{Node, NodeId};
 const LEAST_KM: f64 = 1.0;
 const METRE: f64 = 0.001;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Record {
     pub a: NodeId,
     pub b: NodeId,
     pub km: Option<f64>,
+    pub risks: BTreeSet<String>,
     pub line: usize,
 }
 
@@ -37,8 +38,9 @@ impl Record {
         (self.km.unwrap_or(0.0) - other.km.unwrap_or(0.0)).abs()
     }
 
-    fn lengthen_to(&mut self, other: &Self) {
+    fn absorb(&mut self, other: &Self) {
         self.km = self.km.into_iter().chain(other.km).reduce(f64::max);
+        self.risks.extend(other.risks.iter().cloned());
     }
 }
 
@@ -58,9 +60,9 @@ fn without_repeats(
             })
             .or_insert(kept.len());
         match kept.get_mut(place) {
-            None => kept.push(*record),
+            None => kept.push(record.clone()),
             Some(first) => {
-                first.lengthen_to(record);
+                first.absorb(record);
                 repeated.push(record.label(nodes));
             }
         }
@@ -89,12 +91,12 @@ fn paired(
                 .entry((record.a, record.b))
                 .or_default()
                 .push(links.len());
-            links.push(*record);
+            links.push(record.clone());
             continue;
         };
         let link = &mut links[waiting.remove(closest)];
         uneven.extend((link.gap(record) > METRE).then(|| link.label(nodes)));
-        link.lengthen_to(record);
+        link.absorb(record);
     }
     if links.len() < records.len() || is_directed && !links.is_empty() {
         let (records, made) = (

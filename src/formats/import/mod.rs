@@ -25,6 +25,7 @@ use traffic::Traffic;
 
 use super::decode::Text;
 use super::{Diagnostic, demands, network_file};
+use crate::model::text::listed;
 use crate::model::{Demand, Network, limits};
 
 #[derive(Clone, Copy, Debug)]
@@ -185,14 +186,42 @@ fn add_traffic(
     Ok(traffic.demands)
 }
 
+/// Gives the network the figures of the equipment library among the files, and returns their text.
+fn equip<'a>(network: &mut Network, contents: &'a [Content]) -> Result<&'a str, Diagnostic> {
+    let drafts = contents.iter().filter_map(Content::draft);
+    let mut libraries = drafts.filter_map(|draft| Some((&draft.file, draft.equipment.as_ref()?)));
+    let Some((file, text)) = libraries.next() else {
+        return Ok("");
+    };
+    if let Some((other, _)) = libraries.next() {
+        return Err(Diagnostic::new(
+            format!("{file} is an equipment library too"),
+            "import one at a time",
+        )
+        .in_file(other));
+    }
+    let (equipped, diagnostics) = network_file::read(file, &Text::new(text.clone()));
+    let causes = || listed(diagnostics.iter().map(|it| &it.cause), 2);
+    let unusable = || {
+        Diagnostic::new(
+            format!("its figures cannot be used: {}", causes()),
+            "mend them there; GNPy gives them in Hz, bit/s and SI units",
+        )
+        .in_file(file)
+    };
+    network.physics = equipped.ok_or_else(unusable)?.physics;
+    Ok(text)
+}
+
 /// A network, with the demands of all the files.
 pub fn network(inputs: &[Input], options: Options) -> Outcome<Imported> {
     let mut contents = read_all(inputs)?;
     let chosen = choose_network(inputs, &mut contents, options.join_km).map_err(|it| vec![it])?;
     let (mut remarks, empty) = (readers_remarks(&contents), Draft::default());
     let own = contents[chosen].draft().unwrap_or(&empty);
-    let (network, keys) = topology::network(own, options.default_km, &mut remarks)
+    let (mut network, keys) = topology::network(own, options.default_km, &mut remarks)
         .map_err(|it| vec![it.in_file(&own.file)])?;
+    let equipment = equip(&mut network, &contents).map_err(|it| vec![it])?;
     let traffic = Traffic::new(&network, &keys, options.unit, &[]);
     let demands = add_traffic(
         traffic,
@@ -203,7 +232,7 @@ pub fn network(inputs: &[Input], options: Options) -> Outcome<Imported> {
         &mut remarks,
     )?;
     let sources = sources(inputs, &contents);
-    let network_text = Some(write::network(&network, &sources, &remarks.0));
+    let network_text = Some(write::network(&network, equipment, &sources, &remarks.0));
     Ok(Imported {
         network,
         network_text,
@@ -233,7 +262,7 @@ pub fn more_demands(
             return Err(vec![
                 Diagnostic::new(
                     "this file holds no demands",
-                    "a network is imported with --to",
+                    "a network and its equipment are imported with --to",
                 )
                 .in_file(&draft.file),
             ]);

@@ -49,6 +49,7 @@ pub fn through(draft: &mut Draft, sites: &[String]) -> usize {
         let km = first.km.zip(second.km).map(|(a, b)| a + b);
         (links[kept], links[dropped]) = (
             Some(DraftLink {
+                risks: Vec::new(),
                 from,
                 to,
                 km,

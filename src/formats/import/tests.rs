@@ -533,7 +533,10 @@ proptest! {
             prop_assert!(!variants.is_empty(), "{}", format);
             for variant in variants {
                 let told = told(&[variant.as_bytes()]);
-                prop_assert!(told.contains(&key), "{}\n{}", variant, told);
+                // A layer that is left out is reported as a whole.
+                let is_in_other_layer = variant.contains(&format!("<layer name=\"IP\"><link  {key}"));
+                let expected = if is_in_other_layer { "other than the default one (1): IP" } else { &key };
+                prop_assert!(told.contains(expected), "{}\n{}", variant, told);
             }
         }
         let (nodes, links) = (format!("City,{key}n\nA,1\nB,1"), format!("Node A,Node Z,{key}l\nA,B,1"));
@@ -559,4 +562,73 @@ proptest! {
             prop_assert_eq!(imported.verify_demands("x.csv", table.as_bytes()), Ok(()));
         }
     }
+}
+
+const EQUIPMENT: &str = r#"{"Fiber": [{"type_variety": "NZDF", "dispersion": 5e-6, "effective_area": 72e-12}, {"type_variety": "LOF"}],
+  "SI": [{"sys_margins": 1.5}], "Roadm": [{"add_drop_osnr": 33}],
+  "Transceiver": [{"type_variety": "T", "mode": [
+    {"format": "200 Gbit/s", "baud_rate": 25e9, "OSNR": 20, "bit_rate": 100e9, "min_spacing": 40e9, "cost": 2}]}]}"#;
+
+#[test]
+fn an_equipment_library_brings_its_transceivers_fiber_and_margin() {
+    let files = [GNPY_NETWORK.as_bytes(), EQUIPMENT.as_bytes()];
+    let imported = imported(&files);
+    let physics = &imported.network.physics;
+    let figures = [
+        physics.dispersion_ps_nm_km,
+        physics.gamma_per_w_km,
+        physics.system_margin_db,
+    ];
+    assert_eq!(
+        (figures, physics.add_drop_osnr_db),
+        ([5.0, 1.464, 1.5], Some(33.0))
+    );
+    let mode = physics.modulations.last().unwrap();
+    assert_eq!((mode.slots_for(250.0), mode.cost(4).value()), (12, 2.0));
+    assert!((mode.required_snr_db.unwrap() - 16.99).abs() < 0.001);
+    assert!(told(&files).contains("has 100 Gb/s") && told(&files).contains("LOF"));
+    for variant in with_key(EQUIPMENT, "zq")
+        .iter()
+        .filter(|it| !it.contains("1, \"type_variety\": \"LOF"))
+    {
+        assert!(
+            told(&[files[0], variant.as_bytes()]).contains("zq"),
+            "{variant}"
+        );
+    }
+    let in_gigahertz = EQUIPMENT.replace("25e9", "25");
+    assert!(told(&[files[0], in_gigahertz.as_bytes()]).contains("its figures cannot be used"));
+    assert!(told(&[files[1]]).contains("none of these files holds a network"));
+}
+
+#[test]
+fn shared_risk_groups_become_risks() {
+    let link = |id, a, b| {
+        format!("<link id='{id}' originNodeId='{a}' destinationNodeId='{b}' lengthInKm='5'/>")
+    };
+    let links = [
+        link(10, 1, 2),
+        link(11, 2, 1),
+        link(12, 2, 3),
+        link(13, 3, 1),
+    ]
+    .concat();
+    let file = format!(
+        "<network><node id='1' name='A'/><node id='2' name='B'/><node id='3' name='C'/><layer id='9'>{links}</layer>\
+         <srg id='7' nodes='' links='11 12'/><srg id='8' nodes='3' links=''/><srg id='6' links='99'/></network>"
+    );
+    let imported = imported(&[file.as_bytes()]);
+    let risks: Vec<_> = imported
+        .network
+        .links()
+        .iter()
+        .map(|link| link.risks.join(", "))
+        .collect();
+    assert_eq!(risks, ["SRG 7", "SRG 7, SRG 8", "SRG 8"]);
+    assert!(
+        imported
+            .remarks
+            .concat()
+            .contains("without a link in this layer (1): SRG 6")
+    );
 }

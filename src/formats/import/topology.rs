@@ -174,6 +174,7 @@ pub fn network(
             a: node(&link.from)?,
             b: node(&link.to)?,
             km: link.km,
+            risks: link.risks.iter().cloned().collect(),
             line: link.line,
         });
     }
@@ -208,7 +209,7 @@ pub fn network(
             directions: Vec::new(),
             loss_db_per_km: None,
             span: None,
-            risks: Vec::new(),
+            risks: record.risks.iter().cloned().collect(),
         });
     }
     let network = Network::new(title(draft), nodes, links, fiber)?;

@@ -7,7 +7,12 @@ use crate::formats::network_file::LinkNames;
 use crate::model::Network;
 use crate::model::text::printable;
 
-pub fn network(network: &Network, sources: &[Source], remarks: &[String]) -> String {
+pub fn network(
+    network: &Network,
+    equipment: &str,
+    sources: &[Source],
+    remarks: &[String],
+) -> String {
     let quoted = |text: &str| toml_edit::Value::from(text).to_string();
     let sources = sources.iter().map(|source| {
         format!(
@@ -32,6 +37,7 @@ pub fn network(network: &Network, sources: &[Source], remarks: &[String]) -> Str
         "slots = {}  # of 12.5 GHz in each core",
         network.fiber.slots
     );
+    text += equipment;
     for node in network.nodes() {
         let _ = writeln!(text, "\n[[node]]\nname = {}", quoted(&node.name));
         if let Some([lon, lat]) = node.position {

@@ -17,7 +17,7 @@ use fibers::FiberModel;
 
 use super::best_of_orders;
 use crate::analysis::audit::audit;
-use crate::analysis::program::{Program, Relation, Solver, round_up};
+use crate::analysis::program::{Program, Relation, Solver, SolverFailure, round_up};
 use crate::analysis::{fiber_lower_bound, links_to_connect};
 use crate::assign::{Batch, Routes};
 use crate::model::{Demand, Enforce, Leg, Mode, Network, Plan, Progress, Strategy};
@@ -36,7 +36,7 @@ pub enum Refusal {
     TooLarge {
         variables: u64,
     },
-    Solver(String),
+    Solver(SolverFailure),
 }
 
 pub struct Solution {
@@ -273,8 +273,7 @@ impl<'a> Exact<'a> {
     /// A solver works in floating point, so its plan is audited before it is believed.
     fn adopt(&mut self, plan: Option<Plan>) -> Result<(), Refusal> {
         let sound = plan.filter(|plan| audit(plan, self.choices.demands).is_empty());
-        let plan = sound
-            .ok_or_else(|| Refusal::Solver("the solver's answer is not a sound plan".into()))?;
+        let plan = sound.ok_or(Refusal::Solver(SolverFailure::Unsound))?;
         let is_better = match self.alpha {
             Some(alpha) => self.goal_of(&plan, alpha) < self.goal_of(&self.best, alpha),
             None => plan.rank() < self.best.rank(),

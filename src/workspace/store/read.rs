@@ -1,18 +1,19 @@
 //! Reads the plan, whole or from a known change on, and checks it.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use jiff::Timestamp;
 use rayon::prelude::*;
 use rusqlite::{OptionalExtension, Params};
 
-use super::{FILE, Store, damaged, row};
+use super::failure::damaged;
+use super::{FILE, Store, format_1, row};
 use crate::formats::decode::Text;
 use crate::formats::network_file;
-use crate::model::{Network, Word};
+use crate::model::Word;
 use crate::workspace::Error;
-use crate::workspace::book::{Book, Images};
-use crate::workspace::history::{Action, Change};
+use crate::workspace::state::{Action, Change, FiledNetwork, Image, PlanState};
 
 impl Store {
     /// The newest first.
@@ -31,9 +32,14 @@ impl Store {
     fn changes(&self, which: &str, parameters: impl Params) -> Result<Vec<Change>, Error> {
         let columns =
             "change, unix_nanoseconds, user, action, summary, undone_by, fibers, crosstalk";
+        let subject = if self.is_format_1() {
+            "summary"
+        } else {
+            "subject"
+        };
         let mut query = self
             .connection
-            .prepare(&format!("SELECT {columns} FROM history {which}"))?;
+            .prepare(&format!("SELECT {columns}, {subject} FROM history {which}"))?;
         let change = |row: &rusqlite::Row| {
             Ok(Change {
                 number: row.get(0)?,
@@ -42,6 +48,7 @@ impl Store {
                 action: Action::from_word(&row.get::<_, String>(3)?)
                     .ok_or_else(|| damaged("an action is unknown"))?,
                 summary: row.get(4)?,
+                subject: row.get(8)?,
                 undone_by: row.get(5)?,
                 fibers: row.get::<_, i64>(6)?.cast_unsigned(),
                 crosstalk: row.get::<_, i64>(7)?.cast_unsigned(),
@@ -50,9 +57,9 @@ impl Store {
         query.query_and_then(parameters, change)?.collect()
     }
 
-    /// None if nothing is stored yet. `known` is a book as it was after some change.
-    pub fn read(&self, known: Option<(Book, &Change)>) -> Result<Option<Book>, Error> {
-        let Some((mut book, seen)) = known else {
+    /// None if nothing is stored yet. `known` is the plan as it was after some change.
+    pub fn read(&self, known: Option<(PlanState, &Change)>) -> Result<Option<PlanState>, Error> {
+        let Some((mut state, seen)) = known else {
             return self.read_whole();
         };
         let since = self.history_from(seen.number)?;
@@ -67,107 +74,120 @@ impl Store {
         {
             return self.read_whole();
         }
-        self.read_rows(&mut book, "WHERE change > ?", [seen.number])?;
-        Ok(Some(book))
+        self.read_rows(&mut state, seen.number)?;
+        Ok(Some(state))
     }
 
-    fn read_whole(&self) -> Result<Option<Book>, Error> {
+    fn read_whole(&self) -> Result<Option<PlanState>, Error> {
         let verdict: String = self
             .connection
             .pragma_query_value(None, "quick_check", |row| row.get(0))?;
         if verdict != "ok" {
             return Err(damaged(verdict.lines().last().unwrap_or_default()));
         }
+        let Some(last) = self.history(1)?.pop() else {
+            return Ok(None);
+        };
+        let network = self.network_after(last.number)?;
+        let mut state = PlanState::new(network.ok_or_else(|| damaged("its network is missing"))?);
+        self.read_rows(&mut state, 0)?;
+        Ok(Some(state))
+    }
+
+    /// None before the first change, and before the last change of the network in format 1.
+    pub fn network_after(&self, change: i64) -> Result<Option<FiledNetwork>, Error> {
+        let query = if self.is_format_1() {
+            "SELECT text FROM network WHERE ? >= (SELECT max(change) FROM history WHERE action = 'network')"
+        } else {
+            "SELECT text FROM network WHERE change <= ? ORDER BY change DESC LIMIT 1"
+        };
         let text = self
             .connection
-            .query_row("SELECT text FROM network", [], |row| row.get(0))
+            .query_row(query, [change], |row| row.get(0))
             .optional()?;
-        let Some(text) = text.map(Text::new) else {
-            return if self.history(1)?.is_empty() {
-                Ok(None)
-            } else {
-                Err(damaged("its network is missing"))
-            };
+        let read = |text: Text| {
+            let network = network_file::read(FILE, &text).0;
+            let network = network.ok_or_else(|| damaged("its network cannot be read"))?;
+            Ok(FiledNetwork {
+                network: Arc::new(network),
+                text: text.content.into(),
+            })
         };
-        let network = network_file::read(FILE, &text)
-            .0
-            .ok_or_else(|| damaged("its network cannot be read"))?;
-        let mut book = Book::new(Arc::new(network), text.content.into());
-        self.read_rows(&mut book, "", [])?;
-        Ok(Some(book))
+        text.map(Text::new).map(read).transpose()
     }
 
-    fn read_rows(
-        &self,
-        book: &mut Book,
-        which: &str,
-        parameters: impl Params,
-    ) -> Result<(), Error> {
-        let images = self.images(
-            book.network(),
-            &format!("SELECT arrival, record FROM demand {which}"),
-            parameters,
-        )?;
-        book.swap(images).map_err(damaged)?;
-        book.take_changes();
-        let last = "SELECT fibers, crosstalk, records, next_arrival FROM history ORDER BY change DESC LIMIT 1";
-        let (fibers, crosstalk, records, next_arrival) =
-            self.connection.query_row(last, [], |row| row.try_into())?;
-        let totals = book.spectrum.totals();
-        if (fibers, crosstalk, records)
-            != (
-                totals.fibers as i64,
-                totals.crosstalk as i64,
-                book.records().len() as i64,
-            )
-        {
-            return Err(damaged(
-                "its lightpaths do not add up to the totals that were stored with them",
-            ));
-        }
-        book.next_arrival = next_arrival;
-        Ok(())
-    }
-
-    fn images(
-        &self,
-        network: &Network,
-        query: &str,
-        parameters: impl Params,
-    ) -> Result<Images, Error> {
-        let mut query = self.connection.prepare(query)?;
-        let rows: Vec<(i64, Option<String>)> = query
-            .query_map(parameters, |row| row.try_into())?
-            .collect::<Result<_, _>>()?;
+    /// The rows that were written after the change `since`.
+    fn read_rows(&self, state: &mut PlanState, since: i64) -> Result<(), Error> {
+        // The plus keeps a whole read off the index, and so in the order of the table.
+        let mut query = self.connection.prepare(match since {
+            0 => "SELECT arrival, record FROM demand WHERE +change > ?",
+            _ => "SELECT arrival, record FROM demand WHERE change > ?",
+        })?;
+        let rows = query.query_map([since], |row| row.try_into())?;
+        let rows: Vec<(i64, Option<String>)> = rows.collect::<Result<_, _>>()?;
+        let network = state.filed.network.clone();
         let image = |(arrival, json): (i64, Option<String>)| {
             let unreadable = || {
                 damaged(format!(
                     "the record of demand number {arrival} cannot be read"
                 ))
             };
-            let record = json
-                .map(|json| row::decode(network, arrival, &json).ok_or_else(unreadable))
-                .transpose()?;
-            Ok((arrival, record.map(Arc::new)))
+            let decode =
+                |json: String| row::decode(&network, arrival, &json).ok_or_else(unreadable);
+            Ok(Image {
+                arrival,
+                record: json.map(decode).transpose()?.map(Arc::new),
+            })
         };
-        Ok(rows
-            .into_par_iter()
-            .with_min_len(256)
-            .map(image)
-            .collect::<Result<Vec<_>, Error>>()?
-            .into_iter()
-            .collect())
+        let images = rows.into_par_iter().with_min_len(256).map(image);
+        state
+            .replace(images.collect::<Result<_, Error>>()?)
+            .map_err(damaged)?;
+        if self.is_format_1() {
+            format_1::find_blocked_codes(state);
+            let lit = state.records().filter(|record| record.light().is_some());
+            state.unconfirmed_files = lit.map(|record| record.file.clone()).collect();
+        } else {
+            let link = |name: &Arc<str>| {
+                network
+                    .find_link(name)
+                    .ok_or_else(|| damaged("a drained link is unknown"))
+            };
+            let drained = self.names("SELECT link FROM drained")?;
+            state.set_drained(drained.iter().map(link).collect::<Result<_, _>>()?);
+            state.unconfirmed_files = self.unconfirmed_files()?;
+        }
+        state.take_difference();
+        self.check_totals(state)
     }
 
-    /// The records that a change touched: before it, and after it.
-    pub fn undo_images(&self, network: &Network, number: i64) -> Result<(Images, Images), Error> {
-        let side = |side| {
-            self.images(
-                network,
-                &format!("SELECT arrival, {side} FROM undo WHERE change = ?"),
-                [number],
-            )
-        };
-        Ok((side("before")?, side("after")?))
+    fn check_totals(&self, state: &mut PlanState) -> Result<(), Error> {
+        let last = "SELECT fibers, crosstalk, records, next_arrival FROM history ORDER BY change DESC LIMIT 1";
+        let (fibers, crosstalk, records, next_arrival): (i64, i64, i64, i64) =
+            self.connection.query_row(last, [], |row| row.try_into())?;
+        state.next_arrival = next_arrival;
+        let totals = state.spectrum.totals();
+        let found = [
+            totals.fibers as i64,
+            totals.crosstalk as i64,
+            state.records().len() as i64,
+        ];
+        match found == [fibers, crosstalk, records] {
+            true => Ok(()),
+            false => Err(damaged(
+                "its lightpaths do not add up to the totals that were stored with them",
+            )),
+        }
+    }
+
+    pub(super) fn unconfirmed_files(&self) -> Result<BTreeSet<Arc<str>>, Error> {
+        self.names("SELECT file FROM unconfirmed")
+    }
+
+    fn names(&self, query: &str) -> Result<BTreeSet<Arc<str>>, Error> {
+        let mut query = self.connection.prepare(query)?;
+        Ok(query
+            .query_map([], |row| row.get(0))?
+            .collect::<Result<_, _>>()?)
     }
 }

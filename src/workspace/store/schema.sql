@@ -1,13 +1,18 @@
--- Format 1. Records are JSON: see row.rs.
+-- Format 2. Records and differences are JSON: see row.rs and difference.rs.
 
--- The text of network.toml as it was last taken. One row.
-CREATE TABLE network (text TEXT NOT NULL) STRICT;
+-- Each text of network.toml that was taken, by the change that took it.
+CREATE TABLE network (change INTEGER PRIMARY KEY, text TEXT NOT NULL) STRICT;
 
 -- A demand that was removed keeps its row, without a record, so that other readers learn of it.
-CREATE TABLE demand (arrival INTEGER PRIMARY KEY, change INTEGER NOT NULL, record TEXT) STRICT;
-CREATE INDEX demand_by_change ON demand (change);
+-- Format 1 has the same table.
+CREATE TABLE IF NOT EXISTS demand (
+    arrival INTEGER PRIMARY KEY,
+    change INTEGER NOT NULL,
+    record TEXT
+) STRICT;
+CREATE INDEX IF NOT EXISTS demand_by_change ON demand (change);
 
--- The last four columns describe the plan after the change, and are checked when it is read.
+-- From `fibers` to `next_arrival`: the plan after the change, which is checked when it is read.
 CREATE TABLE history (
     change INTEGER PRIMARY KEY,
     unix_nanoseconds INTEGER NOT NULL,
@@ -18,14 +23,21 @@ CREATE TABLE history (
     fibers INTEGER NOT NULL,
     crosstalk INTEGER NOT NULL,
     records INTEGER NOT NULL,
-    next_arrival INTEGER NOT NULL
+    next_arrival INTEGER NOT NULL,
+    subject TEXT NOT NULL
 ) STRICT;
 
--- For the changes that can be undone.
-CREATE TABLE undo (
-    change INTEGER NOT NULL,
-    arrival INTEGER NOT NULL,
-    before TEXT,
-    after TEXT,
-    PRIMARY KEY (change, arrival)
+-- What each change did. `cancels` is the change that it took back to the very slots, and `packed`
+-- is NULL once it has been let go. Most changes of format 1 have no row.
+CREATE TABLE difference (
+    change INTEGER PRIMARY KEY,
+    edits INTEGER NOT NULL,
+    cancels INTEGER,
+    packed BLOB
 ) STRICT;
+
+-- The links that are out of service.
+CREATE TABLE drained (link TEXT PRIMARY KEY) STRICT;
+
+-- The demand files that format 1 read, and that may be read differently now.
+CREATE TABLE unconfirmed (file TEXT PRIMARY KEY) STRICT;

@@ -1,47 +1,75 @@
 //! Writes one change: only the rows that it touched.
 
+use std::collections::BTreeSet;
+
 use rusqlite::params;
 
-use super::{Store, row};
+use super::{Store, journal, row};
 use crate::model::Word;
 use crate::workspace::Error;
-use crate::workspace::book::{Book, Images};
-use crate::workspace::history::{Action, Change};
-use crate::workspace::record::Record;
+use crate::workspace::state::{Action, Change, Difference, PlanState};
 
 impl Store {
-    /// `before` holds what the touched records were. After a new network, that is all of them.
-    pub fn write(&self, change: &Change, book: &Book, before: &Images) -> Result<(), Error> {
-        let (database, number) = (&self.connection, change.number);
-        if change.action == Action::Network {
-            database.execute_batch("DELETE FROM network; DELETE FROM demand; DELETE FROM undo")?;
-            database.execute("INSERT INTO network VALUES (?)", [&*book.network_text])?;
-        }
-        let encode =
-            |record: Option<&Record>| record.map(|record| row::encode(book.network(), record));
+    /// `state` is the plan after the change.
+    pub fn write(
+        &self,
+        change: &Change,
+        state: &PlanState,
+        difference: &Difference,
+    ) -> Result<(), Error> {
+        journal::create_shared(&self.path);
+        let (database, network) = (&self.connection, &state.filed.network);
+        // Records are stored by names, and a new network may change any of those.
+        let touched: BTreeSet<_> = if change.action == Action::Network {
+            database.execute("DELETE FROM demand", [])?;
+            database.execute(
+                "INSERT INTO network VALUES (?, ?)",
+                params![change.number, &*state.filed.text],
+            )?;
+            state.records().map(|record| record.arrival).collect()
+        } else {
+            difference.edits.iter().map(|edit| edit.arrival).collect()
+        };
         let mut put = database.prepare("INSERT OR REPLACE INTO demand VALUES (?, ?, ?)")?;
-        let mut remember = database.prepare("INSERT INTO undo VALUES (?, ?, ?, ?)")?;
-        for (&arrival, before) in before {
-            let after = encode(book.get(arrival).map(|record| &**record));
-            put.execute(params![arrival, number, after])?;
-            if change.action.can_be_undone() {
-                remember.execute(params![number, arrival, encode(before.as_deref()), after])?;
-            }
+        for arrival in touched {
+            let record = state
+                .get(arrival)
+                .map(|record| row::encode(network, record));
+            put.execute(params![arrival, change.number, record])?;
         }
+        database.execute("DELETE FROM drained WHERE true", [])?;
+        for &link in state.drained() {
+            database.execute("INSERT INTO drained VALUES (?)", [&network.link(link).name])?;
+        }
+        self.write_difference(change.number, difference, change.action.is_an_operators())?;
         database.execute(
-            "INSERT INTO history VALUES (?, ?, ?, ?, ?, NULL, ?, ?, ?, ?)",
+            "INSERT INTO history VALUES (?, ?, ?, ?, ?, NULL, ?, ?, ?, ?, ?)",
             params![
-                number,
+                change.number,
                 change.time.as_nanosecond() as i64,
                 change.user,
                 change.action.word(),
                 change.summary,
                 change.fibers as i64,
                 change.crosstalk as i64,
-                book.records().len() as i64,
-                book.next_arrival,
+                state.records().len() as i64,
+                state.next_arrival,
+                change.subject,
             ],
         )?;
+        Ok(())
+    }
+
+    pub fn write_unconfirmed(&self, state: &PlanState) -> Result<(), Error> {
+        if self.unconfirmed_files()? == state.unconfirmed_files {
+            return Ok(());
+        }
+        journal::create_shared(&self.path);
+        self.connection.execute("DELETE FROM unconfirmed", [])?;
+        for file in &state.unconfirmed_files {
+            self.connection
+                .execute("INSERT INTO unconfirmed VALUES (?)", [&**file])?;
+        }
         Ok(())
     }
 

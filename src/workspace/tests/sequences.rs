@@ -113,8 +113,10 @@ proptest! {
                     }
                 }
                 Step::Prune => {
+                    // A withdrawn demand may stand in a file that cannot be read.
+                    let has_broken_file = now.errors() > 0;
                     scratch.apply_with(true, false);
-                    model.retain(|_, known| known.in_a_file);
+                    model.retain(|_, known| known.in_a_file || has_broken_file);
                 }
                 Step::Undo => {
                     let undone = scratch.undo(None);

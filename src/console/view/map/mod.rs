@@ -24,6 +24,7 @@ const CELLS_PER_NODE: usize = 20;
 const CELLS_PER_NAME: usize = 45;
 const SELECTED: &str = "•";
 const BACKUP: &str = "+";
+const DRAINED: &str = "×";
 const MARKED: &str = "■";
 
 fn most_crosstalk(state: &State) -> u64 {
@@ -75,7 +76,11 @@ impl Highlight {
         let mut highlight = Self::default();
         if let Some(record) = state.record() {
             highlight.nodes = vec![record.demand.source, record.demand.destination];
-            for (leg, path) in record.light.iter().flat_map(|light| light.whole_legs()) {
+            for (leg, path) in record
+                .light()
+                .into_iter()
+                .flat_map(|light| light.whole_legs())
+            {
                 let glyph = if leg == Leg::Backup { BACKUP } else { SELECTED };
                 highlight
                     .links
@@ -255,6 +260,12 @@ pub fn draw(state: &State, area: Rect, buffer: &mut Buffer) {
         let [from, to] = ends.map(|node| state.map.spots[node.index()]);
         for at in frame.trace(from, to) {
             buffer.set_string(at.x, at.y, glyph, state.theme.accent.bold());
+        }
+    }
+    for link in network.drained().iter().map(|&link| network.link(link)) {
+        let [from, to] = [link.a, link.b].map(|node| state.map.spots[node.index()]);
+        for at in frame.trace(from, to).step_by(2) {
+            buffer.set_string(at.x, at.y, DRAINED, state.theme.warning.bold());
         }
     }
     let unnamed = draw_nodes(state, &frame, &highlight.nodes, buffer);

@@ -5,6 +5,7 @@ mod bare_edge_list;
 mod edge_list;
 mod geo_json;
 mod gnpy;
+mod gnpy_equipment;
 mod gnpy_requests;
 mod gnpy_workbook;
 mod graph;
@@ -81,6 +82,7 @@ fn read_with(input: &Input, tables: Tables) -> Result<Content, Diagnostic> {
         && draft.links.is_empty()
         && draft.demands.is_empty()
         && draft.map.is_empty()
+        && draft.equipment.is_none()
     {
         return Err(Diagnostic::new(
             format!("this {} has no nodes, links or demands", draft.format),
@@ -210,12 +212,14 @@ fn read_json(root: Entry) -> Result<Draft, Diagnostic> {
         geo_json::read(features)
     } else if let Some(package) = find(geo_json::is_open_fibre) {
         geo_json::read_open_fibre(package)
+    } else if let Some(library) = find(gnpy_equipment::is_one) {
+        gnpy_equipment::read(library)
     } else if let Some(graph) = find(graph::is_node_link) {
         graph::read_node_link(graph)
     } else {
         match (find(gnpy::is_network), find(gnpy_requests::is_one)) {
             (None, None) => Err(Diagnostic::new(
-                "this JSON has no `nodes` with `links`, no `elements`, `path-request`, `features` or `networks`",
+                "this JSON has no `nodes` with `links`, no `elements`, `path-request`, `Transceiver`, `features` or `networks`",
                 FORMATS,
             )),
             (network, requests) => gnpy::read(network, requests),

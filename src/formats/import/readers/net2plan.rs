@@ -1,9 +1,16 @@
 //! Net2Plan's `.n2p`, of every version. Only the default layer is read.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use crate::formats::Diagnostic;
+use crate::formats::import::names::usable;
+
 use crate::formats::import::draft::{Draft, DraftDemand, DraftNode, LinkRecords};
 use crate::formats::number::rate_unit;
 use crate::formats::tree::Entry;
+
+/// On one link. Groups of nodes could otherwise make a small file a huge network.
+const MOST_RISKS: usize = 200;
 
 pub fn is_one(root: Entry) -> bool {
     ["layer", "physicalTopology", "demandSet"]
@@ -50,6 +57,63 @@ fn read_demand(entry: Entry) -> Result<DraftDemand, Diagnostic> {
     Ok(demand)
 }
 
+/// New versions list the ids in one attribute. Old ones have an element for each.
+fn members<'a>(
+    group: Entry<'a>,
+    list: &str,
+    element: &'a str,
+    layer_id: Option<&str>,
+) -> Vec<&'a str> {
+    let listed = group.get(list).unwrap_or_default().split_whitespace();
+    let is_of_layer = |it: &Entry| it.get("layerId").is_none_or(|id| Some(id) == layer_id);
+    let elements = group.records(element).filter(is_of_layer);
+    listed
+        .chain(elements.filter_map(|it| it.get("id").or(it.get("linkId"))))
+        .collect()
+}
+
+/// A node in a group stands for all of its links.
+fn read_risks(root: Entry, layer: Entry, link_ids: &[String], draft: &mut Draft) {
+    let places: BTreeMap<_, _> = link_ids.iter().map(String::as_str).zip(0..).collect();
+    let mut at_node: BTreeMap<String, Vec<usize>> = BTreeMap::new();
+    for (place, link) in draft.links.iter().enumerate() {
+        for end in [&link.from, &link.to] {
+            at_node.entry(end.clone()).or_default().push(place);
+        }
+    }
+    let (mut idle, mut too_many) = (Vec::new(), Vec::new());
+    for (index, group) in records(root, "srgInfo", "srg").enumerate() {
+        let name = format!("SRG {}", group.get("id").map_or(index.to_string(), usable));
+        let links = members(group, "links", "link", layer.get("id"))
+            .into_iter()
+            .filter_map(|id| places.get(id));
+        let nodes: BTreeSet<_> = members(group, "nodes", "node", None).into_iter().collect();
+        let hit: BTreeSet<usize> = links
+            .chain(nodes.into_iter().filter_map(|id| at_node.get(id)).flatten())
+            .copied()
+            .collect();
+        if hit.is_empty() {
+            idle.push(name);
+        } else if hit
+            .iter()
+            .any(|&place| draft.links[place].risks.len() >= MOST_RISKS)
+        {
+            too_many.push(name);
+        } else {
+            hit.into_iter()
+                .for_each(|place| draft.links[place].risks.push(name.clone()));
+        }
+    }
+    draft.remarks.list(
+        "left out: shared risk groups without a link in this layer",
+        idle,
+    );
+    draft.remarks.list(
+        "left out: shared risk groups past the limit for one link",
+        too_many,
+    );
+}
+
 pub fn read(root: Entry) -> Result<Draft, Diagnostic> {
     let name = root.get("name").map(Into::into);
     let mut draft = Draft {
@@ -89,7 +153,8 @@ pub fn read(root: Entry) -> Result<Draft, Diagnostic> {
     );
     let unit = layer.child("demandTrafficUnitsName");
     draft.unit = unit.and_then(|unit| rate_unit(unit.peek()?).inspect(|_| _ = unit.mark()));
-    for link in records(layer, "physicalTopology", "link") {
+    let mut link_ids = Vec::new();
+    for (index, link) in records(layer, "physicalTopology", "link").enumerate() {
         let ends = [
             link.require("link", "originNodeId")?,
             link.require("link", "destinationNodeId")?,
@@ -99,8 +164,9 @@ pub fn read(root: Entry) -> Result<Draft, Diagnostic> {
             link.number_under(&["lengthInKm", "linkLengthInKm"])?,
             link.line(),
         )?;
-        link.dismiss_keys(&["id"]);
+        link_ids.push(link.get("id").map_or(index.to_string(), Into::into));
     }
+    read_risks(root, layer, &link_ids, &mut draft);
     for demand in layer
         .records("demand")
         .chain(records(layer, "demandSet", "demandEntry"))
@@ -128,10 +194,6 @@ pub fn read(root: Entry) -> Result<Draft, Diagnostic> {
     draft.remarks.count(
         "left out: protection segments; set `protect` on the demands",
         count(layer, "protectionSegment"),
-    );
-    draft.remarks.count(
-        "left out: shared risk groups; set `risks` on the links",
-        count(root, "srg"),
     );
     Ok(draft)
 }
