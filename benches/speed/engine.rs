@@ -1,13 +1,14 @@
 use divan::Bencher;
 use divan::counter::ItemsCount;
 
+use crate::analysis::outlook;
 use crate::analysis::simulate::{Simulation, Sizes};
 use crate::assign::auxiliary_graph::AuxiliaryGraph;
 use crate::assign::{Batch, Routes};
 use crate::inputs::{mesh, nsfnet, nsfnet_in_gbps, traffic};
 use crate::model::{Mode, Progress, Strategy};
 use crate::search::best_of_orders;
-use crate::testing::parsed;
+use crate::testing::{parsed, planned};
 
 #[divan::bench(args = [7, 19])]
 fn least_cost_fast_path(bencher: Bencher, cores: usize) {
@@ -113,4 +114,25 @@ fn demands_on_100_nodes(bencher: Bencher, count: usize) {
 #[divan::bench(sample_count = 3)]
 fn demands_10000_on_750_nodes(bencher: Bencher) {
     plan_from_scratch(bencher, 750, 900, 10_000);
+}
+
+/// NSFNET's 1,000 demands, once the routes are known.
+#[divan::bench(args = [Strategy::LeastCost, Strategy::Frugal])]
+fn strategy(bencher: Bencher, strategy: Strategy) {
+    let (network, demands) = nsfnet(7);
+    let routes = Routes::new(network);
+    let batch = Batch::new(&routes, &demands, Mode::Counter, strategy);
+    bencher
+        .counter(ItemsCount::new(demands.len()))
+        .bench_local(|| batch.plan_in_order(&mut Vec::from_iter(0..demands.len()), |_, _| true));
+}
+
+/// As many nodes, links and demands as germany50 has.
+#[divan::bench(sample_count = 5)]
+fn every_cut_on_50_nodes(bencher: Bencher) {
+    let network = parsed(&mesh(50, 88));
+    let demands = traffic(&network, 1324);
+    let plan = planned(&network, &demands, Mode::Counter);
+    let lit: Vec<_> = demands.iter().zip(plan.lights.iter().flatten()).collect();
+    bencher.bench_local(|| outlook::cuts(&plan.spectrum, &lit, &Progress::default()));
 }

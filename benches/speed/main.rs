@@ -20,8 +20,13 @@ mod workspace;
 
 mod engine;
 mod inputs;
+mod quality;
 mod screen;
 
 fn main() {
-    divan::main();
+    if std::env::args().any(|word| word == "quality") {
+        quality::print()
+    } else {
+        divan::main()
+    }
 }

@@ -6,6 +6,7 @@ use divan::Bencher;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
+use crate::console::measured::Measurements;
 use crate::console::message::{Effect, Message};
 use crate::console::settings::Settings;
 use crate::console::state::{Setup, State};
@@ -81,6 +82,8 @@ fn key_with_100000(bencher: Bencher, keys: &str) {
     let prepared = || {
         let mut state = State::new(Settings::default(), Setup::default(), SNAPSHOT.clone());
         state.size = (160, 48);
+        // A background job makes these after each change.
+        state.measurements = Measurements::of(&SNAPSHOT, &Progress::default()).unwrap();
         before
             .split(' ')
             .for_each(|key| _ = update(&mut state, Message::Key(keys::parse_key(key).unwrap())));
@@ -119,7 +122,7 @@ fn what_if_key_with_1000(bencher: Bencher, key: &str) {
             let _ = job.run(&progress, &|answer| {
                 frame(
                     &mut state.lock().unwrap(),
-                    Message::Answer(job.task.lane(), job.ticket, answer),
+                    Message::Answer(job.task.kind(), job.ticket, answer),
                 );
                 progress.cancel();
             });

@@ -17,6 +17,10 @@ enum Kind {
     Noise,
     /// In decibels, and more is better.
     Margin,
+    /// In decibels, and more is better. Every lightpath has it.
+    Quality,
+    /// More is better, and a change is in percent.
+    Yield,
 }
 
 #[derive(Clone, Copy)]
@@ -61,14 +65,22 @@ pub const WORST_CROSSTALK: Figure = row("Worst crosstalk", 1, Kind::Noise, |it| 
     it.worst.crosstalk_db
 });
 
+pub const LEAST_GSNR: Figure = row("Least GSNR", 1, Kind::Quality, |it| it.worst.gsnr_db);
+pub const FORMATS: Figure = row("Mean Gb/s per slot", 1, Kind::Yield, |it| it.gbps_per_slot);
+
 /// The most telling first, as a short screen cuts the list.
-const FIGURES: [Figure; 10] = [
+const FIGURES: [Figure; 13] = [
     BLOCKED,
     FIBERS,
     FIBER_KM,
     COST,
     AVERAGE_CROSSTALK,
     WORST_CROSSTALK,
+    LEAST_GSNR,
+    FORMATS,
+    row("Least GSNR margin", 1, Kind::Margin, |it| {
+        it.worst.gsnr_margin_db
+    }),
     TOTAL_CROSSTALK,
     row("Least crosstalk margin", 1, Kind::Margin, |it| {
         it.worst.margin_db
@@ -93,7 +105,10 @@ pub fn figures_of<'a>(
     let tells = |figure: &Figure, score: &Score| match figure.name {
         name if is_short && name == BLOCKED.name => score.blocked > 0,
         name if is_short && name == COST.name => score.totals.cost != score.totals.fiber_km,
-        _ if figure.kind == Kind::Margin && !score.margins_cover_all => score.worst.is_past_limit(),
+        _ if figure.kind == Kind::Margin && !score.margins_cover_all => {
+            (figure.value)(score).is_some_and(|margin| margin < 0.0)
+        }
+        _ if figure.kind == Kind::Yield => score.margins_cover_all && score.gbps_per_slot.is_some(),
         _ => (figure.value)(score).is_some(),
     };
     let is_shown = |figure: &Figure| scores.clone().any(|score| tells(figure, score));
@@ -137,7 +152,7 @@ impl fmt::Display for Difference {
 
 impl Figure {
     pub fn is_in_decibels(&self) -> bool {
-        matches!(self.kind, Kind::Noise | Kind::Margin)
+        matches!(self.kind, Kind::Noise | Kind::Margin | Kind::Quality)
     }
 
     fn unit(&self) -> &'static str {
@@ -198,11 +213,11 @@ impl Figure {
         }
         let (ours, theirs) = (ours.median, theirs.median);
         let change = match self.kind {
-            Kind::Amount => percent_change(ours, theirs),
+            Kind::Amount | Kind::Yield => percent_change(ours, theirs),
             _ if ours > theirs => format!("+{}", self.text(Some(ours - theirs))),
             _ => self.text(Some(ours - theirs)),
         };
-        if (ours < theirs) == (self.kind == Kind::Margin) {
+        if (ours < theirs) == matches!(self.kind, Kind::Margin | Kind::Quality | Kind::Yield) {
             Difference::Worse(change)
         } else {
             Difference::Better(change)

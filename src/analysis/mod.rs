@@ -12,10 +12,11 @@ pub mod positions;
 pub mod program;
 pub mod samples;
 pub mod scenario;
+pub mod side_effects;
 pub mod signal;
 pub mod simulate;
 pub mod traffic;
 pub mod verdict;
 pub mod worst;
 
-pub use bound::{fiber_lower_bound, links_to_connect};
+pub use bound::{cost_lower_bound, fiber_lower_bound, links_to_connect};

@@ -10,7 +10,7 @@ use rustc_hash::FxHasher;
 
 use super::signal::Signal;
 use crate::model::text::{figure, grouped};
-use crate::model::{Mode, Plan, Totals};
+use crate::model::{Lightpath, Mode, Plan, Totals};
 
 /// What a plan is judged by.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -22,6 +22,8 @@ pub struct Score {
     pub worst: Signal,
     /// Otherwise the least margin is that of some lightpaths only.
     pub margins_cover_all: bool,
+    /// What a slot carries in the formats that were chosen, over the lightpaths that have one.
+    pub gbps_per_slot: Option<f64>,
 }
 
 impl Score {
@@ -40,7 +42,20 @@ impl Score {
     }
 
     pub fn of(plan: &Plan) -> Self {
+        let rate = |path: &Lightpath| {
+            Some(
+                plan.network()
+                    .physics
+                    .modulation(path.modulation?)
+                    .gbps_per_slot,
+            )
+        };
+        let (rates, count) = plan
+            .paths()
+            .filter_map(rate)
+            .fold((0.0, 0.0), |(sum, count), it| (sum + it, count + 1.0));
         Self {
+            gbps_per_slot: (count > 0.0).then(|| rates / count),
             worst: Signal::worst(&plan.spectrum, plan.paths()),
             margins_cover_all: plan.paths().all(|path| path.modulation.is_some()),
             ..Self::of_totals(plan)

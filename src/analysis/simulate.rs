@@ -83,12 +83,12 @@ impl Run<'_> {
     /// Whether the next request is served.
     fn serve_next(&mut self) -> bool {
         self.now += self.exponential() / self.simulation.erlangs;
-        while let Some(&Reverse((time, seat))) = self.departures.peek()
+        while let Some(&Reverse((time, index))) = self.departures.peek()
             && time <= self.now.to_bits()
         {
             self.departures.pop();
-            self.spectrum.darken_all(&self.lit[seat as usize]);
-            self.vacant.push(seat);
+            self.spectrum.darken_all(&self.lit[index as usize]);
+            self.vacant.push(index);
         }
         let nodes = self.spectrum.network().nodes().len();
         (self.request.source, self.request.destination) = node_pair(&mut self.random, nodes);
@@ -98,12 +98,12 @@ impl Run<'_> {
         let Some(light) = self.assigner.place(&mut self.spectrum, &self.request) else {
             return false;
         };
-        let seat = self.vacant.pop().unwrap_or(self.lit.len() as u32);
-        match self.lit.get_mut(seat as usize) {
+        let index = self.vacant.pop().unwrap_or(self.lit.len() as u32);
+        match self.lit.get_mut(index as usize) {
             Some(vacant) => *vacant = light,
             None => self.lit.push(light),
         }
-        self.departures.push(Reverse((leaves.to_bits(), seat)));
+        self.departures.push(Reverse((leaves.to_bits(), index)));
         true
     }
 

@@ -6,6 +6,9 @@ use super::samples::Results;
 use crate::model::Mode;
 use crate::model::text::{counted, grouped};
 
+/// Less GSNR than this changes no format.
+const SLIGHT_DB: f64 = 0.3;
+
 /// What `counter` and `co` are called.
 type Names = [&'static str; 2];
 const SHORT: Names = ["counter", "co"];
@@ -102,6 +105,19 @@ fn sentence(results: &Results, figure: Figure, subject: &str) -> Option<String> 
     }
 }
 
+/// Crosstalk is one noise among several, so a large share of it may be no gain at all.
+fn signal_gain(results: &Results) -> Option<String> {
+    let [ours, theirs] =
+        [Mode::Counter, Mode::Co].map(|mode| figures::LEAST_GSNR.spread(results, mode));
+    let text = sentence(results, figures::LEAST_GSNR, "The least GSNR")?;
+    let is_slight = (ours?.median - theirs?.median).abs() < SLIGHT_DB;
+    Some(if is_slight {
+        text + " In signal quality counter gains next to nothing here."
+    } else {
+        text
+    })
+}
+
 /// A search that ran out of time may have left one design further from its best than the other.
 fn room_left(results: &Results) -> Option<String> {
     let [ours, theirs, _] = results.optimized?.fiber_lower_bounds;
@@ -136,6 +152,14 @@ pub fn details(results: &Results) -> Vec<String> {
         sentence(results, figures::FIBER_KM, "Fiber-km"),
         sentence(results, figures::COST, "Cost").filter(|_| has_own_cost),
         sentence(results, figures::WORST_CROSSTALK, "The worst crosstalk"),
+        signal_gain(results),
+        sentence(results, figures::FORMATS, "What a slot carries").filter(|_| {
+            results
+                .orders
+                .iter()
+                .flatten()
+                .all(|it| it.margins_cover_all)
+        }),
         room_left(results),
     ];
     sentences.into_iter().flatten().collect()

@@ -114,7 +114,11 @@ impl<'a> Assigner<'a> {
     }
 
     pub(super) fn candidate_routes(&self, task: Task) -> Cow<'a, [Route]> {
-        self.routes.for_leg(task.demand, task.leg, task.bans)
+        let routes = match self.chooser.strategy {
+            Strategy::Frugal => self.routes.nearly_shortest(),
+            _ => self.routes,
+        };
+        routes.for_leg(task.demand, task.leg, task.bans)
     }
 
     /// As one lightpath, on one of these routes.

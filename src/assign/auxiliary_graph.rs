@@ -237,7 +237,7 @@ impl<'a> AuxiliaryGraph<'a> {
             kept.filter_map(|(_, route, window)| self.cheapest_path(&route.steps, *window));
         let chosen = match strategy {
             Strategy::FirstFit => priced.next(),
-            Strategy::LeastCost => priced.min_by_key(|(cost, _)| *cost),
+            _ => priced.min_by_key(|(cost, _)| *cost),
         };
         chosen.map(|(_, path)| path)
     }

@@ -6,6 +6,7 @@
 
 use super::candidate::{Candidate, Choice};
 use super::continuity;
+use super::frugal::Frugal;
 use super::offers::{INTO_DARK_CORE, Offers, block_of, lanes_below};
 use crate::model::vector::accelerated;
 use crate::model::{LANES, Lightpath, Spectrum, Strategy, Window, bits};
@@ -16,6 +17,7 @@ pub struct Chooser {
     pub(super) offers: Offers,
     /// Without the windows in which a core would push a lit lightpath past its limit.
     pub(super) harmless_offers: Offers,
+    frugal: Frugal,
     /// By candidate: the windows that need the fewest new fibers.
     kept: Vec<u64>,
     /// Bit planes of each window's count of new fibers, and one set to spare.
@@ -31,6 +33,7 @@ impl Chooser {
             dark_entry: INTO_DARK_CORE,
             offers: Offers::default(),
             harmless_offers: Offers::harmless(),
+            frugal: Frugal::default(),
             kept: Vec::new(),
             planes: Vec::new(),
             counts: Vec::new(),
@@ -43,6 +46,9 @@ impl Chooser {
         accelerated(
             #[inline(always)]
             || {
+                if self.strategy == Strategy::Frugal {
+                    return self.frugal.choose(spectrum, candidates);
+                }
                 self.offers.reset(spectrum, self.dark_entry);
                 if spectrum.has_continuity() {
                     return continuity::choose(
@@ -55,7 +61,9 @@ impl Chooser {
                 let words = bits::words_for(spectrum.network().fiber.slots);
                 let fewest = self.keep_fewest_new_fibers(spectrum, candidates, words)?;
                 let (index, start) = match self.strategy {
-                    Strategy::LeastCost => self.cheapest(spectrum, candidates, words, fewest)?,
+                    Strategy::LeastCost | Strategy::Frugal => {
+                        self.cheapest(spectrum, candidates, words, fewest)?
+                    }
                     Strategy::FirstFit => {
                         let index = self.counts.iter().position(|&count| count == fewest)?;
                         (index, bits::first(&self.kept[index * words..][..words])?)

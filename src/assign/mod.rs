@@ -14,6 +14,7 @@ mod disjoint;
 mod distances;
 mod explain;
 mod explain_pin;
+mod frugal;
 mod make_room;
 mod offers;
 pub mod paths;

@@ -8,12 +8,14 @@ use rayon::prelude::*;
 
 use super::bans::Bans;
 use super::distances::Distances;
-use super::paths::{Tree, UNREACHABLE};
+use super::paths::{Tree, UNREACHABLE, step_cost};
 use super::reach::Reach;
 use super::waypoints;
 use crate::model::{
     Cancelled, Demand, Impairment, Km, Leg, LinkId, Network, NodeId, Progress, RouteMetric, Step,
 };
+
+const MOST_NEARLY_SHORTEST: usize = 24;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Route {
@@ -49,6 +51,11 @@ pub struct Routes {
     distances: Distances,
     reach: Reach,
     destinations: Vec<OnceLock<Destination>>,
+    /// No candidate has more than so many hops beyond the fewest.
+    spare_hops: Option<usize>,
+    /// No candidate of a demand without rules is more than so many times as long as the shortest.
+    max_stretch: Option<f64>,
+    nearly_shortest: OnceLock<Box<Self>>,
 }
 
 impl std::fmt::Debug for Routes {
@@ -59,12 +66,19 @@ impl std::fmt::Debug for Routes {
 
 impl Routes {
     pub fn new(network: Arc<Network>) -> Arc<Self> {
-        Arc::new(Self {
+        Arc::new(Self::unshared(network))
+    }
+
+    fn unshared(network: Arc<Network>) -> Self {
+        Self {
             distances: Distances::new(network.clone()),
             reach: Reach::new(network.clone()),
             destinations: network.node_ids().map(|_| OnceLock::new()).collect(),
+            spare_hops: None,
+            max_stretch: None,
+            nearly_shortest: OnceLock::new(),
             network,
-        })
+        }
     }
 
     pub fn network(&self) -> &Arc<Network> {
@@ -100,8 +114,17 @@ impl Routes {
         self.destinations[destination.index()].get_or_init(unknown)[source.index()].get_or_init(
             || {
                 let count = self.network.assigner.routes;
-                self.candidates(source, &[], destination, &Bans::default(), count)
-                    .into()
+                let mut routes = self.candidates(source, &[], destination, &Bans::default(), count);
+                if let Some((stretch, shortest)) = self
+                    .max_stretch
+                    .and_then(|it| Some((it, self.fewest_km(source, destination)?)))
+                {
+                    routes.retain(|route| route.length.0 <= stretch * shortest.length.0);
+                    if !routes.contains(&shortest) {
+                        routes.push(shortest);
+                    }
+                }
+                routes.into()
             },
         )
     }
@@ -143,13 +166,40 @@ impl Routes {
     }
 
     /// The same network with more candidates, by hops, and without the links that are `closed`.
-    pub fn widened(&self, count: usize, closed: impl IntoIterator<Item = LinkId>) -> Arc<Self> {
+    pub fn widened(&self, count: usize, closed: impl IntoIterator<Item = LinkId>) -> Self {
         let mut network = (*self.network).clone();
         network.assigner.routes = network.assigner.routes.max(count);
         network.assigner.route_metric = RouteMetric::Hops;
         network.assigner.disjoint_routes = false;
         closed.into_iter().for_each(|link| network.cut(link));
-        Self::new(Arc::new(network))
+        Self {
+            max_stretch: self.max_stretch,
+            ..Self::unshared(Arc::new(network))
+        }
+    }
+
+    pub fn within_stretch(&self, stretch: f64) -> Self {
+        Self {
+            max_stretch: Some(stretch),
+            ..Self::unshared(self.network.clone())
+        }
+    }
+
+    /// The frugal strategy's candidates: at most one hop longer than the shortest route.
+    pub fn nearly_shortest(&self) -> &Self {
+        self.nearly_shortest.get_or_init(|| {
+            Box::new(Self {
+                spare_hops: Some(1),
+                ..self.widened(MOST_NEARLY_SHORTEST, [])
+            })
+        })
+    }
+
+    pub fn fewest_km(&self, source: NodeId, destination: NodeId) -> Option<Route> {
+        let (network, mut tree) = (&*self.network, Tree::default());
+        let cost = |step, _| Some(step_cost(network, RouteMetric::Km, step));
+        tree.grow(network, source, Some(destination), cost, |_| 0);
+        Some(self.route(tree.path_to(network, destination)?))
     }
 
     /// As the network's settings pick them: the shortest, or the shortest that share no link.
@@ -212,6 +262,13 @@ impl Routes {
         };
         waiting.extend(branch(&[], &found, &passed));
         while let Some(((_, steps), branched_at)) = waiting.pop_first() {
+            if self
+                .spare_hops
+                .zip(found.first())
+                .is_some_and(|(spare, first)| steps.len() > first.len() + spare)
+            {
+                break;
+            }
             found.push(steps.clone());
             if found.len() >= count {
                 break;

@@ -137,7 +137,7 @@ pub enum Command {
     /// Write the comparison as one web page to pass on
     #[command(after_help = "Example:\n  contraflow report net --out net.html")]
     Report(write_report::WriteReport),
-    /// Search for fewer fibers, then for less crosstalk
+    /// Search for fewer fibers or less cost, then for less crosstalk
     #[command(
         after_help = "Examples:\n  contraflow optimize net --seconds 30\n  contraflow optimize net --max-moves 20 --apply"
     )]

@@ -149,6 +149,9 @@ fn design_json(score: &Score) -> Value {
     totals["blocked"] = json!(score.blocked);
     totals["worst_crosstalk_db"] = level(score.worst.crosstalk_db);
     totals["worst_margin_db"] = level(score.worst.margin_db);
+    totals["worst_gsnr_db"] = level(score.worst.gsnr_db);
+    totals["worst_gsnr_margin_db"] = level(score.worst.gsnr_margin_db);
+    totals["gbps_per_slot"] = level(score.gbps_per_slot);
     totals
 }
 

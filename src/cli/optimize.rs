@@ -5,15 +5,17 @@ use std::time::Duration;
 
 use clap::Args;
 use serde::Serialize;
+use serde_json::{Value, json};
 
 use super::exit::Done;
 use super::flags::{Directory, PlanOutput};
 use super::report::Remarks;
 use super::table::table;
 use super::{output, report, values, work};
-use crate::formats::plan_json::{Entry, Listing, PathJson, TotalsJson};
-use crate::model::text::{counted, figure, grouped, percent_change};
-use crate::model::{Mode, Progress, Totals};
+use crate::analysis::side_effects::{Row, SideEffects};
+use crate::formats::plan_json::{Entry, Listing, PathJson, TotalsJson, rounded};
+use crate::model::text::{counted, figure, grouped, listed, percent_change};
+use crate::model::{Amount, Mode, Objective, Progress, Totals};
 use crate::search::optimize::{Budget, DEFAULT_TIME, Move, Settings};
 use crate::workspace::{Consent, Error, Proposal, Snapshot, Workspace};
 
@@ -30,6 +32,12 @@ pub struct Optimize {
     /// For the search's random choices
     #[arg(long, value_name = "N", default_value = "1")]
     seed: u64,
+    /// What to save first. Cost is that of the fibers to lay, by default their km, and of transceivers
+    #[arg(long, default_value = "fibers", conflicts_with = "keep_fibers", value_parser = values::word::<Objective>())]
+    objective: Objective,
+    /// No route may be more than F times as long as its demand's shortest, in km
+    #[arg(long, value_name = "F", value_parser = values::real(1.0..=1e6))]
+    max_stretch: Option<f64>,
     /// Work on crosstalk alone
     #[arg(long)]
     keep_fibers: bool,
@@ -49,10 +57,52 @@ pub struct Optimize {
 #[derive(Serialize)]
 struct Extra<'a> {
     fiber_lower_bound: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cost_lower_bound: Option<f64>,
     before: TotalsJson,
+    side_effects: Value,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    past_max_stretch: Vec<&'a str>,
     moved: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
     moves: Option<Vec<PathJson<'a>>>,
+}
+
+fn side_effects_json(it: &SideEffects) -> Value {
+    let delay = |km| rounded(SideEffects::delay_ms(km), 3);
+    let level = |level: Option<f64>| level.map(|it| rounded(it, 2));
+    json!({
+            "mean_km": rounded(it.mean_km, 1), "mean_delay_ms": delay(it.mean_km),
+            "longest_km": it.longest_km, "longest_delay_ms": delay(it.longest_km),
+            "dark_links": it.dark_links,
+            "least_margin_db": level(it.worst.least_margin_db()), "least_gsnr_db": level(it.worst.gsnr_db),
+            "worst_cut_darkens": it.most_darkened, "worst_cut_isolates": it.most_cut_off,
+    })
+}
+
+fn side_effects_table(proposal: &Proposal) -> Vec<String> {
+    let [before, after] = proposal.side_effect_rows();
+    let row = |(before, after): (Row, Row)| {
+        let mark = if after.badness > before.badness {
+            "worse"
+        } else {
+            ""
+        };
+        vec![before.name.into(), before.text, after.text, mark.into()]
+    };
+    table(
+        &["", ">Before", ">After", ""],
+        before.into_iter().zip(after).map(row),
+    )
+}
+
+fn too_long(proposal: &Proposal) -> Vec<&str> {
+    proposal
+        .improvement
+        .too_long
+        .iter()
+        .map(|&index| &*proposal.records[index].demand.id)
+        .collect()
 }
 
 fn moves_table(proposal: &Proposal, moves: &[Move]) -> Vec<String> {
@@ -122,24 +172,41 @@ impl Optimize {
                 format!("This would move {moved} {how}. Nothing was stored; --apply does that.")
             }
         };
-        let verdict = vec![
+        let cost_bound = proposal
+            .improvement
+            .cost_lower_bound
+            .map_or(String::new(), |it| {
+                format!(
+                    "; no plan costs less than {}",
+                    figure(it.value().floor(), 0)
+                )
+            });
+        let mut verdict = vec![
             outcome,
             format!(
                 "{}; {}",
                 change("Fibers", |it| it.fibers as f64),
                 proposal.improvement.gap_text()
             ),
-            format!(
-                "{}; {}",
-                change("Fiber-km", |it| it.fiber_km.value()),
-                change("cost", |it| it.cost.value())
-            ),
+            change("Fiber-km", |it| it.fiber_km.value()),
+            change("Cost", |it| it.cost.value()) + &cost_bound,
             change("Crosstalk", |it| it.crosstalk as f64),
-            String::new(),
         ];
+        let too_long = too_long(proposal);
+        verdict.extend((!too_long.is_empty()).then(|| {
+            format!(
+                "{} could not be brought within --max-stretch: {}",
+                counted(too_long.len(), "demand"),
+                listed(&too_long, 5)
+            )
+        }));
+        verdict.push(String::new());
+        verdict.extend(side_effects_table(proposal));
+        verdict.push(String::new());
         let moves = moves.filter(|it| !it.is_empty());
         Remarks {
             verdict,
+            is_long: true,
             detail: moves.map_or(Vec::new(), |moves| moves_table(proposal, moves)),
         }
     }
@@ -167,6 +234,8 @@ impl Optimize {
             seed: self.seed,
             keep_fibers: self.keep_fibers,
             max_moves: self.max_moves,
+            objective: self.objective,
+            max_stretch: self.max_stretch,
         };
         let label = Mutex::new("optimizing".to_owned());
         let show = |totals: Totals, bound: u64| {
@@ -211,6 +280,9 @@ impl Optimize {
         let extra = Extra {
             fiber_lower_bound: proposal.improvement.fiber_lower_bound,
             before: proposal.before.into(),
+            cost_lower_bound: proposal.improvement.cost_lower_bound.map(Amount::value),
+            past_max_stretch: too_long(&proposal),
+            side_effects: json!({ "before": side_effects_json(&proposal.side_effects_before), "after": side_effects_json(&proposal.side_effects) }),
             moved: proposal.moved().count(),
             moves: proposal
                 .improvement

@@ -217,6 +217,8 @@ pub struct Remarks {
     pub verdict: Vec<String>,
     /// A table of the command's own, which comes before the links.
     pub detail: Vec<String>,
+    /// The verdict fills a screen, so the links are listed only with `--all`.
+    pub is_long: bool,
 }
 
 impl From<Vec<String>> for Remarks {
@@ -238,14 +240,18 @@ pub fn plan(
     if how.json {
         output::json(&listing.json(extra))?;
     } else {
-        let Remarks { verdict, detail } = remarks.into();
+        let Remarks {
+            verdict,
+            detail,
+            is_long,
+        } = remarks.into();
         let worst = WorstSignals::of(listing.spectrum, listing.paths().map(|(.., path)| path));
         let mut parts = vec![
             [verdict, summary(listing, &worst)].concat(),
             blocked(listing, how.all),
             detail,
         ];
-        if listing.paths().next().is_some() || how.all {
+        if listing.paths().next().is_some() && !is_long || how.all {
             parts.push(links(listing.spectrum, &worst, how.all));
         }
         if how.lightpaths {

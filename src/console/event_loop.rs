@@ -11,7 +11,7 @@ use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::mpsc::{self, UnboundedReceiver, UnboundedSender};
 use tokio::time::{Instant, timeout_at};
 
-use super::jobs::{Lane, Lanes};
+use super::jobs::{JobKind, Jobs};
 use super::message::{Effect, Message};
 use super::state::State;
 use super::terminal::{self, Screen};
@@ -28,14 +28,14 @@ const AFTER_CONTINUE: Duration = Duration::from_millis(50);
 const ENDING_SIGNALS: [i32; 4] = [SIGINT, SIGTERM, SIGHUP, SIGQUIT];
 
 enum Event {
-    Message(Message),
+    Message(Box<Message>),
     Signal(i32),
 }
 
 struct Loop<'a> {
     state: State,
     screen: Screen,
-    lanes: Lanes,
+    jobs: Jobs,
     worker: &'a Worker,
     events: UnboundedSender<Event>,
     /// Set by the ending signals, for when events are not being read.
@@ -44,14 +44,14 @@ struct Loop<'a> {
 
 fn teller(events: &UnboundedSender<Event>) -> impl Fn(Message) + Send + Sync + use<> {
     let events = events.clone();
-    move |message| _ = events.send(Event::Message(message))
+    move |message| _ = events.send(Event::Message(Box::new(message)))
 }
 
 impl Loop<'_> {
     /// On the way out, how long the worker is waited for.
     fn handle(&mut self, event: Event) -> io::Result<Option<Duration>> {
         let effects = match event {
-            Event::Message(message) => update::update(&mut self.state, message),
+            Event::Message(message) => update::update(&mut self.state, *message),
             Event::Signal(SIGTSTP) => vec![Effect::Suspend],
             Event::Signal(SIGCONT) => vec![Effect::Redraw],
             Event::Signal(SIGWINCH) => {
@@ -73,11 +73,11 @@ impl Loop<'_> {
                 }
                 Effect::Start(job) => {
                     let tell = teller(&self.events);
-                    self.lanes.start(job, move |lane, ticket, answer| {
-                        tell(Message::Answer(lane, ticket, answer))
+                    self.jobs.start(job, move |kind, ticket, answer| {
+                        tell(Message::Answer(kind, ticket, answer))
                     });
                 }
-                Effect::Stop(lane) => self.lanes.stop(lane),
+                Effect::Stop(kind) => self.jobs.stop(kind),
                 Effect::Save(table) => {
                     let tell = teller(&self.events);
                     tell(Message::Saved(table.write()));
@@ -122,7 +122,10 @@ impl Loop<'_> {
 
     async fn run(&mut self, mut events: UnboundedReceiver<Event>) -> io::Result<Duration> {
         self.state.size = terminal::size();
-        let (mut next, mut tick) = (Some(Event::Message(Message::Opened)), Instant::now());
+        let (mut next, mut tick) = (
+            Some(Event::Message(Box::new(Message::Opened))),
+            Instant::now(),
+        );
         loop {
             // All that has piled up is taken in before the next frame.
             while let Some(event) = next.take().or_else(|| events.try_recv().ok()) {
@@ -134,11 +137,11 @@ impl Loop<'_> {
             next = if self.state.shows_progress() {
                 timeout_at(tick, events.recv()).await.unwrap_or_else(|_| {
                     tick = Instant::now() + TICK;
-                    Some(Event::Message(Message::Tick {
-                        replan: self.lanes.fraction(Lane::Replan),
-                        what_if: self.lanes.fraction(Lane::WhatIf),
-                        outlook: self.lanes.fraction(Lane::Outlook),
-                    }))
+                    Some(Event::Message(Box::new(Message::Tick {
+                        replan: self.jobs.fraction(JobKind::Replan),
+                        what_if: self.jobs.fraction(JobKind::WhatIf),
+                        outlook: self.jobs.fraction(JobKind::Outlook),
+                    })))
                 })
             } else {
                 events.recv().await
@@ -173,7 +176,7 @@ pub fn run(state: State, watched: WatchedWorkspace) -> io::Result<bool> {
         let mut console = Loop {
             state,
             screen,
-            lanes: Lanes::default(),
+            jobs: Jobs::default(),
             worker: &worker,
             events,
             must_end,

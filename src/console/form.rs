@@ -221,7 +221,7 @@ impl Form {
         ranked.sort_by_key(|&(rank, is_other_end, _)| (rank, is_other_end));
         match self.focused() {
             Field::Source | Field::Destination if ranked.is_empty() => {
-                Vec::from_iter(nearest(&typed, names.into_iter()))
+                Vec::from_iter(nearest(&typed, names))
             }
             _ => ranked.into_iter().map(|(.., name)| name).collect(),
         }

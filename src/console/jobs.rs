@@ -1,4 +1,4 @@
-//! Long work, off the drawing thread. In each lane a newer job replaces an older one.
+//! Long work, off the drawing thread. A newer job replaces an older one of its kind.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -14,7 +14,7 @@ use crate::analysis::outlook::{Capacity, Cut, Forecast};
 use crate::analysis::samples::{Results, Score};
 use crate::analysis::scenario::Scenario;
 use crate::analysis::worst::WorstSignals;
-use crate::model::{Cancelled, Demand, Mode, Progress, Totals};
+use crate::model::{Cancelled, Demand, Mode, Objective, Progress, Totals};
 use crate::search::optimize::{Budget, DEFAULT_TIME, Settings};
 use crate::search::optimize_alike;
 use crate::workspace::{Proposal, Snapshot};
@@ -24,7 +24,7 @@ const HITLESS_TIME: Duration = Duration::from_secs(3);
 const MOST_DEMANDS_SAMPLED: usize = 20_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Lane {
+pub enum JobKind {
     Baseline,
     Preview,
     WhatIf,
@@ -34,7 +34,7 @@ pub enum Lane {
     Outlook,
 }
 
-impl Lane {
+impl JobKind {
     pub const COUNT: usize = 7;
 }
 
@@ -43,6 +43,13 @@ impl Lane {
 pub enum Offer {
     Hitless,
     Replan,
+}
+
+/// What both offers aim at.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Goal {
+    pub objective: Objective,
+    pub max_stretch: Option<f64>,
 }
 
 #[derive(Debug)]
@@ -57,8 +64,8 @@ pub enum Task {
     /// With the optimizer's time for each design, if they are to be optimized.
     WhatIf(Scenario, Option<Duration>),
     /// With at most so many moves.
-    Hitless(usize),
-    Replan,
+    Hitless(usize, Goal),
+    Replan(Goal),
     Measure,
 }
 
@@ -91,15 +98,15 @@ pub struct Job {
 }
 
 impl Task {
-    pub fn lane(&self) -> Lane {
+    pub fn kind(&self) -> JobKind {
         match self {
-            Self::Baseline(_) => Lane::Baseline,
-            Self::Preview(..) | Self::Capacity(_) => Lane::Preview,
-            Self::Outlook(..) => Lane::Outlook,
-            Self::WhatIf(..) => Lane::WhatIf,
-            Self::Hitless(_) => Lane::Hitless,
-            Self::Replan => Lane::Replan,
-            Self::Measure => Lane::Measure,
+            Self::Baseline(_) => JobKind::Baseline,
+            Self::Preview(..) | Self::Capacity(_) => JobKind::Preview,
+            Self::Outlook(..) => JobKind::Outlook,
+            Self::WhatIf(..) => JobKind::WhatIf,
+            Self::Hitless(..) => JobKind::Hitless,
+            Self::Replan(_) => JobKind::Replan,
+            Self::Measure => JobKind::Measure,
         }
     }
 }
@@ -155,21 +162,18 @@ impl Job {
         tell: &(dyn Fn(Answer) + Sync),
     ) -> Result<(), Cancelled> {
         let (live, routes) = (&self.snapshot, &self.snapshot.routes);
-        let optimize = |time, max_moves, report: &(dyn Fn(Totals, u64) + Sync)| {
-            let budget = Budget {
-                time: Some(time),
-                iterations: None,
+        let optimize = |time, max_moves, goal: &Goal, report: &(dyn Fn(Totals, u64) + Sync)| {
+            let Goal {
+                objective,
+                max_stretch,
+            } = *goal;
+            let settings = Settings {
+                max_moves,
+                objective,
+                max_stretch,
+                ..Settings::within(Budget::of_time(time))
             };
-            Arc::new(live.optimize(
-                Settings {
-                    budget,
-                    seed: 1,
-                    keep_fibers: false,
-                    max_moves,
-                },
-                progress,
-                report,
-            ))
+            Arc::new(live.optimize(settings, progress, report))
         };
         tell(match &self.task {
             Task::Baseline(earlier) => {
@@ -200,37 +204,37 @@ impl Job {
                 Answer::Cuts(live.cuts(progress)?)
             }
             Task::Measure => Answer::Measurements(Measurements::of(live, progress)?),
-            Task::Hitless(most) => Answer::Proposal(
+            Task::Hitless(most, goal) => Answer::Proposal(
                 Offer::Hitless,
-                optimize(HITLESS_TIME, Some(*most), &|_, _| {}),
+                optimize(HITLESS_TIME, Some(*most), goal, &|_, _| {}),
             ),
-            Task::Replan => {
+            Task::Replan(goal) => {
                 progress.run_until(Instant::now() + DEFAULT_TIME);
                 let report = |totals, bound| tell(Answer::BestSoFar(totals, bound));
-                Answer::Proposal(Offer::Replan, optimize(DEFAULT_TIME, None, &report))
+                Answer::Proposal(Offer::Replan, optimize(DEFAULT_TIME, None, goal, &report))
             }
         });
         Ok(())
     }
 }
 
-/// Each lane has its own threads, so that a long search holds up neither a preview nor the store.
+/// Each kind has its own threads, so that a long search holds up neither a preview nor the store.
 #[derive(Default)]
-pub struct Lanes([(Option<ThreadPool>, Arc<Progress>); Lane::COUNT]);
+pub struct Jobs([(Option<ThreadPool>, Arc<Progress>); JobKind::COUNT]);
 
-impl Lanes {
-    pub fn start(&mut self, job: Job, tell: impl Fn(Lane, u64, Answer) + Send + Sync + 'static) {
-        let lane = job.task.lane();
-        self.stop(lane);
-        let (pool, current) = &mut self.0[lane as usize];
+impl Jobs {
+    pub fn start(&mut self, job: Job, tell: impl Fn(JobKind, u64, Answer) + Send + Sync + 'static) {
+        let kind = job.task.kind();
+        self.stop(kind);
+        let (pool, current) = &mut self.0[kind as usize];
         *current = Arc::default();
         let progress = current.clone();
         let work = move || {
             _ = progress
                 .go_on()
-                .and_then(|()| job.run(&progress, &|answer| tell(lane, job.ticket, answer)))
+                .and_then(|()| job.run(&progress, &|answer| tell(kind, job.ticket, answer)))
         };
-        let threads = if matches!(lane, Lane::WhatIf | Lane::Replan | Lane::Outlook) {
+        let threads = if matches!(kind, JobKind::WhatIf | JobKind::Replan | JobKind::Outlook) {
             0
         } else {
             1
@@ -245,11 +249,11 @@ impl Lanes {
     }
 
     /// A search still answers, with its best so far.
-    pub fn stop(&self, lane: Lane) {
-        self.0[lane as usize].1.cancel();
+    pub fn stop(&self, kind: JobKind) {
+        self.0[kind as usize].1.cancel();
     }
 
-    pub fn fraction(&self, lane: Lane) -> f64 {
-        self.0[lane as usize].1.fraction()
+    pub fn fraction(&self, kind: JobKind) -> f64 {
+        self.0[kind as usize].1.fraction()
     }
 }

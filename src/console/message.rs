@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use crossterm::event::{KeyEvent, MouseEvent};
 
-use super::jobs::{Answer, Job, Lane};
+use super::jobs::{Answer, Job, JobKind};
 use super::request::{Call, Request};
 use super::save::SavedTable;
 use crate::formats::Diagnostic;
@@ -30,7 +30,7 @@ pub enum Message {
     Waiting(String),
     Polls(Option<&'static str>),
     /// With the job's ticket.
-    Answer(Lane, u64, Answer),
+    Answer(JobKind, u64, Answer),
     /// How far the full replan, the what-if and the outlook are.
     Tick {
         replan: f64,
@@ -47,7 +47,7 @@ pub enum Effect {
     /// In the operator's editor, at a line.
     EditFile(PathBuf, usize),
     Start(Job),
-    Stop(Lane),
+    Stop(JobKind),
     Save(SavedTable),
     Quit,
     Suspend,

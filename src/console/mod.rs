@@ -15,7 +15,7 @@ pub mod jobs;
 pub mod keys;
 mod list;
 mod map_view;
-mod measured;
+pub mod measured;
 pub mod message;
 mod outlook;
 mod request;

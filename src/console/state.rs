@@ -8,7 +8,7 @@ use tui_input::Input;
 
 use super::command_line::CommandLine;
 use super::form::Form;
-use super::jobs::{Lane, Offer};
+use super::jobs::{Goal, JobKind, Offer};
 use super::keys::{self, Places};
 use super::list::{Drawn, List};
 use super::map_view::MapView;
@@ -122,9 +122,9 @@ impl From<View> for Page {
 pub struct Question {
     pub title: &'static str,
     pub lines: Vec<String>,
-    pub request: Request,
+    pub request: Box<Request>,
     /// What its dry run showed. The change is refused if it would touch more light than that.
-    pub shown: Option<Effect>,
+    pub shown: Option<Box<Effect>>,
     /// Where much traffic would stop, one key is not enough: this must read `Question::WORD`.
     pub typed: Option<Input>,
 }
@@ -136,7 +136,7 @@ impl Question {
         Self {
             title,
             lines,
-            request,
+            request: Box::new(request),
             shown: None,
             typed: None,
         }
@@ -206,6 +206,7 @@ impl WhatIf {
 
 #[derive(Debug)]
 pub struct Optimizer {
+    pub goal: Goal,
     pub most_moves: usize,
     pub chosen: Option<Offer>,
     /// By `Offer`. None while it is being searched for.
@@ -303,8 +304,8 @@ pub struct State {
     /// The number of the newest dry run. Answers to older ones are dropped.
     pub dry_runs: u64,
     pub is_looking: bool,
-    /// By lane: the number of the newest job. Answers to older ones are dropped.
-    pub tickets: [u64; Lane::COUNT],
+    /// By kind: the number of the newest job. Answers to older ones are dropped.
+    pub tickets: [u64; JobKind::COUNT],
 }
 
 impl State {
@@ -349,7 +350,7 @@ impl State {
             waiting: 0,
             dry_runs: 0,
             is_looking: false,
-            tickets: [0; Lane::COUNT],
+            tickets: [0; JobKind::COUNT],
         }
     }
 

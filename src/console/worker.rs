@@ -11,7 +11,7 @@ use crate::model::Progress;
 use crate::workspace::{Consent, Error, Outcome, Watch, Workspace};
 
 enum Cue {
-    Call(Call),
+    Call(Box<Call>),
     Wake,
     Stop,
 }
@@ -76,10 +76,10 @@ impl WatchedWorkspace {
             );
             match cue {
                 Cue::Stop => return,
-                Cue::Call(Call::DryRun(_, number))
-                    if number < shared.newest_dry_run.load(SeqCst) => {}
+                Cue::Call(call) if matches!(*call, Call::DryRun(_, number) if number < shared.newest_dry_run.load(SeqCst)) =>
+                    {}
                 Cue::Call(call) => {
-                    let progress = if matches!(call, Call::Store(..)) {
+                    let progress = if matches!(*call, Call::Store(..)) {
                         &shared.changes
                     } else {
                         &shared.looks
@@ -128,7 +128,7 @@ impl Worker {
             self.shared.newest_dry_run.store(number, SeqCst);
         }
         // The thread ends only when it is told to.
-        let _ = self.cues.send(Cue::Call(call));
+        let _ = self.cues.send(Cue::Call(Box::new(call)));
     }
 
     /// While this is held the worker holds no lock on the plan, so a suspended console blocks nobody.

@@ -135,9 +135,10 @@ impl Segments {
     pub fn is_disjoint_from(&self, other: &Self, network: &Network, by: Protection) -> bool {
         let is_their_risk = |risk| other.risks(network).any(|theirs| theirs == risk);
         let is_theirs = |node| other.nodes(network).any(|theirs| theirs == node);
-        !self.hops().any(|hop| other.crosses(hop.link))
-            && !(by.covers_nodes() && self.transit_nodes(network).any(is_theirs))
-            && !(by.covers_risks() && self.risks(network).any(is_their_risk))
+        let shares_something = self.hops().any(|hop| other.crosses(hop.link))
+            || by.covers_nodes() && self.transit_nodes(network).any(is_theirs)
+            || by.covers_risks() && self.risks(network).any(is_their_risk);
+        !shares_something
     }
 
     /// The way back, on the same cores of the partner fibers.

@@ -70,12 +70,15 @@ impl Word for Mode {
 pub enum Strategy {
     LeastCost,
     FirstFit,
+    /// Fewest fibers in the long run.
+    Frugal,
 }
 
 impl Word for Strategy {
     const ALL: &'static [(&'static str, Self)] = &[
         ("least-cost", Self::LeastCost),
         ("first-fit", Self::FirstFit),
+        ("frugal", Self::Frugal),
     ];
 }
 

@@ -19,20 +19,8 @@ fn optimized(
     let movable: Vec<_> = start.lights.iter().map(Option::is_some).collect();
     let lit = demands.iter().zip(&movable).filter(|(_, is_lit)| **is_lit);
     let served: Vec<_> = lit.map(|(demand, _)| demand).collect();
-    let settings = Settings {
-        budget: Budget {
-            time: Some(time),
-            iterations: None,
-        },
-        seed: 1,
-        keep_fibers: false,
-        max_moves: None,
-    };
-    let problem = Problem {
-        routes,
-        demands,
-        movable: &movable,
-    };
+    let settings = Settings::within(Budget::of_time(time));
+    let problem = Problem::new(routes, demands, &movable);
     problem.optimize(start, &served, &settings, progress, &|_, _| ())
 }
 

@@ -19,7 +19,7 @@ pub struct CoreAssignment {
 impl CoreAssignment {
     /// Call in order of the windows' starts. It then fails only around light that was there
     /// before, or at nodes that keep cores.
-    pub fn seat(
+    pub fn give_cores(
         &self,
         spectrum: &Spectrum,
         steps: &[Step],

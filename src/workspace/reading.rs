@@ -102,8 +102,8 @@ impl Workspace {
     pub fn look(&mut self, progress: &Progress) -> Result<Outcome, Error> {
         self.files.refresh();
         let (Some(stored), Some(known)) = (self.stored(progress)?, &self.known) else {
-            let rehearsed = self.preview(|it| it.apply(Consent::default(), progress));
-            return rehearsed.map(|outcome| Outcome {
+            let previewed = self.preview(|it| it.apply(Consent::default(), progress));
+            return previewed.map(|outcome| Outcome {
                 changes: Vec::new(),
                 effect: Effect::default(),
                 ..outcome

@@ -153,7 +153,7 @@ fn compare_leaves_out_the_released_and_tells_what_a_cut_darkens() {
 }
 
 #[test]
-fn the_rival_design_can_be_given_the_same_effort() {
+fn the_other_design_can_be_given_the_same_effort() {
     let net = Net::copy_of("networks/n6s8");
     let (optimized, plain) = (
         net.json("optimize --mode co --iterations 2000", 0),
@@ -240,4 +240,54 @@ fn completions_know_the_commands() {
             .0
             .contains("max-moves")
     }));
+}
+
+#[test]
+fn an_operators_day_has_its_json() {
+    let net = Net::empty();
+    net.run("init . --from n6s8 --empty", 0);
+    let added = net.json(
+        "add . N1 N2 4 --id a --both-ways --protect link --note T-7",
+        0,
+    );
+    assert_eq!(added["lightpaths"].as_array().unwrap().len(), 4);
+    assert_eq!(
+        net.json("edit . a --size 6 --protect none", 0)["lightpaths"][0]["slots"],
+        6
+    );
+    let before = net.places();
+    let drained = net.json("drain . N1-N2", 0);
+    assert_eq!(
+        (&drained["moves"][0]["id"], &drained["drained"][0]),
+        (&"a".into(), &"N1-N2".into())
+    );
+    assert_eq!(drained["cannot_move"][0]["survives"], true);
+    let steps = net.json("orders --since 3", 0)["steps"].clone();
+    assert_eq!(
+        [&steps[0]["action"], &steps[1]["action"]],
+        ["light", "darken"]
+    );
+    assert!(
+        net.run("orders --since 0 --format csv", 0)
+            .0
+            .contains(",lay,")
+    );
+    assert!(net.run("orders --since 9", 2).1.contains("no change 9"));
+    net.run("restore . N1-N2", 0);
+    assert_eq!(net.places(), before);
+    for cut in net.json("cuts", 0)["cuts"].as_array().unwrap() {
+        let output = net
+            .command(&format!(
+                "compare --json --cut {}",
+                cut["name"].as_str().unwrap()
+            ))
+            .output()
+            .unwrap();
+        let listed: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+        for fate in ["survives", "restorable", "needs_fibers", "lost"] {
+            assert_eq!(cut[fate], listed["cut"][fate].as_array().unwrap().len());
+        }
+    }
+    assert!(net.json("capacity . N1 N2 10", 0)["count"].as_u64() > Some(20));
+    assert!(net.json("forecast --scale 100", 0)["fibers"][0]["scale"].as_f64() > Some(1.0));
 }

@@ -27,6 +27,12 @@ fn any_happening() -> impl Strategy<Value = Happening> {
         "w L A,C,50 Enter",
         "w K Space",
         "2 Enter Enter",
+        "1 D y",
+        "6 v Enter",
+        "6 c A Tab B Tab 2 Enter",
+        "5 Enter",
+        "2 G e 1 Enter",
+        "a A Tab B Tab 5 Tab = Tab l Enter",
     ];
     let keys = bindings()
         .flat_map(|binding| binding.keys.split_whitespace())

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::analysis::compare::USUAL_ORDERS;
-use crate::console::jobs::{Answer, Lane};
+use crate::console::jobs::{Answer, JobKind};
 use crate::model::Mode;
 
 /// First-fit puts these side by side, so the optimizer has something to gain.
@@ -71,7 +71,7 @@ fn the_first_figure_is_shown_as_one_order_while_it_is_refined() {
     .unwrap();
     let first = answers.into_inner().unwrap().remove(0);
     assert!(matches!(first, Answer::Designs(..)));
-    rig.send(Message::Answer(Lane::WhatIf, job.ticket, first));
+    rig.send(Message::Answer(JobKind::WhatIf, job.ticket, first));
     rig.send(Message::Tick {
         outlook: 0.0,
         replan: 0.0,

@@ -3,6 +3,7 @@ mod comparing;
 mod habits;
 mod keys;
 mod screens;
+mod tasks;
 
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
@@ -26,6 +27,8 @@ use crate::workspace::{Outcome, Snapshot};
 struct Rig {
     scratch: Scratch,
     state: State,
+    /// What the editor was last opened on.
+    edited: Option<(std::path::PathBuf, usize)>,
 }
 
 /// With a time and a user that are the same on every run.
@@ -51,6 +54,7 @@ impl Rig {
         let mut rig = Self {
             state: State::new(Settings::default(), setup, repeatable(&scratch.apply())),
             scratch,
+            edited: None,
         };
         rig.send(Message::Opened);
         rig
@@ -76,7 +80,7 @@ impl Rig {
                         }
                         let (answers, progress) =
                             (Mutex::new(&mut messages), Arc::new(Progress::default()));
-                        if matches!(job.task, Task::Replan) {
+                        if matches!(job.task, Task::Replan(_)) {
                             let progress = progress.clone();
                             std::thread::spawn(move || {
                                 (
@@ -87,13 +91,14 @@ impl Rig {
                         }
                         let tell = |answer| {
                             answers.lock().unwrap().push_back(Message::Answer(
-                                job.task.lane(),
+                                job.task.kind(),
                                 job.ticket,
                                 answer,
                             ))
                         };
                         job.run(&progress, &tell).unwrap();
                     }
+                    Effect::EditFile(path, line) => self.edited = Some((path, line)),
                     Effect::Save(table) => messages.push_back(Message::Saved(table.write())),
                     _ => {}
                 }

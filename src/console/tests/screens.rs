@@ -36,7 +36,10 @@ fn each_view_at_both_sizes_and_in_ascii() {
         ("growth", "v"),
         ("cut", "x"),
         ("activity", "5"),
-        ("form", "1 a sea Tab ith Tab 200G Tab 4"),
+        ("orders", "Enter"),
+        ("outlook", "Esc 6"),
+        ("drain", "1 D"),
+        ("form", "Esc a sea Tab ith Tab 200G Tab 4"),
         ("help", "Esc ?"),
     ];
     for (name, keys) in pages {

@@ -172,7 +172,7 @@ fn question(state: &State, request: Request, outcome: Outcome) -> Option<Questio
     let is_grave = effect.darkened.len() + effect.interrupted.len() > MOST_STOPPED_BY_A_KEY;
     Some(Question {
         typed: is_grave.then(Input::default),
-        shown: Some(effect),
+        shown: Some(Box::new(effect)),
         ..Question::new(title, lines, request)
     })
 }

@@ -1,6 +1,6 @@
 //! One update in progress: the state, and the effects asked for so far.
 
-use crate::console::jobs::{Job, Lane, Task};
+use crate::console::jobs::{Job, JobKind, Task};
 use crate::console::message::Effect;
 use crate::console::request::{Call, Request};
 use crate::console::state::State;
@@ -13,7 +13,7 @@ pub struct Update<'a> {
 
 impl Update<'_> {
     pub fn start(&mut self, task: Task) {
-        let ticket = &mut self.state.tickets[task.lane() as usize];
+        let ticket = &mut self.state.tickets[task.kind() as usize];
         *ticket += 1;
         self.effects.push(Effect::Start(Job {
             task,
@@ -23,9 +23,9 @@ impl Update<'_> {
     }
 
     /// Stops a job, and drops whatever it still answers.
-    pub fn abandon(&mut self, lane: Lane) {
-        self.state.tickets[lane as usize] += 1;
-        self.effects.push(Effect::Stop(lane));
+    pub fn abandon(&mut self, kind: JobKind) {
+        self.state.tickets[kind as usize] += 1;
+        self.effects.push(Effect::Stop(kind));
     }
 
     /// `shown` is the effect that the operator has agreed to.

@@ -9,9 +9,7 @@ use crate::console::form::Purpose;
 use crate::console::jobs::{Answer, Offer, Task};
 use crate::console::keys::Action;
 use crate::console::request::Request;
-use crate::console::state::{
-    Dialog, Happening, Panel, Question, Scope, Stage, State, View, WhatIf,
-};
+use crate::console::state::{Dialog, Happening, Panel, Scope, Stage, State, View, WhatIf};
 use crate::formats::Diagnostic;
 use crate::model::text::counted;
 use crate::model::{DemandId, LinkId};
@@ -259,10 +257,8 @@ impl Update<'_> {
             .for_each(|optimizer| optimizer.is_stale = true);
         self.search_for_moves();
         // An operator agrees to what was shown, and not to what a colleague has made of it since.
-        if let Some(Dialog::Question(Question {
-            request: Request::Release(ids),
-            ..
-        })) = &self.state.dialog
+        if let Some(Dialog::Question(question)) = &self.state.dialog
+            && let Request::Release(ids) = &*question.request
             && let Some(id) = first_changed(ids, old, &self.state.snapshot)
         {
             let notice = format!("{id} has just changed, so nothing was released.");

@@ -7,7 +7,7 @@ use crossterm::event::KeyEvent;
 use super::context::Update;
 use crate::analysis::baseline::Preview;
 use crate::console::form::{self, Form, Purpose};
-use crate::console::jobs::{Lane, Task};
+use crate::console::jobs::{JobKind, Task};
 use crate::console::keys::Action;
 use crate::console::message::Effect;
 use crate::console::request::Request;
@@ -102,7 +102,7 @@ impl Update<'_> {
         let Ok(mut demands) = form.demands(self.state.snapshot.network()) else {
             form.forget_answers();
             self.state.dry_runs += 1;
-            return self.abandon(Lane::Preview);
+            return self.abandon(JobKind::Preview);
         };
         let request = form.request(0);
         match form.purpose {
@@ -177,7 +177,14 @@ impl Update<'_> {
         match form.request(if moves.is_some() { MOVES_FOR_ROOM } else { 0 }) {
             Some(request) => self.store(request, moves),
             None if form.purpose == Purpose::Trial => self.add_trials(demands),
-            None => return,
+            None => {
+                let Some(capacity) = form.capacity.as_ref().filter(|_| form.is_preview_current)
+                else {
+                    return;
+                };
+                let answer = capacity.sentences(&network, &demands[0]).join(" ");
+                self.state.say(answer);
+            }
         }
         self.state.dialog = None;
     }

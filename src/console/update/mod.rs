@@ -52,7 +52,7 @@ pub fn update(state: &mut State, message: Message) -> Vec<Effect> {
         Message::Orders(result) => update.show_orders(result),
         Message::Waiting(wait) => update.state.complain(wait),
         Message::Polls(why) => update.state.setup.polls = why,
-        Message::Answer(lane, ticket, answer) if ticket == update.state.tickets[lane as usize] => {
+        Message::Answer(kind, ticket, answer) if ticket == update.state.tickets[kind as usize] => {
             update.answered(answer)
         }
         Message::Answer(..) => {}

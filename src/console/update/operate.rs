@@ -236,7 +236,7 @@ impl Update<'_> {
         else {
             return;
         };
-        match question.request {
+        match *question.request {
             Request::Add(_) => {
                 self.state.what_if.scenario.trials.clear();
                 self.outdate_what_if();
@@ -247,7 +247,7 @@ impl Update<'_> {
         if self.state.asks_about_marks {
             self.state.list_mut().marked.clear();
         }
-        self.store(question.request, question.shown);
+        self.store(*question.request, question.shown.map(|it| *it));
     }
 
     /// From the selected change on, that one included.

@@ -1,12 +1,14 @@
 //! The optimizer's dialog. Both searches go on while it is closed.
 
 use super::context::Update;
-use crate::console::jobs::{Lane, Offer, Task};
+use crate::console::jobs::{Goal, JobKind, Offer, Task};
 use crate::console::keys::Action;
 use crate::console::message::Effect;
 use crate::console::request::Request;
 use crate::console::state::{Dialog, Optimizer};
+use crate::model::Objective;
 
+const STRETCHES: [f64; 3] = [2.0, 1.5, 1.2];
 const FIRST_MOVES: usize = 20;
 const MOST_MOVES: usize = 5120;
 
@@ -27,27 +29,42 @@ impl Update<'_> {
             .as_ref()
             .is_none_or(|optimizer| optimizer.is_stale && !optimizer.is_searching())
         {
-            let (most_moves, proposals) = (FIRST_MOVES, [None, None]);
-            self.state.optimizer = Some(Optimizer {
-                most_moves,
-                chosen: None,
-                proposals,
-                best: None,
-                fraction: 0.0,
-                is_stale: false,
-            });
-            self.search_for_moves();
-            self.start(Task::Replan);
+            self.search(
+                self.state
+                    .optimizer
+                    .as_ref()
+                    .map(|it| it.goal)
+                    .unwrap_or_default(),
+            );
         }
         self.state.scroll.set(0);
         self.state.dialog = Some(Dialog::Optimizer);
     }
 
+    fn search(&mut self, goal: Goal) {
+        let most_moves = self
+            .state
+            .optimizer
+            .as_ref()
+            .map_or(FIRST_MOVES, |it| it.most_moves);
+        self.state.optimizer = Some(Optimizer {
+            goal,
+            most_moves,
+            chosen: None,
+            proposals: [None, None],
+            best: None,
+            fraction: 0.0,
+            is_stale: false,
+        });
+        self.search_for_moves();
+        self.start(Task::Replan(goal));
+    }
+
     pub(super) fn search_for_moves(&mut self) {
         if let Some(optimizer) = &mut self.state.optimizer {
             optimizer.proposals[Offer::Hitless as usize] = None;
-            let most = optimizer.most_moves;
-            self.start(Task::Hitless(most));
+            let task = Task::Hitless(optimizer.most_moves, optimizer.goal);
+            self.start(task);
         }
     }
 
@@ -56,18 +73,36 @@ impl Update<'_> {
         self.state
             .dialog
             .take_if(|dialog| matches!(dialog, Dialog::Optimizer));
-        self.abandon(Lane::Hitless);
-        self.abandon(Lane::Replan);
+        self.abandon(JobKind::Hitless);
+        self.abandon(JobKind::Replan);
     }
 
     pub(super) fn steer_optimizer(&mut self, action: Action) {
         let Some(optimizer) = &mut self.state.optimizer else {
             return;
         };
+        let goal = optimizer.goal;
         match action {
+            Action::Objective => {
+                let objective = if goal.objective == Objective::Cost {
+                    Objective::Fibers
+                } else {
+                    Objective::Cost
+                };
+                self.search(Goal { objective, ..goal });
+            }
+            Action::Stretch => {
+                let max_stretch = STRETCHES
+                    .into_iter()
+                    .find(|&it| goal.max_stretch.is_none_or(|now| it < now));
+                self.search(Goal {
+                    max_stretch,
+                    ..goal
+                });
+            }
             Action::Back => self.state.dialog = None,
             Action::No => self.close_optimizer(),
-            Action::StopSearch => self.effects.push(Effect::Stop(Lane::Replan)),
+            Action::StopSearch => self.effects.push(Effect::Stop(JobKind::Replan)),
             Action::OtherOffer => {
                 optimizer.chosen = Some(if optimizer.offer() == Offer::Hitless {
                     Offer::Replan

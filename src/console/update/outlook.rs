@@ -2,7 +2,7 @@
 
 use super::context::Update;
 use crate::analysis::scenario::Scenario;
-use crate::console::jobs::{Lane, Task};
+use crate::console::jobs::{JobKind, Task};
 use crate::console::keys::Action;
 use crate::console::state::{Panel, View};
 use crate::model::limits;
@@ -21,7 +21,7 @@ impl Update<'_> {
         let outlook = &mut self.state.outlook;
         if std::mem::take(&mut outlook.is_asked) {
             outlook.is_forecast_current = false;
-            self.abandon(Lane::Outlook);
+            self.abandon(JobKind::Outlook);
         }
     }
 

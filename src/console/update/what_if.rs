@@ -2,7 +2,7 @@
 
 use super::context::Update;
 use crate::analysis::scenario::{Scenario, TrialLink};
-use crate::console::jobs::Lane;
+use crate::console::jobs::JobKind;
 use crate::console::keys::Action;
 use crate::console::state::{Panel, Stage};
 use crate::model::{BUILT_IN_CORES, Demand, LinkId, Network, Strategy, Word};
@@ -31,7 +31,7 @@ impl Update<'_> {
     /// It is asked again as soon as it is on screen.
     pub(super) fn outdate_what_if(&mut self) {
         self.state.what_if.stage = Stage::Unasked;
-        self.abandon(Lane::WhatIf);
+        self.abandon(JobKind::WhatIf);
     }
 
     pub(super) fn add_trials(&mut self, demands: Vec<Demand>) {

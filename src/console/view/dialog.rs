@@ -122,9 +122,13 @@ pub fn orders(state: &State, since: i64, text: &[String], over: Rect, buffer: &m
             } else {
                 Style::new()
             };
-            parts::folded(line, inner.width.into(), 8)
-                .into_iter()
-                .map(move |row| Line::styled(row, style))
+            parts::folded(
+                line,
+                inner.width.into(),
+                if line.starts_with(' ') { 8 } else { 0 },
+            )
+            .into_iter()
+            .map(move |row| Line::styled(row, style))
         });
     parts::lines(rows, inner, buffer);
 }

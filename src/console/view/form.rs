@@ -298,7 +298,7 @@ pub fn draw(state: &State, form: &Form, over: Rect, buffer: &mut Buffer) {
         state,
         &title,
         note,
-        (over.width.clamp(60, 112) - 2, height),
+        (over.width.min(110), height),
         over,
         buffer,
     );

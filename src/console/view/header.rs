@@ -217,7 +217,7 @@ fn attention(state: &State) -> Vec<Piece> {
         (
             1,
             drained > 0,
-            format!("{} drained", counted(drained, "link")),
+            format!("{} drained", grouped(drained)),
             theme.warning.bold(),
         ),
         (

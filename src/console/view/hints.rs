@@ -5,8 +5,8 @@ use ratatui::text::{Line, Span};
 use super::parts::fitted;
 use crate::console::keys::{self, Action, Binding};
 use crate::console::state::{Dialog, Panel, State, View};
-use crate::model::LinkId;
 use crate::model::text::grouped;
+use crate::model::{LinkId, Objective};
 use crate::workspace::{self, redo_target, undo_target};
 
 fn applies(state: &State, action: Action) -> bool {
@@ -86,6 +86,14 @@ fn words(state: &State, binding: &Binding) -> String {
             "remove".into()
         }
         Action::DrainOrRestore if state.are_chosen_links_drained() => "restore".into(),
+        Action::Objective
+            if state
+                .optimizer
+                .as_ref()
+                .is_some_and(|it| it.goal.objective == Objective::Cost) =>
+        {
+            "fewest fibers".into()
+        }
         Action::OtherTable if state.outlook.shows_cuts => "next fibers".into(),
         Action::Panel if state.what_if.panel == Panel::Growth => "next panel".into(),
         Action::Routes if state.map.shows_routes => "links".into(),
@@ -103,7 +111,7 @@ fn spare(state: &State, action: Action) -> u8 {
         Action::Down if state.page.view == View::Map => 1,
         Action::DrainOrRestore if state.are_chosen_links_drained() => 1,
         Action::WhatIf | Action::Reset | Action::Panel | Action::Redo | Action::Command => 2,
-        Action::Sort | Action::NextFiber => 4,
+        Action::Sort | Action::NextFiber | Action::MoreMoves => 4,
         _ => 3,
     }
 }

@@ -10,35 +10,48 @@ use super::parts::{self, bar, padded};
 use crate::console::jobs::Offer;
 use crate::console::state::{Optimizer, State};
 use crate::model::text::{counted, figure, grouped, percent_change};
-use crate::model::{Segments, Totals};
+use crate::model::{Segments, Totals, Word};
 use crate::workspace::Proposal;
 
-/// What an offer does to traffic.
-fn price(state: &State, offer: Offer, proposal: &Proposal) -> Line<'static> {
-    match (proposal.moved().count(), offer) {
-        (0, _) => "  moves nothing".into(),
-        (moved, Offer::Hitless) => format!("  moves {}, none goes dark", grouped(moved)).into(),
-        (moved, Offer::Replan) => Line::styled(
-            format!("  moves {}, with an outage", grouped(moved)),
-            state.theme.bad,
+const NAME_WIDTH: usize = 19;
+type Total = (&'static str, fn(Totals) -> f64);
+const TOTALS: [Total; 3] = [
+    ("Fibers", |it| it.fibers as f64),
+    ("Cost", |it| it.cost.value()),
+    ("Crosstalk", |it| it.crosstalk as f64),
+];
+
+/// What an offer does to traffic, or how far its search is.
+fn traffic(state: &State, optimizer: &Optimizer, offer: Offer) -> Line<'static> {
+    let (theme, fraction) = (&state.theme, optimizer.fraction);
+    match (
+        optimizer.proposals[offer as usize]
+            .as_ref()
+            .map(|it| it.moved().count()),
+        offer,
+    ) {
+        (None, Offer::Hitless) => Line::styled("searching…", theme.accent),
+        (None, Offer::Replan) => Line::styled(
+            format!("{:.0}% {}", 100.0 * fraction, bar(fraction, 12)),
+            theme.accent,
         ),
+        (Some(0), _) => "nothing moves".into(),
+        (Some(moved), Offer::Hitless) => format!("{}, no outage", grouped(moved)).into(),
+        (Some(moved), Offer::Replan) => {
+            Line::styled(format!("{}, with outage", grouped(moved)), theme.bad)
+        }
     }
 }
 
-fn offer_lines(
-    state: &State,
-    optimizer: &Optimizer,
-    offer: Offer,
-    bound: Option<u64>,
-) -> Vec<Line<'static>> {
+fn offer_column(state: &State, optimizer: &Optimizer, offer: Offer) -> Vec<Line<'static>> {
     let (theme, proposal) = (&state.theme, optimizer.proposals[offer as usize].as_ref());
     let name = match offer {
-        Offer::Hitless => format!("Up to {}", counted(optimizer.most_moves, "hitless move")),
+        Offer::Hitless => format!("{} hitless moves", optimizer.most_moves),
         Offer::Replan => "Full replan".into(),
     };
     let name = match offer == optimizer.offer() {
-        true => Line::styled(format!("▸ {name} "), theme.accent.bold().reversed()),
-        false => Line::styled(format!("  {name}"), Style::new().bold()),
+        true => Line::styled(format!("▸{name}"), theme.accent.bold().reversed()),
+        false => Line::styled(name, Style::new().bold()),
     };
     let before = proposal.map_or(state.snapshot.spectrum.totals(), |proposal| proposal.before);
     let so_far = optimizer
@@ -49,47 +62,94 @@ fn offer_lines(
         .map(|proposal| proposal.improvement.plan.totals())
         .or(so_far)
         .unwrap_or(before);
-    let change = |label: &str, read: fn(Totals) -> f64| {
+    let change = |(_, read): Total| {
         let (before, after) = (read(before), read(after));
-        let change = format!(" ({})", percent_change(after, before));
+        let mark = if after > before { " !" } else { "" };
+        let change = format!(" ({}){mark}", percent_change(after, before));
         Line::from(vec![
-            Span::styled(format!("  {label:10}"), theme.faint),
             figure(after, 0).into(),
             Span::styled(change, theme.verdict(after.total_cmp(&before))),
         ])
     };
-    let gap = bound.map_or("…".into(), |bound| {
-        format!(
-            "{} (gap {})",
-            counted(bound, "fiber"),
-            after.fibers.saturating_sub(bound)
-        )
-    });
-    let last = match proposal {
-        Some(proposal) => price(state, offer, proposal),
-        None if offer == Offer::Replan => Line::styled(
-            format!(
-                "  {:3.0}% {}",
-                100.0 * optimizer.fraction,
-                bar(optimizer.fraction, 24)
-            ),
-            theme.accent,
-        ),
-        None => Line::styled("  searching…", theme.accent),
+    let mut lines = vec![name, traffic(state, optimizer, offer)];
+    lines.extend(TOTALS.map(change));
+    if let Some([before, after]) = proposal.map(|it| it.side_effect_rows()) {
+        lines.extend(before.into_iter().zip(after).map(|(before, after)| {
+            match after.badness > before.badness {
+                true => Line::styled(after.text + " !", theme.warning),
+                false => after.text.into(),
+            }
+        }));
+    }
+    lines
+}
+
+/// The rows' names, and the live plan's figures.
+fn live_columns(state: &State, optimizer: &Optimizer) -> [Vec<Line<'static>>; 2] {
+    let now = state.snapshot.spectrum.totals();
+    let mut rows = vec![
+        ("", "Live plan".to_owned()),
+        ("Lightpaths moved", String::new()),
+    ];
+    rows.extend(TOTALS.map(|(name, read)| (name, figure(read(now), 0))));
+    if let Some([before, _]) = optimizer
+        .proposals
+        .iter()
+        .flatten()
+        .next()
+        .map(|it| it.side_effect_rows())
+    {
+        rows.extend(before.map(|row| (row.name, row.text)));
+    }
+    let (names, figures) = rows
+        .into_iter()
+        .map(|(name, text)| (Line::styled(name, state.theme.faint), Line::from(text)))
+        .unzip();
+    [names, figures]
+}
+
+fn bound_line(state: &State, optimizer: &Optimizer) -> Line<'static> {
+    let chosen = optimizer.proposals[optimizer.offer() as usize].as_ref();
+    let improvements = || {
+        optimizer
+            .proposals
+            .iter()
+            .flatten()
+            .map(|it| &it.improvement)
     };
-    let bound = Line::from(vec![
-        Span::styled(format!("  {:10}", "Bound"), theme.faint),
-        gap.into(),
-    ]);
-    vec![
-        name,
-        change("Fibers", |it| it.fibers as f64),
-        bound,
-        change("Fiber-km", |it| it.fiber_km.value()),
-        change("Cost", |it| it.cost.value()),
-        change("Crosstalk", |it| it.crosstalk as f64),
-        last,
-    ]
+    let so_far = optimizer
+        .best
+        .filter(|_| !optimizer.is_stale)
+        .map(|(_, bound)| bound);
+    let fibers = improvements()
+        .map(|it| it.fiber_lower_bound)
+        .chain(so_far)
+        .max();
+    let bound = match improvements().filter_map(|it| it.cost_lower_bound).max() {
+        Some(cost) => format!(
+            "No plan costs less than {}.",
+            figure(cost.value().floor(), 0)
+        ),
+        None => fibers.map_or(String::new(), |it| {
+            let now = chosen.map_or(state.snapshot.spectrum.totals(), |it| {
+                it.improvement.plan.totals()
+            });
+            format!(
+                "No plan has fewer than {} (gap {}).",
+                counted(it, "fiber"),
+                now.fibers.saturating_sub(it)
+            )
+        }),
+    };
+
+    let too_long = match chosen.map_or(0, |it| it.improvement.too_long.len()) {
+        0 => String::new(),
+        count => format!(" {} stay too long.", grouped(count)),
+    };
+    Line::styled(
+        format!("{bound}{too_long} ! marks what gets worse."),
+        state.theme.faint,
+    )
 }
 
 /// Each lightpath that would move, by id, from where to where.
@@ -116,12 +176,13 @@ pub fn draw(state: &State, over: Rect, buffer: &mut Buffer) {
     let Some(optimizer) = &state.optimizer else {
         return;
     };
-    let (theme, now) = (&state.theme, state.snapshot.spectrum.totals());
-    let title = format!(
-        "Optimize · against the live plan's {}, crosstalk {}",
-        counted(now.fibers, "fiber"),
-        grouped(now.crosstalk)
-    );
+    let (theme, goal) = (&state.theme, optimizer.goal);
+    let stretch = goal
+        .max_stretch
+        .map_or("routes of any length".into(), |it| {
+            format!("routes up to {it} times the shortest")
+        });
+    let title = format!("Optimize for {} · {stretch}", goal.objective.word());
     let note = if optimizer.is_stale {
         "the plan has changed: a full replan is redone before it is stored"
     } else {
@@ -135,31 +196,23 @@ pub fn draw(state: &State, over: Rect, buffer: &mut Buffer) {
         over,
         buffer,
     );
-    let rows = [
-        Constraint::Length(8),
-        Constraint::Length(1),
+    let rows = [11, 1, 1]
+        .map(Constraint::Length)
+        .into_iter()
+        .chain([Constraint::Fill(1)]);
+    let [top, bound, heading, list] = Layout::vertical(rows).areas(inner);
+    let widths = [
+        Constraint::Length(NAME_WIDTH as u16),
+        Constraint::Fill(1),
+        Constraint::Fill(1),
         Constraint::Fill(1),
     ];
-    let [top, heading, list] = Layout::vertical(rows).areas(inner);
-    let bounds = optimizer
-        .proposals
-        .iter()
-        .flatten()
-        .map(|it| it.improvement.fiber_lower_bound);
-    let bound = bounds
-        .chain(
-            optimizer
-                .best
-                .filter(|_| !optimizer.is_stale)
-                .map(|it| it.1),
-        )
-        .max();
-    for (offer, half) in [Offer::Hitless, Offer::Replan]
-        .into_iter()
-        .zip(Layout::horizontal([Constraint::Fill(1); 2]).areas::<2>(top))
-    {
-        parts::lines(offer_lines(state, optimizer, offer, bound), half, buffer);
+    let offers = [Offer::Hitless, Offer::Replan].map(|it| offer_column(state, optimizer, it));
+    let columns = live_columns(state, optimizer).into_iter().chain(offers);
+    for (lines, area) in columns.zip(Layout::horizontal(widths).areas::<4>(top)) {
+        parts::lines(lines, area, buffer);
     }
+    parts::lines([bound_line(state, optimizer)], bound, buffer);
     let Some(proposal) = &optimizer.proposals[optimizer.offer() as usize] else {
         return;
     };

@@ -84,12 +84,12 @@ pub(super) fn rule_fields(network: &Network, rules: &Rules) -> Vec<(Key, Vec<Str
             regenerators,
             nodes(&Vec::from_iter(pin.regenerators(network))),
         ));
-        let seats = pin
+        let hops = pin
             .cores
             .iter()
             .flatten()
             .map(|(fiber, core)| format!("f{}c{}", fiber.number(), core.number()));
-        fields.push((cores, seats.collect()));
+        fields.push((cores, hops.collect()));
     }
     fields.retain(|(_, items)| !items.is_empty());
     fields

@@ -161,15 +161,15 @@ pub fn read(bytes: &[u8], budget: &Budget) -> Result<Vec<StoredSheet>, Diagnosti
     let layouts = layouts(&stream, budget)?;
     let mut options = XlsOptions::default();
     options.max_cells = MOST_CELLS;
-    let mut book = Xls::new_with_options(Cursor::new(bytes), options).map_err(unreadable)?;
+    let mut workbook = Xls::new_with_options(Cursor::new(bytes), options).map_err(unreadable)?;
     let mut sheets = Vec::new();
     for (about, Layout { mut sheet, formats }) in
-        book.sheets_metadata().to_vec().into_iter().zip(layouts)
+        workbook.sheets_metadata().to_vec().into_iter().zip(layouts)
     {
         if about.typ != SheetType::WorkSheet {
             continue;
         }
-        let range = book.worksheet_range(&about.name).map_err(unreadable)?;
+        let range = workbook.worksheet_range(&about.name).map_err(unreadable)?;
         budget.charge_cells(range.width() * range.height())?;
         let (top, left) = range.start().unwrap_or_default();
         for (row, column, value) in range.used_cells() {
@@ -181,7 +181,7 @@ pub fn read(bytes: &[u8], budget: &Budget) -> Result<Vec<StoredSheet>, Diagnosti
                 budget,
             )?;
         }
-        for merged in book
+        for merged in workbook
             .merge_cells_by_sheet_name(&about.name)
             .map_err(unreadable)?
         {

@@ -164,10 +164,10 @@ pub fn read(
     budget: &Budget,
 ) -> Result<Vec<StoredSheet>, Diagnostic> {
     let paths = sheet_paths(&mut package)?;
-    let mut book = Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?;
+    let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?;
     let (mut sheets, mut formats, mut seen) =
         (Vec::new(), Vec::new(), std::collections::BTreeSet::new());
-    for about in book
+    for about in workbook
         .sheets_metadata()
         .to_vec()
         .iter()
@@ -185,7 +185,7 @@ pub fn read(
         })?;
         let mut sheet = StoredSheet::new(&about.name, about.visible != SheetVisible::Visible);
         // Cell by cell: a range would allocate all up to one stray cell in the far corner.
-        let mut reader = book
+        let mut reader = workbook
             .worksheet_cells_reader(&about.name)
             .map_err(unreadable)?;
         if formats.is_empty() {

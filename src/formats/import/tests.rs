@@ -222,7 +222,7 @@ fn wrapped_services_join_their_network_and_no_constraint_is_dropped_in_silence()
 
 #[test]
 fn a_workbook_joins_its_amplifier_sites() {
-    let book = workbook_of(&[
+    let workbook = workbook_of(&[
         ("Nodes", "City,Type\nA,ROADM\nM,Amp\nB,ROADM"),
         ("Links", "Node A,Node Z,Distance (km)\nA,M,30\nM,B,45"),
         (
@@ -230,13 +230,13 @@ fn a_workbook_joins_its_amplifier_sites() {
             "route id,Source,Destination,path bandwidth\n0,A,B,200",
         ),
     ]);
-    assert_eq!(outline(&imported(&[&book])), "A B; A-B 75; A>B 200");
-    assert!(imported(&[&book]).remarks[0].contains("M (amp)"));
+    assert_eq!(outline(&imported(&[&workbook])), "A B; A-B 75; A>B 200");
+    assert!(imported(&[&workbook]).remarks[0].contains("M (amp)"));
 }
 
 #[test]
 fn a_workbook_loses_no_site_and_no_length() {
-    let book = |nodes, links: &str| {
+    let workbook = |nodes, links: &str| {
         workbook_of(&[
             ("Nodes", nodes),
             ("Links", &format!("Node A,Node Z,Distance (km)\n{links}")),
@@ -244,13 +244,13 @@ fn a_workbook_loses_no_site_and_no_length() {
     };
     let typed = "City,Type\nA,ROADM\nM,ILA\nB,ROADM";
     assert_imported(
-        book("City\nA\nM\nB", "A,M,1\nM,B,2\nB,A,3"),
+        workbook("City\nA\nM\nB", "A,M,1\nM,B,2\nB,A,3"),
         "A M B; A-M 1, M-B 2, B-A 3; ",
         "",
     );
-    assert_imported(book(typed, "A,M,500\nM,B,"), "A B; A-B 580; ", "80 km");
+    assert_imported(workbook(typed, "A,M,500\nM,B,"), "A B; A-B 580; ", "80 km");
     assert_imported(
-        book(typed, "A,M,40\nM,B,40\nB,A,80"),
+        workbook(typed, "A,M,40\nM,B,40\nB,A,80"),
         "A B; A-B 80, B-A#2 80; ",
         "parallel",
     );

@@ -17,7 +17,7 @@ const ENUMERATED_CORES: usize = 12;
 #[derive(Default)]
 struct Request {
     picks: Terms,
-    seats: Vec<(Variable, Hop)>,
+    core_picks: Vec<(Variable, Hop)>,
 }
 
 pub struct CrosstalkModel<'a> {
@@ -41,14 +41,14 @@ impl<'a> CrosstalkModel<'a> {
             .clone()
             .flat_map(|way| way.route.steps.iter().map(|&step| (step, way.width)))
             .collect();
-        let seats = widths
+        let core_picks = widths
             .iter()
             .map(|(step, width)| (slots + 1 - width) * most[step.link.index()] * cores(step.link));
         let by_slot = network
             .link_ids()
             .map(|link| most[link.index()] * slots * cores(link) * (cores(link) + 3) / 2);
         ways.map(|way| way.starts.len())
-            .chain(seats)
+            .chain(core_picks)
             .chain(by_slot)
             .map(|count| count as u64)
             .sum()
@@ -93,9 +93,12 @@ impl<'a> CrosstalkModel<'a> {
             first_fibers.push(laid.first().copied());
         }
         for request in model.requests.values() {
-            let seats = request.seats.iter().map(|&(seat, _)| (seat, 1.0));
+            let core_picks = request
+                .core_picks
+                .iter()
+                .map(|&(core_pick, _)| (core_pick, 1.0));
             model.program.require(
-                seats.chain(request.picks.iter().copied()),
+                core_picks.chain(request.picks.iter().copied()),
                 Relation::Equal,
                 0.0,
             );
@@ -176,17 +179,17 @@ impl<'a> CrosstalkModel<'a> {
         );
         let on_step = (hop.step(), Window::new(0, 0))..(hop.step(), Window::new(slots, 0));
         for ((_, window), request) in self.requests.range_mut(on_step) {
-            let seat = self.program.integer(
+            let core_pick = self.program.integer(
                 format!("seat_{name}_s{}_n{}", window.first_slot(), window.width()),
                 1,
             );
-            request.seats.push((seat, hop));
+            request.core_picks.push((core_pick, hop));
             covering[window.slots()]
                 .iter_mut()
-                .for_each(|terms| terms.push((seat, 1.0)));
+                .for_each(|terms| terms.push((core_pick, 1.0)));
             guarding[window.end()..window.end() + guard]
                 .iter_mut()
-                .for_each(|terms| terms.push((seat, 1.0)));
+                .for_each(|terms| terms.push((core_pick, 1.0)));
         }
         let occupy = |(slot, (covering, guarding)): (usize, (Terms, Terms))| {
             let lit = (!covering.is_empty())
@@ -269,13 +272,13 @@ impl<'a> CrosstalkModel<'a> {
     pub fn plan(&self, choices: &Choices, values: &[f64]) -> Option<Plan> {
         let taken = |request: &Request| {
             request
-                .seats
+                .core_picks
                 .iter()
                 .filter(|it| value(values, it.0) == 1)
                 .map(|it| it.1)
                 .collect()
         };
-        let mut seats: BTreeMap<_, Vec<_>> = self
+        let mut core_picks: BTreeMap<_, Vec<_>> = self
             .requests
             .iter()
             .map(|(key, request)| (*key, taken(request)))
@@ -291,7 +294,7 @@ impl<'a> CrosstalkModel<'a> {
                 .route
                 .steps
                 .iter()
-                .map(|&step| seats.get_mut(&(step, pick.window))?.pop());
+                .map(|&step| core_picks.get_mut(&(step, pick.window))?.pop());
             let light = Light::new(
                 Lightpath::new(
                     pick.window,

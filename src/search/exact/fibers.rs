@@ -97,7 +97,7 @@ impl<'a> FiberModel<'a> {
         taken.sort_by_key(|pick| pick.window);
         let mut plan = Plan::dark(choices.network.clone(), choices.mode, choices.demands.len());
         for pick in &taken {
-            let path = core_assignment.seat(
+            let path = core_assignment.give_cores(
                 &plan.spectrum,
                 &pick.way.route.steps,
                 pick.window,

@@ -8,7 +8,7 @@ use crate::testing::{
     with_node_keys,
 };
 
-/// Every way to seat the rest of a lightpath on the fibers that exist or the next new one.
+/// Every way to place the rest of a lightpath on the fibers that exist or the next new one.
 fn core_assignments(spectrum: &Spectrum, steps: &[Step], window: Window) -> Vec<Vec<Hop>> {
     let Some((&step, rest)) = steps.split_first() else {
         return vec![Vec::new()];
@@ -95,6 +95,10 @@ proptest! {
         brute_force(&routes, &mut Spectrum::new(routes.network().clone(), mode), &demands, &mut best);
         let bound = fiber_lower_bound(routes.network(), mode, &demands.iter().collect::<Vec<_>>(), None);
         prop_assert!(best.is_none_or(|(fibers, _)| 1 <= bound && bound <= fibers), "{bound} against {best:?}");
+        let exact = Exact::new(&routes, &demands, mode, None).unwrap();
+        let solution = exact.solve(&Embedded, in_a_minute(), &Progress::default()).unwrap();
+        let cost = crate::analysis::cost_lower_bound(routes.network(), mode, &Vec::from_iter(&demands), None);
+        prop_assert!(best.is_none() || solution.optimal && bound <= solution.plan.totals().fibers && cost <= solution.plan.totals().cost);
     }
 }
 

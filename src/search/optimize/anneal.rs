@@ -31,10 +31,10 @@ pub fn anneal(
     let first_heat = HEAT * mean_width * f64::from(network.fiber.weights[0]);
     let mut assigner = Assigner::for_crosstalk_alone(routes);
     while clock.is_before(until) && plan.totals().crosstalk > 0 {
-        let riders = riders(&plan);
+        let on_link = on_link(&plan);
         for link in network.link_ids() {
             if clock.is_before(until) {
-                cores::rearrange(&mut plan, link, &riders[link.index()], problem.movable);
+                cores::rearrange(&mut plan, link, &on_link[link.index()], problem.movable);
             }
         }
         let mut heat = 0.0;
@@ -45,7 +45,7 @@ pub fn anneal(
                 }
                 heat = first_heat * ((1.0 - clock.fraction()) / (1.0 - from)).max(0.0).powi(2);
             }
-            let taken = neighbours(problem, &plan, &movable, &riders, clock);
+            let taken = neighbours(problem, &plan, &movable, &on_link, clock);
             clock.spend(taken.len());
             let slack = -heat * (1.0 - clock.random.random::<f64>()).ln();
             replace(problem, &mut assigner, &mut plan, &taken, slack as u64);
@@ -55,16 +55,16 @@ pub fn anneal(
 }
 
 /// By link: the demands that cross it.
-pub fn riders(plan: &Plan) -> Vec<Vec<usize>> {
-    let mut riders = vec![Vec::new(); plan.network().links().len()];
+pub fn on_link(plan: &Plan) -> Vec<Vec<usize>> {
+    let mut on_link = vec![Vec::new(); plan.network().links().len()];
     for (index, light) in plan.lights.iter().enumerate() {
         let hops = light
             .iter()
             .flat_map(Light::paths)
             .flat_map(|path| &path.hops);
-        hops.for_each(|hop| riders[hop.link.index()].push(index));
+        hops.for_each(|hop| on_link[hop.link.index()].push(index));
     }
-    riders
+    on_link
 }
 
 /// A random demand, and some that lately shared a link with it in nearby slots.
@@ -72,7 +72,7 @@ fn neighbours(
     problem: &Problem,
     plan: &Plan,
     movable: &[usize],
-    riders: &[Vec<usize>],
+    on_link: &[Vec<usize>],
     clock: &mut Clock,
 ) -> Vec<usize> {
     let random = &mut clock.random;
@@ -89,7 +89,7 @@ fn neighbours(
     for _ in 0..8 * wanted {
         let hop = path.hops.choose(random);
         if taken.len() < wanted
-            && let Some(&other) = hop.and_then(|hop| riders[hop.link.index()].choose(random))
+            && let Some(&other) = hop.and_then(|hop| on_link[hop.link.index()].choose(random))
             && problem.movable[other]
             && !taken.contains(&other)
             && plan.lights[other]
@@ -134,6 +134,9 @@ fn replace(
         let light = assigner.place(&mut plan.spectrum, &problem.demands[index]);
         let pair = light.as_ref().zip(plan.lights[index].as_ref());
         let fits = pair.is_some_and(|(new, old)| needs_no_more_equipment(plan.network(), new, old))
+            && light
+                .as_ref()
+                .is_some_and(|it| problem.lengths.allow_light(plan.network(), index, it))
             && plan.spectrum.totals().crosstalk <= acceptable;
         placed.extend(light);
         if !fits {

@@ -4,7 +4,7 @@ use rand::seq::SliceRandom;
 
 use super::clock::Clock;
 use super::design::POWER;
-use super::repack::{Way, Yard};
+use super::repack::{Repacking, Routing};
 use crate::model::{LinkId, Step, bits};
 
 /// Items times links up to which each link's split of cores is tried both ways.
@@ -14,7 +14,7 @@ const BASE_PRICE: f64 = 0.02;
 
 #[derive(Clone)]
 pub struct Balance {
-    /// By step: the cores that run that way, and the slots that they carry, guards included.
+    /// By step: the cores that run that routing, and the slots that they carry, guards included.
     pub cores: Vec<usize>,
     pub slots: Vec<usize>,
     /// By link: what one core holds.
@@ -26,14 +26,17 @@ pub struct Balance {
 
 impl Balance {
     /// None if the design cannot carry the load.
-    pub fn settle(yard: &mut Yard, clock: &mut Clock, until: f64) -> Option<Self> {
-        let (network, paired) = (yard.fixed.network(), yard.fixed.mode().is_paired());
+    pub fn settle(repacking: &mut Repacking, clock: &mut Clock, until: f64) -> Option<Self> {
+        let (network, paired) = (
+            repacking.fixed.network(),
+            repacking.fixed.mode().is_paired(),
+        );
         let guard = network.assigner.guard_slots;
-        let loads = network.link_ids().map(|link| yard.fixed.link(link));
+        let loads = network.link_ids().map(|link| repacking.fixed.link(link));
         let mut balance = Self {
             cores: loads
                 .clone()
-                .zip(yard.design)
+                .zip(&repacking.design)
                 .flat_map(|(load, laid)| [load.layout().cores() * laid; 2])
                 .collect(),
             slots: loads
@@ -46,29 +49,30 @@ impl Balance {
             guard,
             pooled: !paired,
         };
-        yard.items
+        repacking
+            .items
             .iter()
-            .for_each(|item| balance.carry(&item.way, 1));
-        balance.sweep(yard, 6, clock, until)?;
+            .for_each(|item| balance.carry(&item.routing, 1));
+        balance.sweep(repacking, 6, clock, until)?;
         if !paired {
             balance.pooled = false;
             network
                 .link_ids()
-                .for_each(|link| balance.split(yard, link));
-            balance.sweep(yard, 4, clock, until)?;
-            if yard.items.len() * network.links().len() <= SPLIT_SEARCH_SIZE
+                .for_each(|link| balance.split(repacking, link));
+            balance.sweep(repacking, 4, clock, until)?;
+            if repacking.items.len() * network.links().len() <= SPLIT_SEARCH_SIZE
                 && balance.worst_fill() < 1.1
             {
-                balance.try_other_splits(yard, clock, until)?;
+                balance.try_other_splits(repacking, clock, until)?;
             }
         }
         (balance.worst_fill() <= 1.0).then_some(balance)
     }
 
-    fn carry(&mut self, way: &Way, sign: isize) {
-        for step in &way.steps {
+    fn carry(&mut self, routing: &Routing, sign: isize) {
+        for step in &routing.steps {
             let slots = &mut self.slots[step.index()];
-            *slots = slots.wrapping_add_signed(sign * (way.width + self.guard) as isize);
+            *slots = slots.wrapping_add_signed(sign * (routing.width + self.guard) as isize);
         }
     }
 
@@ -104,20 +108,20 @@ impl Balance {
     /// Moves each item to its cheapest route, up to `times` over.
     fn sweep(
         &mut self,
-        yard: &mut Yard,
+        repacking: &mut Repacking,
         times: usize,
         clock: &mut Clock,
         until: f64,
     ) -> Option<()> {
         for _ in 0..times {
             let mut moved = 0;
-            for index in 0..yard.items.len() {
+            for index in 0..repacking.items.len() {
                 if index % 256 == 0 && !clock.is_before(until) {
                     return None;
                 }
-                moved += usize::from(self.reroute(yard, index)?);
+                moved += usize::from(self.reroute(repacking, index)?);
             }
-            clock.spend(yard.items.len() / 16 + 1);
+            clock.spend(repacking.items.len() / 16 + 1);
             if moved == 0 {
                 break;
             }
@@ -125,20 +129,20 @@ impl Balance {
         Some(())
     }
 
-    fn reroute(&mut self, yard: &mut Yard, index: usize) -> Option<bool> {
+    fn reroute(&mut self, repacking: &mut Repacking, index: usize) -> Option<bool> {
         let cost = |balance: &Self, steps: &[Step], width: usize| {
             let price = |&step| BASE_PRICE + balance.fill(step, width.div_ceil(2)).powi(POWER - 1);
             steps.iter().map(price).sum::<f64>() * width as f64
         };
-        let old = &yard.items[index].way;
+        let old = &repacking.items[index].routing;
         self.carry(old, -1);
         let (mut least, mut best) = (f64::INFINITY, None);
         if !old.steps.is_empty() {
             least = cost(self, &old.steps, old.width) * 0.999;
         }
-        let routes = yard.routes_of(index);
+        let routes = repacking.routes_of(index);
         for route in routes.iter() {
-            let Some((width, modulation)) = yard.width_on(index, route) else {
+            let Some((width, modulation)) = repacking.width_on(index, route) else {
                 continue;
             };
             let cost = cost(self, &route.steps, width);
@@ -146,10 +150,10 @@ impl Balance {
                 (least, best) = (cost, Some((route, width, modulation)));
             }
         }
-        let item = &mut yard.items[index];
+        let item = &mut repacking.items[index];
         if let Some((route, width, modulation)) = best {
-            (item.way, item.start) = (
-                Way {
+            (item.routing, item.start) = (
+                Routing {
                     steps: route.steps[..].into(),
                     width,
                     modulation,
@@ -157,16 +161,16 @@ impl Balance {
                 None,
             );
         }
-        self.carry(&item.way, 1);
-        (!item.way.steps.is_empty()).then_some(best.is_some())
+        self.carry(&item.routing, 1);
+        (!item.routing.steps.is_empty()).then_some(best.is_some())
     }
 
     fn set_split(&mut self, link: LinkId, forward: usize, all: usize) {
         self.cores[2 * link.index()..][..2].copy_from_slice(&[forward, all - forward]);
     }
 
-    fn split(&mut self, yard: &Yard, link: LinkId) {
-        let (step, [forward, backward]) = (Step::at(2 * link.index()), yard.bound_cores(link));
+    fn split(&mut self, repacking: &Repacking, link: LinkId) {
+        let (step, [forward, backward]) = (Step::at(2 * link.index()), repacking.bound_cores(link));
         let all = self.cores[step.index()];
         let strain = |forward| {
             self.set_split(link, forward, all);
@@ -182,23 +186,28 @@ impl Balance {
     }
 
     /// A core is a coarse unit: turning one round may pay only once routes have followed.
-    fn try_other_splits(&mut self, yard: &mut Yard, clock: &mut Clock, until: f64) -> Option<()> {
+    fn try_other_splits(
+        &mut self,
+        repacking: &mut Repacking,
+        clock: &mut Clock,
+        until: f64,
+    ) -> Option<()> {
         let mut steps: Vec<_> = self.steps().collect();
         steps.shuffle(&mut clock.random);
         for step in steps {
             let (gains, loses) = (step.index(), step.reversed().index());
-            let pinned = yard.bound_cores(step.link)[step.direction.opposite().index()];
+            let pinned = repacking.bound_cores(step.link)[step.direction.opposite().index()];
             if self.cores[loses] <= pinned || self.fill(step, 0) <= self.fill(step.reversed(), 0) {
                 continue;
             }
-            let (mut trial, items) = (self.clone(), yard.items.clone());
+            let (mut trial, items) = (self.clone(), repacking.items.clone());
             trial.cores[gains] += 1;
             trial.cores[loses] -= 1;
-            trial.sweep(yard, 5, clock, until)?;
+            trial.sweep(repacking, 5, clock, until)?;
             if trial.strain() < self.strain() {
                 *self = trial;
             } else {
-                yard.items = items;
+                repacking.items = items;
             }
         }
         Some(())

@@ -1,4 +1,4 @@
-//! The search's budget, in time or in iterations, and its lanes.
+//! The search's budget, in time or in iterations, and its workers.
 
 use std::time::{Duration, Instant};
 
@@ -9,14 +9,23 @@ use crate::analysis::traffic::{Random, random};
 use crate::model::Progress;
 
 /// Fixed, so that a budget of iterations gives the same plan on any number of threads.
-const REPEATABLE_LANES: usize = 4;
+const REPEATABLE_WORKERS: usize = 4;
 
 /// The search ends at whichever comes first.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Budget {
     pub time: Option<Duration>,
-    /// For each lane. One iteration is about the work of placing one lightpath.
+    /// For each worker. One iteration is about the work of placing one lightpath.
     pub iterations: Option<u64>,
+}
+
+impl Budget {
+    pub fn of_time(time: Duration) -> Self {
+        Self {
+            time: Some(time),
+            iterations: None,
+        }
+    }
 }
 
 pub struct Clock<'a> {
@@ -26,7 +35,7 @@ pub struct Clock<'a> {
     progress: &'a Progress,
     pub random: Random,
     /// Which of the searches that run side by side this is.
-    pub lane: usize,
+    pub worker: usize,
 }
 
 impl<'a> Clock<'a> {
@@ -37,7 +46,7 @@ impl<'a> Clock<'a> {
             spent: 0,
             progress,
             random: random(seed, 0),
-            lane: 0,
+            worker: 0,
         }
     }
 
@@ -60,30 +69,37 @@ impl<'a> Clock<'a> {
             .unwrap_or(1.0)
     }
 
+    pub fn is_cancelled(&self) -> bool {
+        self.progress.go_on().is_err()
+    }
+
     pub fn is_before(&self, fraction: f64) -> bool {
         let now = self.fraction();
         self.progress.set_fraction(now);
         now < fraction && self.progress.go_on().is_ok()
     }
 
-    /// Runs `work` once in every lane, each with random numbers of its own.
-    pub fn in_lanes<T: Send>(&mut self, work: impl Fn(&mut Self) -> T + Sync) -> Vec<T> {
-        let lanes = if self.budget.iterations.is_some() {
-            REPEATABLE_LANES
+    /// Runs `work` once in every worker, each with random numbers of its own.
+    pub fn on_each_worker<T: Send>(&mut self, work: impl Fn(&mut Self) -> T + Sync) -> Vec<T> {
+        let workers = if self.budget.iterations.is_some() {
+            REPEATABLE_WORKERS
         } else {
             rayon::current_num_threads()
         };
         let seed = self.random.random();
-        let run = |lane| {
+        let run = |worker| {
             let mut clock = Self {
-                random: random(seed, lane as u64),
-                lane,
+                random: random(seed, worker as u64),
+                worker,
                 ..*self
             };
             (work(&mut clock), clock.spent)
         };
-        let (results, spent): (Vec<_>, Vec<_>) =
-            (0..lanes).into_par_iter().with_max_len(1).map(run).unzip();
+        let (results, spent): (Vec<_>, Vec<_>) = (0..workers)
+            .into_par_iter()
+            .with_max_len(1)
+            .map(run)
+            .unzip();
         self.spent = spent.into_iter().fold(self.spent + 1, u64::max);
         results
     }

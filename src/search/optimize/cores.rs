@@ -29,8 +29,8 @@ impl Freedom {
     }
 }
 
-/// `riders` are the demands that cross the link. Cores with light that may not move stay.
-pub fn rearrange(plan: &mut Plan, link: LinkId, riders: &[usize], movable: &[bool]) {
+/// `on_link` are the demands that cross the link. Cores with light that may not move stay.
+pub fn rearrange(plan: &mut Plan, link: LinkId, on_link: &[usize], movable: &[bool]) {
     let load = plan.spectrum.link(link);
     let cores = load.layout().cores();
     let fibers = load
@@ -55,19 +55,19 @@ pub fn rearrange(plan: &mut Plan, link: LinkId, riders: &[usize], movable: &[boo
             .ok()
     };
     let mut freedom = vec![Freedom::AnyCore; places.len()];
-    for &index in riders {
-        if let (Some(seat), Some(light)) = (seat_of(index), &plan.lights[index]) {
+    for &index in on_link {
+        if let (Some(position), Some(light)) = (seat_of(index), &plan.lights[index]) {
             let own = if movable[index] {
                 Freedom::of(plan.network(), light, link)
             } else {
                 Freedom::Stays
             };
-            freedom[seat] = freedom[seat].min(own);
+            freedom[position] = freedom[position].min(own);
         }
     }
     let contents = best_order(load, &places, &freedom, plan.spectrum.mode().is_paired());
     let mut moved = Vec::new();
-    for &index in riders {
+    for &index in on_link {
         let (Some(from), Some(old)) = (seat_of(index), &plan.lights[index]) else {
             continue;
         };
@@ -113,9 +113,9 @@ pub fn rearrange(plan: &mut Plan, link: LinkId, riders: &[usize], movable: &[boo
     }
 }
 
-/// For each seat, the seat whose light it should get: swaps, while any lowers the crosstalk.
+/// For each position, the position whose light it should get: swaps, while any lowers the crosstalk.
 fn best_order(load: &LinkLoad, places: &[usize], freedom: &[Freedom], paired: bool) -> Vec<usize> {
-    let (seats, cores) = (places.len(), load.layout().cores());
+    let (positions, cores) = (places.len(), load.layout().cores());
     let overlap = |a: usize, b: usize| {
         let same_way = load.direction(a) == load.direction(b);
         if same_way {
@@ -128,30 +128,32 @@ fn best_order(load: &LinkLoad, places: &[usize], freedom: &[Freedom], paired: bo
         .iter()
         .flat_map(|&a| places.iter().map(move |&b| overlap(a, b)))
         .collect();
-    let cost = |contents: &[usize], seat: usize| {
-        let weights = load.layout().weights_from(load.core_at(places[seat]).1);
-        let others = contents[seat / cores * cores..].iter().zip(weights);
+    let cost = |contents: &[usize], position: usize| {
+        let weights = load.layout().weights_from(load.core_at(places[position]).1);
+        let others = contents[position / cores * cores..].iter().zip(weights);
         others
-            .map(|(other, &weight)| u64::from(weight) * overlaps[contents[seat] * seats + other])
+            .map(|(other, &weight)| {
+                u64::from(weight) * overlaps[contents[position] * positions + other]
+            })
             .sum::<u64>()
     };
-    let way = |seat: usize| paired.then(|| load.core_at(places[seat]).0.paired_direction());
-    let may_go = |content: usize, seat: usize| {
-        let (fiber, core) = load.core_at(places[seat]);
+    let way = |position: usize| paired.then(|| load.core_at(places[position]).0.paired_direction());
+    let may_go = |content: usize, position: usize| {
+        let (fiber, core) = load.core_at(places[position]);
         let ways = load
             .fixed_direction(fiber, core)
             .zip(load.direction(places[content]));
         ways.is_none_or(|(fixed, lit)| fixed == lit)
             && match freedom[content] {
                 Freedom::Stays => false,
-                Freedom::SameNumber => content % cores == seat % cores,
+                Freedom::SameNumber => content % cores == position % cores,
                 Freedom::AnyCore => true,
             }
     };
-    let mut contents: Vec<_> = (0..seats).collect();
+    let mut contents: Vec<_> = (0..positions).collect();
     let mut improved = true;
     while std::mem::take(&mut improved) {
-        for (a, b) in (0..seats).flat_map(|a| (0..a).map(move |b| (a, b))) {
+        for (a, b) in (0..positions).flat_map(|a| (0..a).map(move |b| (a, b))) {
             if way(a) == way(b) && may_go(contents[a], b) && may_go(contents[b], a) {
                 let before = cost(&contents, a) + cost(&contents, b);
                 contents.swap(a, b);

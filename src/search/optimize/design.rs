@@ -107,7 +107,7 @@ impl<'a> FlowModel<'a> {
         })
     }
 
-    /// Takes away up to `count` fibers, roughly those that leave the least light homeless.
+    /// Takes away up to `count` fibers, roughly those that leave the least light displaced.
     pub fn thin_out(
         &self,
         plan: &Plan,
@@ -117,7 +117,7 @@ impl<'a> FlowModel<'a> {
         clock: &mut Clock,
     ) {
         for _ in 0..count {
-            let mut homeless: Vec<_> = (0..design.len())
+            let mut displaced: Vec<_> = (0..design.len())
                 .filter(|&link| design[link] > self.range[link].0)
                 .map(|link| {
                     let lit = plan.spectrum.link(LinkId::new(link)).totals().slots as f64;
@@ -129,8 +129,8 @@ impl<'a> FlowModel<'a> {
                     )
                 })
                 .collect();
-            homeless.sort_by(|a, b| a.0.total_cmp(&b.0));
-            for (_, link) in homeless {
+            displaced.sort_by(|a, b| a.0.total_cmp(&b.0));
+            for (_, link) in displaced {
                 design[link] -= 1;
                 if design[link] > 0 || self.connects(design) {
                     break;

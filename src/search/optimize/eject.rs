@@ -19,7 +19,7 @@ const ROUTES: usize = 6;
 /// How many places are compared before lightpaths are ejected.
 const PLACES_TRIED: usize = 96;
 /// An attempt ends after this many steps that did not shorten the queue.
-const PATIENCE: usize = 1_500;
+const STALL_LIMIT: usize = 1_500;
 
 /// The demands to eject, and what that costs.
 #[derive(Default)]
@@ -58,7 +58,7 @@ pub fn attempt(problem: &Problem, old: &Plan, clock: &mut Clock, until: f64) -> 
     while let Some(demand) = search.waiting.pop() {
         clock.spend(2);
         steps_since += 1;
-        if steps_since > PATIENCE || !clock.is_before(until) {
+        if steps_since > STALL_LIMIT || !clock.is_before(until) {
             return None;
         }
         if !search.place(&mut assigner, demand) {
@@ -172,7 +172,12 @@ impl<'a> Search<'a> {
         else {
             return false;
         };
-        if Some(light.regenerators()) > self.old.lights[demand].as_ref().map(Light::regenerators) {
+        if Some(light.regenerators()) > self.old.lights[demand].as_ref().map(Light::regenerators)
+            || !self
+                .problem
+                .lengths
+                .allow_light(self.old.network(), demand, &light)
+        {
             self.plan.spectrum.darken_all(&light);
             return false;
         }

@@ -1,4 +1,5 @@
-//! An anytime search for fewer fibers, then for less crosstalk. docs/method.md describes it.
+//! An anytime search for fewer fibers or less cost, then for less crosstalk.
+//! docs/method.md describes it.
 
 mod anneal;
 mod balance;
@@ -6,9 +7,12 @@ mod clock;
 mod cores;
 mod design;
 mod eject;
+mod loads;
 mod moves;
 mod packing;
+mod redesign;
 mod repack;
+mod stretch;
 #[cfg(test)]
 mod tests;
 
@@ -17,17 +21,20 @@ use std::time::Duration;
 pub use clock::Budget;
 use clock::Clock;
 pub use moves::Move;
+use stretch::LengthLimits;
 
-use crate::analysis::fiber_lower_bound;
+use crate::analysis::{cost_lower_bound, fiber_lower_bound};
 use crate::assign::Routes;
-use crate::model::{Demand, Light, Plan, Progress, Totals};
+use crate::model::{Amount, Demand, Light, Objective, Plan, Progress, Totals};
 
 pub const DEFAULT_TIME: Duration = Duration::from_secs(10);
 /// The share of the budget that may go into fibers, and before that into the bound.
-const FIBER_SHARE: f64 = 0.7;
+const FIBER_SHARE: f64 = 0.75;
 const BOUND_SHARE: f64 = 0.1;
 /// Where nodes keep cores, packing ends here, and ejection chains get the rest of `FIBER_SHARE`.
 const PACKING_SHARE: f64 = 0.25;
+/// So many fibers above the bound, whole designs are searched before single fibers are taken away.
+const FAR_FROM_BOUND: f64 = 15.0;
 const ANNEALING_ROUNDS: usize = 8;
 const ANNEALING_ROUTES: usize = 6;
 
@@ -38,21 +45,44 @@ pub struct Settings {
     pub keep_fibers: bool,
     /// With this, only moves that can be lit before their old place goes dark.
     pub max_moves: Option<usize>,
+    pub objective: Objective,
+    /// No route may be more than so many times as long as its demand's shortest.
+    pub max_stretch: Option<f64>,
+}
+
+impl Settings {
+    /// A full replan for fewer fibers.
+    pub fn within(budget: Budget) -> Self {
+        Self {
+            budget,
+            seed: 1,
+            keep_fibers: false,
+            max_moves: None,
+            objective: Objective::Fibers,
+            max_stretch: None,
+        }
+    }
 }
 
 /// The demands of a plan, and which of them may move.
 pub struct Problem<'a> {
-    pub routes: &'a Routes,
-    pub demands: &'a [Demand],
-    pub movable: &'a [bool],
+    routes: &'a Routes,
+    demands: &'a [Demand],
+    movable: &'a [bool],
+    objective: Objective,
+    lengths: LengthLimits,
 }
 
 #[derive(Clone, Debug)]
 pub struct Improvement {
     pub plan: Plan,
     pub fiber_lower_bound: u64,
+    /// Where cost was the objective.
+    pub cost_lower_bound: Option<Amount>,
     /// In order, where they were asked for.
     pub moves: Option<Vec<Move>>,
+    /// The demands with a route past `max_stretch` that could not be shortened.
+    pub too_long: Vec<usize>,
 }
 
 impl Improvement {
@@ -68,6 +98,18 @@ impl Improvement {
 /// Hears of each better plan, with the lower bound on fibers.
 pub type Report<'a> = &'a (dyn Fn(Totals, u64) + Sync);
 
+impl<'a> Problem<'a> {
+    pub fn new(routes: &'a Routes, demands: &'a [Demand], movable: &'a [bool]) -> Self {
+        Self {
+            routes,
+            demands,
+            movable,
+            objective: Objective::Fibers,
+            lengths: LengthLimits::default(),
+        }
+    }
+}
+
 impl Problem<'_> {
     fn movable_lights<'a>(&'a self, plan: &'a Plan) -> impl Iterator<Item = (usize, &'a Light)> {
         let lights = plan
@@ -78,7 +120,13 @@ impl Problem<'_> {
         lights.filter_map(|(index, light)| Some((index, light.as_ref()?)))
     }
 
-    /// Never worse than `start`. When `progress` is cancelled, the best so far.
+    /// Lower is better.
+    fn rank(&self, plan: &Plan) -> impl Ord + use<> {
+        (plan.blocked(), self.objective.rank(plan.totals()))
+    }
+
+    /// Never worse than `start`, unless routes had to be shortened. When `progress` is cancelled, the
+    /// best so far.
     pub fn optimize(
         &self,
         start: &Plan,
@@ -88,17 +136,34 @@ impl Problem<'_> {
         report: Report,
     ) -> Improvement {
         let mut clock = Clock::start(settings.budget, settings.seed, progress);
+        let (network, mode, objective) =
+            (start.network(), start.spectrum.mode(), settings.objective);
         let time = settings
             .budget
             .time
             .map(|time| time.mul_f64(BOUND_SHARE).min(Duration::from_secs(1)));
-        let bound = fiber_lower_bound(start.network(), start.spectrum.mode(), served, time);
-        let report = |plan: &Plan| report(plan.totals(), bound);
+        let (fiber_lower_bound, cost_lower_bound) = rayon::join(
+            || fiber_lower_bound(network, mode, served, time),
+            || {
+                (objective == Objective::Cost)
+                    .then(|| cost_lower_bound(network, mode, served, time))
+            },
+        );
+        let report = |plan: &Plan| report(plan.totals(), fiber_lower_bound);
         report(start);
+        let short_routes = settings
+            .max_stretch
+            .map(|it| self.routes.within_stretch(it));
+        let problem = Problem {
+            routes: short_routes.as_ref().unwrap_or(self.routes),
+            objective,
+            lengths: LengthLimits::of(self, start, settings.max_stretch),
+            ..*self
+        };
         let (mut plan, mut moves) = (start.clone(), None);
         if let Some(most) = settings.max_moves {
             moves = Some(moves::hitless(
-                self,
+                &problem,
                 &mut plan,
                 most,
                 settings.keep_fibers,
@@ -106,48 +171,78 @@ impl Problem<'_> {
                 &report,
             ));
         } else if self.movable_lights(start).next().is_some() {
+            stretch::shorten(&problem, &mut plan, settings.keep_fibers, &clock);
             if !settings.keep_fibers {
-                self.save_fibers(&mut plan, bound, &mut clock, &report);
+                let bound = cost_lower_bound.map_or(fiber_lower_bound as f64, Amount::value);
+                problem.save_fibers(&mut plan, bound, &mut clock, &report);
             }
-            self.save_crosstalk(&mut plan, &mut clock, &report);
+            problem.save_crosstalk(&mut plan, &mut clock, &report);
         }
         // Built anew, to shed the marks that the search left on the fibers.
-        let plan = Plan::from_lights(start.network().clone(), start.spectrum.mode(), plan.lights);
+        let plan = Plan::from_lights(network.clone(), mode, plan.lights);
         Improvement {
+            too_long: problem.lengths.exceeded_in(&plan),
             plan,
-            fiber_lower_bound: bound,
+            fiber_lower_bound,
+            cost_lower_bound,
             moves,
         }
     }
 
-    fn save_fibers(&self, plan: &mut Plan, bound: u64, clock: &mut Clock, report: &dyn Fn(&Plan)) {
-        if plan.network().physics.has_limits() || plan.spectrum.has_continuity() {
+    /// Takes the best of the workers' plans if it is better, and tells whether it was.
+    fn adopt(&self, plan: &mut Plan, found: Vec<Option<Plan>>, report: &dyn Fn(&Plan)) -> bool {
+        let best = found.into_iter().flatten().min_by_key(|it| self.rank(it));
+        let Some(better) = best.filter(|best| self.rank(best) < self.rank(plan)) else {
+            return false;
+        };
+        *plan = better;
+        report(plan);
+        true
+    }
+
+    fn save_fibers(&self, plan: &mut Plan, bound: f64, clock: &mut Clock, report: &dyn Fn(&Plan)) {
+        let has_continuity = plan.spectrum.has_continuity();
+        if plan.network().physics.has_limits() || has_continuity {
             // Packing is blind to limits and core numbers, but the assigner's own moves keep them.
-            moves::empty_fibers(self, plan, clock, FIBER_SHARE / 2.0);
+            let mut emptied = plan.clone();
+            moves::empty_fibers(self, &mut emptied, clock, FIBER_SHARE / 2.0);
+            self.adopt(plan, vec![Some(emptied)], report);
         }
-        let mut effort = repack::Effort::new(plan.totals().fibers, bound);
-        while plan.totals().fibers > bound && clock.is_before(FIBER_SHARE) {
-            let packs_until = if plan.spectrum.has_continuity() {
-                PACKING_SHARE
-            } else {
-                FIBER_SHARE
-            };
-            let packs = clock.is_before(packs_until);
-            let attempt = |lane: &mut Clock| match packs {
-                true => repack::attempt(self, plan, effort, lane, packs_until),
-                false => eject::attempt(self, plan, lane, FIBER_SHARE),
-            };
-            let best = clock
-                .in_lanes(attempt)
-                .into_iter()
-                .flatten()
-                .min_by_key(Plan::rank);
-            let better = best.filter(|best| best.rank() < plan.rank());
-            effort = effort.after(better.is_some());
-            if let Some(better) = better {
-                *plan = better;
-                report(plan);
+        let can_gain = |plan: &Plan| self.objective.value(plan.totals()) > bound;
+        let packs_until = if has_continuity {
+            PACKING_SHARE
+        } else {
+            FIBER_SHARE
+        };
+        if self.objective == Objective::Cost || plan.totals().fibers as f64 > bound + FAR_FROM_BOUND
+        {
+            let (routes, mut fill) = (
+                self.routes.widened(repack::ROUTES, []),
+                redesign::Fill::default(),
+            );
+            while can_gain(plan)
+                && clock.is_before(packs_until)
+                && (self.objective == Objective::Cost || !fill.is_settled())
+            {
+                let found = clock.on_each_worker(|worker| {
+                    redesign::attempt(self, &routes, plan, fill, worker, packs_until)
+                });
+                fill = fill.after(
+                    found.iter().all(Option::is_some),
+                    found.iter().any(Option::is_some),
+                );
+                self.adopt(plan, found, report);
             }
+        }
+        let mut effort =
+            repack::Effort::new((self.objective.value(plan.totals()) - bound) as usize);
+        while can_gain(plan) && clock.is_before(FIBER_SHARE) {
+            let packs = clock.is_before(packs_until);
+            let found = clock.on_each_worker(|worker| match packs {
+                true => repack::attempt(self, plan, effort, worker, packs_until),
+                false => eject::attempt(self, plan, worker, FIBER_SHARE),
+            });
+            effort = effort.after(self.adopt(plan, found, report));
         }
     }
 
@@ -164,13 +259,14 @@ impl Problem<'_> {
                 break;
             }
             let until = from + (1.0 - from) * round as f64 / ANNEALING_ROUNDS as f64;
-            let lanes = clock
-                .in_lanes(|lane| anneal::anneal(self, &routes, current.clone(), lane, from, until));
-            current = lanes
+            let annealed = clock.on_each_worker(|worker| {
+                anneal::anneal(self, &routes, current.clone(), worker, from, until)
+            });
+            current = annealed
                 .into_iter()
                 .min_by_key(|plan| plan.totals().crosstalk)
                 .unwrap_or(current);
-            if current.rank() < best.rank() {
+            if self.rank(&current) < self.rank(best) {
                 *best = current.clone();
                 report(best);
             }

@@ -1,7 +1,6 @@
 //! Moves for a live network: each can be lit before its old place goes dark.
 
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
-use std::sync::Arc;
 
 use super::Problem;
 use super::clock::Clock;
@@ -33,7 +32,7 @@ struct Mover<'a> {
     moved: BTreeSet<(usize, Leg)>,
 }
 
-fn wider(problem: &Problem, plan: &Plan) -> Arc<Routes> {
+fn wider(problem: &Problem, plan: &Plan) -> Routes {
     let dark = plan
         .network()
         .link_ids()
@@ -41,7 +40,7 @@ fn wider(problem: &Problem, plan: &Plan) -> Arc<Routes> {
     problem.routes.widened(ROUTES, dark)
 }
 
-/// First whole fibers, those that take the fewest moves first; then the largest gains in crosstalk.
+/// First whole fibers, those that save the most for each move first; then the largest gains in crosstalk.
 pub fn hitless(
     problem: &Problem,
     plan: &mut Plan,
@@ -94,7 +93,12 @@ impl<'a> Mover<'a> {
         let to = self
             .assigner
             .choose_leg(spectrum, wanted, leg, light.partner_of(leg));
-        let to = to.filter(|to| to.regenerators() <= from.regenerators())?;
+        let is_short = |to: &Segments| {
+            self.problem
+                .lengths
+                .allow(demand, leg, to.length(self.plan.network()))
+        };
+        let to = to.filter(|to| to.regenerators() <= from.regenerators() && is_short(to))?;
         self.switch(demand, leg, &from, &to);
         self.moved.insert((demand, leg));
         self.moves.push(Move {
@@ -145,22 +149,33 @@ impl<'a> Mover<'a> {
         let made = self.moves.len();
         let mut fibers: Vec<_> = fibers
             .into_iter()
-            .filter(|(_, riders)| riders.len() <= most - made)
+            .filter(|(_, legs)| legs.len() <= most - made)
             .collect();
-        fibers.retain(|(_, riders)| {
-            riders
-                .iter()
+        fibers.retain(|(_, legs)| {
+            legs.iter()
                 .all(|&(_, demand, leg)| self.may_move(demand, leg))
         });
-        fibers.sort_by_key(|(_, riders)| riders.len());
-        for ((link, fiber), mut riders) in fibers {
+        let saving = |link: LinkId| {
+            let price = self
+                .problem
+                .objective
+                .price(self.plan.network().link(link), self.plan.spectrum.mode());
+            let laid = self.plan.spectrum.link(link).totals().fibers as usize / at_once;
+            price.of(laid) - price.of(laid - 1)
+        };
+        fibers.retain(|&((link, _), _)| saving(link) > 0.0);
+        fibers.sort_by_cached_key(|((link, _), legs)| {
+            (1e9 * legs.len() as f64 / saving(*link)) as u64
+        });
+        let (objective, before) = (self.problem.objective, self.plan.totals());
+        for ((link, fiber), mut legs) in fibers {
             self.plan.spectrum.link_mut(link).set_closed(fiber, true);
-            riders.sort_by(|a, b| b.cmp(a));
-            let emptied = riders.iter().all(|&(_, demand, leg)| {
+            legs.sort_by(|a, b| b.cmp(a));
+            let emptied = legs.iter().all(|&(_, demand, leg)| {
                 clock.spend(1);
                 clock.is_before(until) && self.make(demand, leg).is_some()
             });
-            if emptied {
+            if emptied && objective.rank(self.plan.totals()) < objective.rank(before) {
                 self.close_dark_fibers();
                 return true;
             }
@@ -170,13 +185,13 @@ impl<'a> Mover<'a> {
         false
     }
 
-    /// One pass, best first. Until a move is priced, all the lightpath's crosstalk is its hope.
+    /// One pass, best first. Until a move is priced, it may gain all of its crosstalk.
     fn lower_crosstalk(&mut self, most: usize, clock: &mut Clock) -> bool {
         let legs = self
             .problem
             .movable_lights(self.plan)
             .flat_map(|(demand, light)| light.whole_legs().map(move |it| (demand, it)));
-        let mut hopes: BinaryHeap<_> = legs
+        let mut candidates: BinaryHeap<_> = legs
             .map(|(demand, (leg, segments))| {
                 let factors = segments
                     .iter()
@@ -185,7 +200,7 @@ impl<'a> Mover<'a> {
             })
             .collect();
         let made_before = self.moves.len();
-        while let Some((1.., demand, leg)) = hopes.pop()
+        while let Some((1.., demand, leg)) = candidates.pop()
             && self.moves.len() < most
             && clock.is_before(1.0)
         {
@@ -203,9 +218,9 @@ impl<'a> Mover<'a> {
             } else {
                 gain
             };
-            if gain == 0 || hopes.peek().is_some_and(|next| next.0 > gain) {
+            if gain == 0 || candidates.peek().is_some_and(|next| next.0 > gain) {
                 self.take_back_to(made);
-                hopes.push((gain, demand, leg));
+                candidates.push((gain, demand, leg));
             } else if self.plan.totals().fibers < before.fibers {
                 self.close_dark_fibers();
             }

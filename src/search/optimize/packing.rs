@@ -1,59 +1,57 @@
 //! Windows for all items, such that no slot of a step is wanted by more items than it has cores.
 //!
-//! Items may overlap while the search runs. One that does moves to where it meets the least toll,
-//! and slots that stay crowded raise their toll, until everything has found room.
+//! This is negotiated congestion, as in the PathFinder router. Items may overlap while the search runs. One that does moves to where it meets the least penalty,
+//! and slots that stay crowded raise their penalty, until everything has found room.
 
 use std::cmp::Reverse;
 
 use rand::RngExt;
 
-use super::balance::Balance;
 use super::clock::Clock;
-use super::repack::{Way, Yard};
+use super::repack::{Repacking, Routing};
 use crate::model::vector::accelerated;
 use crate::model::{Step, Window, bits};
 
-const FIRST_TOLL: u32 = 64;
-const TOLL_RISE: u32 = 8;
-const MOST_TOLL: u32 = 1 << 14;
-/// Tolls are halved after this many moves, so that old quarrels are forgotten.
+const FIRST_PENALTY: u32 = 64;
+const PENALTY_RISE: u32 = 8;
+const MOST_PENALTY: u32 = 1 << 14;
+/// Penalties are halved after this many moves, so that old crowding is forgotten.
 const MEMORY: usize = 4_000;
-/// The fare for a slot of a full step. It falls with this power of the fill.
-const FULL_FARE: f32 = 16.0;
-const FARE_POWER: i32 = 16;
+/// The price of a slot of a full step. It falls with this power of the fill.
+const FULL_STEP_PRICE: f32 = 16.0;
+const STEP_PRICE_POWER: i32 = 16;
 
 pub struct Packing<'a, 'b> {
-    yard: &'a mut Yard<'b>,
+    repacking: &'a mut Repacking<'b>,
     /// The band, with room for a guard after the last slot.
     band: usize,
     guard: usize,
-    /// By step and slot: cores to spare, the toll when there is none, and the toll due now.
+    /// By step and slot: cores to spare, the penalty when there is none, and the penalty due now.
     spare: Vec<i32>,
-    toll: Vec<u32>,
+    penalty: Vec<u32>,
     due: Vec<u32>,
     /// Slots that were crowded when last seen, and how many items too many there are in all.
     crowded: Vec<u32>,
     is_listed: Vec<bool>,
     excess: usize,
     /// By step: the items on it, and its slots in all and to spare.
-    riders: Vec<Vec<u32>>,
+    on_step: Vec<Vec<u32>>,
     holds: Vec<f32>,
     left: Vec<f32>,
     sums: Vec<u32>,
 }
 
 impl<'a, 'b> Packing<'a, 'b> {
-    pub fn new(yard: &'a mut Yard<'b>, balance: &Balance) -> Self {
-        let (network, steps) = (yard.fixed.network(), balance.cores.len());
+    pub fn new(repacking: &'a mut Repacking<'b>, cores: &[usize]) -> Self {
+        let (network, steps) = (repacking.fixed.network(), cores.len());
         let guard = network.assigner.guard_slots;
         let band = network.fiber.slots + guard;
-        let mut spare: Vec<_> = balance
-            .cores
+        let mut spare: Vec<_> = cores
             .iter()
             .flat_map(|&cores| vec![cores as i32; band])
             .collect();
         for link in network.link_ids() {
-            let load = yard.fixed.link(link);
+            let load = repacking.fixed.link(link);
             for place in 0..load.gaps(crate::model::Direction::Forward).len() {
                 let Some(direction) = load.direction(place) else {
                     continue;
@@ -72,22 +70,18 @@ impl<'a, 'b> Packing<'a, 'b> {
             .map(|row| row.iter().sum::<i32>() as f32)
             .collect();
         Self {
-            toll: vec![FIRST_TOLL; spare.len()],
+            penalty: vec![FIRST_PENALTY; spare.len()],
             due: spare
                 .iter()
-                .map(|&spare| if spare > 0 { 0 } else { FIRST_TOLL })
+                .map(|&spare| if spare > 0 { 0 } else { FIRST_PENALTY })
                 .collect(),
             is_listed: vec![false; spare.len()],
-            holds: balance
-                .cores
-                .iter()
-                .map(|cores| (cores * band) as f32)
-                .collect(),
-            riders: vec![Vec::new(); steps],
+            holds: cores.iter().map(|cores| (cores * band) as f32).collect(),
+            on_step: vec![Vec::new(); steps],
             sums: vec![0; band + 1],
             crowded: Vec::new(),
             excess: 0,
-            yard,
+            repacking,
             band,
             guard,
             spare,
@@ -95,13 +89,16 @@ impl<'a, 'b> Packing<'a, 'b> {
         }
     }
 
-    /// Gives up after `patience` moves that found no less excess.
-    pub fn untangle(&mut self, patience: usize, clock: &mut Clock, until: f64) -> Option<()> {
-        let (settled, mut waiting): (Vec<_>, Vec<_>) =
-            (0..self.yard.items.len()).partition(|&index| self.yard.items[index].start.is_some());
+    /// Gives up after `stall_limit` moves that found no less excess.
+    pub fn resolve(&mut self, stall_limit: usize, clock: &mut Clock, until: f64) -> Option<()> {
+        let (settled, mut waiting): (Vec<_>, Vec<_>) = (0..self.repacking.items.len())
+            .partition(|&index| self.repacking.items[index].start.is_some());
         settled.into_iter().for_each(|index| self.occupy(index, 1));
         waiting.sort_by_key(|&index| {
-            Reverse(self.yard.items[index].way.width * self.yard.items[index].way.steps.len())
+            Reverse(
+                self.repacking.items[index].routing.width
+                    * self.repacking.items[index].routing.steps.len(),
+            )
         });
         for (count, index) in waiting.into_iter().enumerate() {
             if count % 256 == 0 && !clock.is_before(until) {
@@ -114,7 +111,7 @@ impl<'a, 'b> Packing<'a, 'b> {
         while self.excess > 0 {
             moves += 1;
             clock.spend(1);
-            if moves - last_gain > patience || moves % 256 == 0 && !clock.is_before(until) {
+            if moves - last_gain > stall_limit || moves % 256 == 0 && !clock.is_before(until) {
                 return None;
             }
             if moves % MEMORY.max(self.spare.len() / 16) == 0 {
@@ -124,7 +121,7 @@ impl<'a, 'b> Packing<'a, 'b> {
             self.occupy(index, -1);
             self.choose_place(index, true, clock)?;
             self.occupy(index, 1);
-            self.raise_tolls(index);
+            self.raise_penalties(index);
             if self.excess < least {
                 (least, last_gain) = (self.excess, moves);
             }
@@ -133,19 +130,19 @@ impl<'a, 'b> Packing<'a, 'b> {
     }
 
     fn window_of(&self, index: usize) -> Window {
-        let item = &self.yard.items[index];
-        Window::new(item.start.unwrap_or(0), item.way.width + self.guard)
+        let item = &self.repacking.items[index];
+        Window::new(item.start.unwrap_or(0), item.routing.width + self.guard)
     }
 
     /// Adds an item, or with `sign` -1 takes it out.
     fn occupy(&mut self, index: usize, sign: i32) {
         let window = self.window_of(index);
-        for step in &self.yard.items[index].way.steps {
+        for step in &self.repacking.items[index].routing.steps {
             let first = step.index() * self.band + window.start();
             for cell in first..first + window.width() {
                 let (before, after) = (self.spare[cell], self.spare[cell] - sign);
                 self.spare[cell] = after;
-                self.due[cell] = if after > 0 { 0 } else { self.toll[cell] };
+                self.due[cell] = if after > 0 { 0 } else { self.penalty[cell] };
                 if before.min(after) < 0 {
                     self.excess = self.excess.wrapping_add_signed(sign as isize);
                     if !std::mem::replace(&mut self.is_listed[cell], true) {
@@ -154,11 +151,11 @@ impl<'a, 'b> Packing<'a, 'b> {
                 }
             }
             self.left[step.index()] -= sign as f32 * window.width() as f32;
-            let riders = &mut self.riders[step.index()];
+            let on_step = &mut self.on_step[step.index()];
             if sign > 0 {
-                riders.push(index as u32);
-            } else if let Some(at) = riders.iter().position(|&rider| rider == index as u32) {
-                riders.swap_remove(at);
+                on_step.push(index as u32);
+            } else if let Some(at) = on_step.iter().position(|&user| user == index as u32) {
+                on_step.swap_remove(at);
             }
         }
     }
@@ -172,11 +169,11 @@ impl<'a, 'b> Packing<'a, 'b> {
                 self.crowded.swap_remove(at);
                 continue;
             }
-            let riders = self.riders[cell / self.band]
+            let on_step = self.on_step[cell / self.band]
                 .iter()
-                .map(|&rider| rider as usize);
-            let there: smallvec::SmallVec<[_; 24]> = riders
-                .filter(|&rider| self.window_of(rider).slots().contains(&(cell % self.band)))
+                .map(|&user| user as usize);
+            let there: smallvec::SmallVec<[_; 24]> = on_step
+                .filter(|&user| self.window_of(user).slots().contains(&(cell % self.band)))
                 .collect();
             return there
                 .get(clock.random.random_range(0..there.len().max(1)))
@@ -184,44 +181,44 @@ impl<'a, 'b> Packing<'a, 'b> {
         }
     }
 
-    fn raise_tolls(&mut self, index: usize) {
+    fn raise_penalties(&mut self, index: usize) {
         let window = self.window_of(index);
-        for step in &self.yard.items[index].way.steps {
+        for step in &self.repacking.items[index].routing.steps {
             for cell in window.slots().map(|slot| step.index() * self.band + slot) {
                 if self.spare[cell] < 0 {
-                    self.toll[cell] = (self.toll[cell] + TOLL_RISE).min(MOST_TOLL);
-                    self.due[cell] = self.toll[cell];
+                    self.penalty[cell] = (self.penalty[cell] + PENALTY_RISE).min(MOST_PENALTY);
+                    self.due[cell] = self.penalty[cell];
                 }
             }
         }
     }
 
     fn forget(&mut self) {
-        for (toll, due) in self.toll.iter_mut().zip(&mut self.due) {
-            *toll = (*toll + FIRST_TOLL) / 2;
-            *due = (*due).min(*toll);
+        for (penalty, due) in self.penalty.iter_mut().zip(&mut self.due) {
+            *penalty = (*penalty + FIRST_PENALTY) / 2;
+            *due = (*due).min(*penalty);
         }
     }
 
     /// What using these steps costs at all, crowded or not: more, the fuller they are.
-    fn fare(&self, steps: &[Step], width: usize) -> u32 {
+    fn route_price(&self, steps: &[Step], width: usize) -> u32 {
         let price = |step: &Step| {
             let fill =
                 1.0 - (self.left[step.index()] - width as f32) / (self.holds[step.index()] + 1e-3);
-            FULL_FARE * fill.min(2.0).powi(FARE_POWER)
+            FULL_STEP_PRICE * fill.min(2.0).powi(STEP_PRICE_POWER)
         };
         (steps.iter().map(price).sum::<f32>() * width as f32).min(1e9) as u32
     }
 
     fn choose_place(&mut self, index: usize, any_route: bool, clock: &mut Clock) -> Option<()> {
-        let mut way = self.yard.items[index].way.clone();
-        let mut best = self.best_window(&way.steps, way.width, u32::MAX, clock);
+        let mut routing = self.repacking.items[index].routing.clone();
+        let mut best = self.best_window(&routing.steps, routing.width, u32::MAX, clock);
         if any_route || best.is_none() {
-            for route in self.yard.routes_of(index).iter() {
-                let Some((width, modulation)) = self.yard.width_on(index, route) else {
+            for route in self.repacking.routes_of(index).iter() {
+                let Some((width, modulation)) = self.repacking.width_on(index, route) else {
                     continue;
                 };
-                if route.steps[..] != self.yard.items[index].way.steps[..]
+                if route.steps[..] != self.repacking.items[index].routing.steps[..]
                     && let Some(better) = self.best_window(
                         &route.steps,
                         width,
@@ -229,9 +226,9 @@ impl<'a, 'b> Packing<'a, 'b> {
                         clock,
                     )
                 {
-                    (best, way) = (
+                    (best, routing) = (
                         Some(better),
-                        Way {
+                        Routing {
                             steps: route.steps[..].into(),
                             width,
                             modulation,
@@ -240,7 +237,10 @@ impl<'a, 'b> Packing<'a, 'b> {
                 }
             }
         }
-        (self.yard.items[index].way, self.yard.items[index].start) = (way, Some(best?.1));
+        (
+            self.repacking.items[index].routing,
+            self.repacking.items[index].start,
+        ) = (routing, Some(best?.1));
         Some(())
     }
 
@@ -252,11 +252,15 @@ impl<'a, 'b> Packing<'a, 'b> {
         to_beat: u32,
         clock: &mut Clock,
     ) -> Option<(u32, usize)> {
-        let fare = self.fare(steps, width);
-        if fare >= to_beat {
+        let route_price = self.route_price(steps, width);
+        if route_price >= to_beat {
             return None;
         }
-        let (band, span, network) = (self.band, width + self.guard, self.yard.fixed.network());
+        let (band, span, network) = (
+            self.band,
+            width + self.guard,
+            self.repacking.fixed.network(),
+        );
         let starts = band + 1 - span;
         let least = accelerated(
             #[inline(always)]
@@ -288,7 +292,7 @@ impl<'a, 'b> Packing<'a, 'b> {
                 sums[..starts].iter().copied().fold(u32::MAX, u32::min)
             },
         );
-        let cost = Some(least.saturating_add(fare)).filter(|&cost| cost < to_beat)?;
+        let cost = Some(least.saturating_add(route_price)).filter(|&cost| cost < to_beat)?;
         // Among equals, the edge of a stretch: that leaves the rest of the stretch in one piece.
         let (costs, from) = (&self.sums[..starts], clock.random.random_range(0..starts));
         let mut start = (from..starts)

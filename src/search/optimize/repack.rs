@@ -9,12 +9,14 @@ use super::design::{Design, FlowModel};
 use super::packing::Packing;
 use crate::assign::{Assigner, Bans, Route, Routes};
 use crate::model::{
-    Demand, FiberId, Hop, Leg, Light, Lightpath, LinkId, ModulationId, Plan, Segments, Spectrum,
-    Step, Strategy, Window,
+    FiberId, Hop, Leg, Light, Lightpath, LinkId, ModulationId, Plan, Segments, Spectrum, Step,
+    Strategy, Window,
 };
 use crate::search::core_assignment::CoreAssignment;
 
-const ROUTES: usize = 8;
+pub const ROUTES: usize = 8;
+
+const MOST_AT_ONCE: usize = 2;
 
 /// How boldly and how long the next attempt tries.
 #[derive(Clone, Copy, Debug)]
@@ -24,9 +26,9 @@ pub struct Effort {
 }
 
 impl Effort {
-    pub fn new(fibers: u64, bound: u64) -> Self {
+    pub fn new(gap: usize) -> Self {
         Self {
-            fewer: (fibers.saturating_sub(bound) as usize / 6).max(1),
+            fewer: (gap / 6).clamp(1, MOST_AT_ONCE),
             failures: 0,
         }
     }
@@ -51,7 +53,7 @@ impl Effort {
 
 /// A route for an item, with the slots that it needs there.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Way {
+pub struct Routing {
     pub steps: smallvec::SmallVec<[Step; 6]>,
     pub width: usize,
     pub modulation: Option<ModulationId>,
@@ -60,29 +62,50 @@ pub struct Way {
 /// A lightpath without cores.
 #[derive(Clone)]
 pub struct Item {
-    demand: usize,
-    leg: Leg,
+    pub demand: usize,
+    pub leg: Leg,
     /// A regenerated demand's lightpaths keep their routes, and so their regenerators.
-    keeps_route: bool,
+    pub keeps_route: bool,
     /// Without steps while its route is closed.
-    pub way: Way,
+    pub routing: Routing,
     /// None until its window on this way is chosen.
     pub start: Option<usize>,
 }
 
 /// What the stages of an attempt share.
-pub struct Yard<'a> {
-    demands: &'a [Demand],
+pub struct Repacking<'a> {
+    pub problem: &'a Problem<'a>,
     routes: &'a Routes,
     /// The light that may not move.
     pub fixed: &'a Spectrum,
-    pub design: &'a Design,
+    pub design: Design,
     /// By link: the fibers of the design.
     fibers: Vec<Vec<FiberId>>,
     pub items: Vec<Item>,
 }
 
-impl<'a> Yard<'a> {
+impl<'a> Repacking<'a> {
+    pub fn new(
+        problem: &'a Problem,
+        routes: &'a Routes,
+        plan: &Plan,
+        fixed: &'a Spectrum,
+        design: Design,
+    ) -> Self {
+        Self {
+            problem,
+            routes,
+            fixed,
+            fibers: fibers_of(fixed, &design),
+            items: items_of(problem, plan, &design),
+            design,
+        }
+    }
+
+    pub fn set_design(&mut self, design: Design) {
+        (self.fibers, self.design) = (fibers_of(self.fixed, &design), design);
+    }
+
     /// By direction: the cores of a link that fixed light or a pattern holds to it.
     pub fn bound_cores(&self, link: LinkId) -> [usize; 2] {
         self.fixed
@@ -96,7 +119,7 @@ impl<'a> Yard<'a> {
         if item.keeps_route {
             return Cow::Borrowed(&[]);
         }
-        let demand = &self.demands[item.demand];
+        let demand = &self.problem.demands[item.demand];
         let partner = demand.rules().protect.map(|_| {
             let partner = &self.items[if item.leg == Leg::Working {
                 index + 1
@@ -104,7 +127,7 @@ impl<'a> Yard<'a> {
                 index - 1
             }];
             let hops = partner
-                .way
+                .routing
                 .steps
                 .iter()
                 .map(|&step| Hop::new(step, FiberId::default(), Default::default()));
@@ -123,11 +146,36 @@ impl<'a> Yard<'a> {
 
     pub fn width_on(&self, index: usize, route: &Route) -> Option<(usize, Option<ModulationId>)> {
         let (item, network) = (&self.items[index], self.routes.network());
-        self.demands[item.demand]
+        self.problem.demands[item.demand]
             .best_format(network, item.leg, route.impairment)
             .map(|it| (it.width, it.modulation))
             .filter(|&(width, _)| width <= network.fiber.slots)
+            .filter(|_| {
+                self.problem
+                    .lengths
+                    .allow(item.demand, item.leg, route.length)
+            })
     }
+}
+
+pub fn unmovable_part(problem: &Problem, plan: &Plan) -> Plan {
+    let unmoved = plan
+        .lights
+        .iter()
+        .zip(problem.movable)
+        .map(|(light, movable)| light.clone().filter(|_| !movable));
+    Plan::from_lights(
+        plan.network().clone(),
+        plan.spectrum.mode(),
+        unmoved.collect(),
+    )
+}
+
+pub fn design_of(plan: &Plan) -> Design {
+    let laid = |link| {
+        plan.spectrum.link(link).totals().fibers as usize / plan.spectrum.mode().fibers_at_once()
+    };
+    plan.network().link_ids().map(laid).collect()
 }
 
 pub fn attempt(
@@ -137,19 +185,7 @@ pub fn attempt(
     clock: &mut Clock,
     until: f64,
 ) -> Option<Plan> {
-    let (network, mode) = (plan.network(), plan.spectrum.mode());
-    let unmoved = plan
-        .lights
-        .iter()
-        .zip(problem.movable)
-        .map(|(light, movable)| light.clone().filter(|_| !movable));
-    let fixed = Plan::from_lights(network.clone(), mode, unmoved.collect());
-    let design_of = |plan: &Plan| -> Design {
-        network
-            .link_ids()
-            .map(|link| plan.spectrum.link(link).totals().fibers as usize / mode.fibers_at_once())
-            .collect()
-    };
+    let (network, fixed) = (plan.network(), unmovable_part(problem, plan));
     let (mut design, mut model) = (
         design_of(plan),
         FlowModel::new(problem, plan, &design_of(&fixed)),
@@ -158,14 +194,14 @@ pub fn attempt(
         plan,
         &mut design,
         effort.fewer,
-        0.1 * (effort.failures + clock.lane) as f64,
+        0.1 * (effort.failures + clock.worker) as f64,
         clock,
     );
     // The flow model leaves demands with rules where they are; plain thinning lets them move.
     let has_rules = problem
         .movable_lights(plan)
         .any(|(index, light)| problem.demands[index].rules.is_some() || light.regenerators() > 0);
-    if model.is_searchable() && !(has_rules && (clock.lane + effort.failures) % 2 == 1) {
+    if model.is_searchable() && !(has_rules && (clock.worker + effort.failures) % 2 == 1) {
         model.improve(
             &mut design,
             600 * (1 + effort.failures.min(4)),
@@ -177,45 +213,70 @@ pub fn attempt(
         ROUTES,
         network.link_ids().filter(|link| design[link.index()] == 0),
     );
-    let mut yard = Yard {
-        demands: problem.demands,
-        routes: &routes,
-        fixed: &fixed.spectrum,
-        design: &design,
-        fibers: fibers_of(&fixed.spectrum, &design),
-        items: items_of(problem, plan, &design),
-    };
-    let balance = Balance::settle(&mut yard, clock, until)?;
-    let patience = (20_000 + 10 * yard.items.len()) * (1 + effort.failures.min(8));
-    Packing::new(&mut yard, &balance).untangle(patience, clock, until)?;
+    let mut repacking = Repacking::new(problem, &routes, plan, &fixed.spectrum, design);
+    let balance = Balance::settle(&mut repacking, clock, until)?;
+    let stall_limit = (20_000 + 10 * repacking.items.len()) * (1 + effort.failures.min(8));
+    pack(
+        repacking,
+        balance.cores,
+        plan,
+        &fixed,
+        stall_limit,
+        clock,
+        until,
+    )
+}
+
+/// Windows and cores for the routed items. `cores` is by step.
+pub fn pack(
+    mut repacking: Repacking,
+    cores: Vec<usize>,
+    plan: &Plan,
+    fixed: &Plan,
+    stall_limit: usize,
+    clock: &mut Clock,
+    until: f64,
+) -> Option<Plan> {
+    let problem = repacking.problem;
+    Packing::new(&mut repacking, &cores).resolve(stall_limit, clock, until)?;
     let core_assignment = CoreAssignment {
-        fibers: yard.fibers,
-        cores: balance.cores,
+        fibers: repacking.fibers,
+        cores,
     };
-    let mut new = seat(fixed.clone(), &core_assignment, &yard.items, clock)?;
+    let mut new = give_cores(fixed.clone(), &core_assignment, &repacking.items, clock)?;
     // Pins, limits or nodes that keep cores may leave some without a core. The assigner takes those.
     let mut assigner = Assigner::new(problem.routes, Strategy::LeastCost);
     for (index, old) in problem.movable_lights(plan) {
         if new.lights[index].is_none() {
             clock.is_before(1.0).then_some(())?;
             let light = assigner.place(&mut new.spectrum, &problem.demands[index]);
-            new.lights[index] = Some(light.filter(|it| it.regenerators() <= old.regenerators())?);
+            new.lights[index] = Some(light.filter(|it| {
+                it.regenerators() <= old.regenerators()
+                    && problem.lengths.allow_light(plan.network(), index, it)
+            })?);
         }
     }
     Some(new)
 }
 
-/// By link: those that have fixed light, and then the lowest others.
+/// Those that have fixed light, and then the lowest others.
+pub fn first_fibers(fixed: &Spectrum, link: LinkId, laid: usize) -> Vec<FiberId> {
+    let load = fixed.link(link);
+    let lit = load.fibers().filter(|&it| load.is_lit(it));
+    let dark = (0..load.max_fibers())
+        .map(FiberId::new)
+        .filter(|&it| !load.is_lit(it));
+    lit.chain(dark)
+        .take(laid * fixed.mode().fibers_at_once())
+        .collect()
+}
+
 fn fibers_of(fixed: &Spectrum, design: &Design) -> Vec<Vec<FiberId>> {
-    let of_link = |link| {
-        let load = fixed.link(link);
-        let lit = load.fibers().filter(|&it| load.is_lit(it));
-        let all = (0..load.max_fibers()).map(FiberId::new);
-        lit.chain(all.filter(|&it| !load.is_lit(it)))
-            .take(design[link.index()] * fixed.mode().fibers_at_once())
-            .collect()
-    };
-    fixed.network().link_ids().map(of_link).collect()
+    fixed
+        .network()
+        .link_ids()
+        .map(|link| first_fibers(fixed, link, design[link.index()]))
+        .collect()
 }
 
 /// Demand by demand. A regenerated one that has lost a link is left to the assigner.
@@ -230,7 +291,7 @@ fn items_of(problem: &Problem, plan: &Plan, design: &Design) -> Vec<Item> {
         items.extend(light.roles().map(|(role, path)| {
             let is_open = is_open(path);
             let steps = path.hops.iter().map(|hop| hop.step()).filter(|_| is_open);
-            let way = Way {
+            let routing = Routing {
                 steps: steps.collect(),
                 width: path.window.width(),
                 modulation: path.modulation,
@@ -239,7 +300,7 @@ fn items_of(problem: &Problem, plan: &Plan, design: &Design) -> Vec<Item> {
                 demand,
                 leg: role.leg,
                 keeps_route,
-                way,
+                routing,
                 start: is_open.then_some(path.window.start()),
             }
         }));
@@ -248,7 +309,7 @@ fn items_of(problem: &Problem, plan: &Plan, design: &Design) -> Vec<Item> {
 }
 
 /// Lights the demands all of whose items find cores.
-fn seat(
+fn give_cores(
     mut plan: Plan,
     core_assignment: &CoreAssignment,
     items: &[Item],
@@ -261,12 +322,12 @@ fn seat(
         if count % 256 == 0 && !clock.is_before(1.0) {
             return None;
         }
-        let Item { way, start, .. } = &items[index];
-        let path = core_assignment.seat(
+        let Item { routing, start, .. } = &items[index];
+        let path = core_assignment.give_cores(
             &plan.spectrum,
-            &way.steps,
-            Window::new((*start)?, way.width),
-            way.modulation,
+            &routing.steps,
+            Window::new((*start)?, routing.width),
+            routing.modulation,
         );
         paths[index] = path
             .filter(|path| plan.spectrum.tolerates(path))
@@ -275,13 +336,13 @@ fn seat(
     clock.spend(items.len());
     let mut paths = paths.into_iter();
     for items in items.chunk_by(|a, b| a.demand == b.demand) {
-        let mut seated: Vec<_> = paths.by_ref().take(items.len()).flatten().collect();
-        if seated.len() == items.len() {
-            let backup = seated.split_off(items.partition_point(|it| it.leg == Leg::Working));
-            let light = Light::of_segments(Segments::new(seated)?, Segments::new(backup));
+        let mut lit: Vec<_> = paths.by_ref().take(items.len()).flatten().collect();
+        if lit.len() == items.len() {
+            let backup = lit.split_off(items.partition_point(|it| it.leg == Leg::Working));
+            let light = Light::of_segments(Segments::new(lit)?, Segments::new(backup));
             plan.lights[items[0].demand] = Some(light);
         } else {
-            seated.iter().for_each(|path| plan.spectrum.darken(path));
+            lit.iter().for_each(|path| plan.spectrum.darken(path));
         }
     }
     Some(plan)

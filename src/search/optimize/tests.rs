@@ -8,15 +8,10 @@ use crate::testing::{
 };
 
 fn settings(iterations: u64) -> Settings {
-    Settings {
-        budget: Budget {
-            time: None,
-            iterations: Some(iterations),
-        },
-        seed: 1,
-        keep_fibers: false,
-        max_moves: None,
-    }
+    Settings::within(Budget {
+        time: None,
+        iterations: Some(iterations),
+    })
 }
 
 fn improve(start: &Plan, demands: &[Demand], settings: Settings) -> Improvement {
@@ -28,17 +23,12 @@ fn improve(start: &Plan, demands: &[Demand], settings: Settings) -> Improvement 
         .filter(|it| it.1.is_some())
         .map(|it| it.0)
         .collect();
-    let problem = Problem {
-        routes: &routes,
-        demands,
-        movable: &movable,
-    };
+    let problem = Problem::new(&routes, demands, &movable);
     let better = problem.optimize(start, &served, &settings, &Progress::default(), &|_, _| ());
     assert_sound(&better.plan, demands);
-    assert!(
-        better.plan.rank() <= start.rank()
-            && better.fiber_lower_bound <= better.plan.totals().fibers
-    );
+    let rank = |plan: &Plan| (plan.blocked(), settings.objective.rank(plan.totals()));
+    assert!(rank(&better.plan) <= rank(start) || settings.max_stretch.is_some());
+    assert!(better.fiber_lower_bound <= better.plan.totals().fibers);
     better
 }
 
@@ -188,5 +178,97 @@ proptest! {
         if let Some(moves) = &better.moves {
             prop_assert_eq!(replay(&start, &demands, moves).lights, better.plan.lights);
         }
+    }
+}
+
+fn cheapest(iterations: u64) -> Settings {
+    Settings {
+        objective: Objective::Cost,
+        ..settings(iterations)
+    }
+}
+
+#[test]
+fn least_cost_takes_two_short_fibers_in_place_of_a_long_one() {
+    let network = network("A-B:2800 A-C:20 C-B:20,cost=5 A-D:900,installed=1", "");
+    let demands = ["A B 4", "D A 1"].map(|row| demand(&network, row));
+    let start = planned(&network, &demands, Mode::Counter);
+    let better = improve(&start, &demands, cheapest(20_000));
+    let (totals, bound) = (better.plan.totals(), better.cost_lower_bound.unwrap());
+    assert_eq!((totals.fibers, totals.cost.value()), (3, 25.0));
+    assert!((bound.value() - 25.0).abs() < 0.01, "{bound:?}");
+    assert_eq!(
+        improve(&start, &demands, settings(2_000))
+            .plan
+            .totals()
+            .fibers,
+        2
+    );
+}
+
+#[test]
+fn no_route_is_left_longer_than_the_stretch_allows_unless_it_is_pinned() {
+    let network = network("A-B A-C B-C A-D:900 B-D", "");
+    let rows = ["A B 1", "A C 1", "B C 1", "A D 1", "D A 1 route=D>A"];
+    let demands = rows.map(|row| demand(&network, row));
+    let start = planned(&network, &demands, Mode::Counter);
+    let short = improve(
+        &start,
+        &demands,
+        Settings {
+            max_stretch: Some(1.5),
+            ..settings(3_000)
+        },
+    );
+    let km = short
+        .plan
+        .lights
+        .iter()
+        .flatten()
+        .map(|it| it.working.length(&network).0);
+    assert_eq!(Vec::from_iter(km), [100.0, 100.0, 100.0, 200.0, 900.0]);
+    assert_eq!(short.too_long, [4]);
+    assert!(
+        improve(&start, &demands, settings(3_000))
+            .plan
+            .totals()
+            .fibers
+            < short.plan.totals().fibers
+    );
+}
+
+#[test]
+fn a_network_far_from_its_bound_is_designed_anew() {
+    let (network, demands) = bundled("cost239");
+    let mut one_core = Network::clone(&network);
+    one_core
+        .set_layout_everywhere(crate::model::Layout::built_in(2, network.fiber.weights).unwrap());
+    let start = planned(&one_core.into(), &demands, Mode::Counter);
+    let better = improve(&start, &demands, settings(60_000));
+    let gap = |plan: &Plan| plan.totals().fibers - better.fiber_lower_bound;
+    assert!(
+        gap(&start) as f64 > FAR_FROM_BOUND && 2 * gap(&better.plan) < gap(&start),
+        "{} to {}",
+        gap(&start),
+        gap(&better.plan)
+    );
+}
+
+proptest! {
+    #![proptest_config(seeded(24))]
+
+    #[test]
+    fn least_cost_keeps_every_rule_and_never_undercuts_its_bound(
+        text in any_network_with_rules(),
+        rows in any_rows_with_rules(10..30),
+        is_paired in any::<bool>(),
+        max_stretch in prop::option::of(1.0..2.0),
+    ) {
+        let network = parsed(&text);
+        let demands: Vec<_> = rows.iter().map(|row| demand(&network, row)).collect();
+        let start = planned(&network, &demands, if is_paired { Mode::Co } else { Mode::Counter });
+        let better = improve(&start, &demands, Settings { max_stretch, ..cheapest(1_500) });
+        prop_assert!(better.cost_lower_bound <= Some(better.plan.totals().cost));
+        prop_assert_eq!(better.plan.blocked(), start.blocked());
     }
 }

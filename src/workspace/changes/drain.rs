@@ -172,9 +172,9 @@ impl Transaction<'_> {
             let mut new = old.clone();
             for leg in legs_on(old, &links).filter(|&leg| demand.rules().pin(leg).is_none()) {
                 let spectrum = &mut self.state.spectrum;
-                if let Some(found) = assigner.choose_leg(spectrum, demand, leg, new.partner_of(leg))
+                if let Some(segments) =
+                    assigner.choose_leg(spectrum, demand, leg, new.partner_of(leg))
                 {
-                    let segments = Segments::from(found);
                     segments.iter().for_each(|path| spectrum.light(path));
                     new.set_leg(leg, segments);
                 }

@@ -35,7 +35,7 @@ enum Conflict {
     Reach(String),
     #[error("its light {0}")]
     Violation(Violation),
-    #[error("it or a neighbour would pass its crosstalk limit")]
+    #[error("it or a neighbour would pass its limit of crosstalk or GSNR")]
     Signal,
     #[error("the new `start_thz` would retune it")]
     Retuned,

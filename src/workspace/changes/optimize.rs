@@ -6,10 +6,11 @@ use std::time::Duration;
 
 use super::guard::Permit;
 use super::transaction::{Consent, Transaction};
+use crate::analysis::side_effects::{Row, SideEffects};
 use crate::assign::{Assigner, Routes};
 use crate::formats::Diagnostic;
-use crate::model::text::{counted, grouped};
-use crate::model::{Light, Plan, Progress, Totals};
+use crate::model::text::{counted, figure, grouped};
+use crate::model::{Light, Objective, Plan, Progress, Totals};
 use crate::search::optimize::{Budget, Improvement, Move, Problem, Report, Settings};
 use crate::workspace::state::{Action, Image, Record};
 use crate::workspace::{Error, Outcome, Snapshot, Workspace};
@@ -23,6 +24,8 @@ pub struct Proposal {
     pub records: Vec<Arc<Record>>,
     pub before: Totals,
     pub improvement: Improvement,
+    pub side_effects_before: SideEffects,
+    pub side_effects: SideEffects,
     settings: Settings,
 }
 
@@ -56,20 +59,31 @@ impl Proposal {
             .collect();
         let start = head_start
             .as_ref()
-            .filter(|it| it.rank() < live.rank())
+            .filter(|it| {
+                settings.objective.rank(it.totals()) < settings.objective.rank(live.totals())
+            })
             .unwrap_or(&live);
-        let problem = Problem {
-            routes,
-            demands: &demands,
-            movable: &movable,
-        };
+        let problem = Problem::new(routes, &demands, &movable);
         let improvement = problem.optimize(start, &served, &settings, progress, report);
         Self {
             before: live.totals(),
+            side_effects_before: SideEffects::of(&live),
+            side_effects: SideEffects::of(&improvement.plan),
             records,
             improvement,
             settings,
         }
+    }
+
+    /// Before, and after. A margin is shown only if it speaks for every lightpath, or is used up.
+    pub fn side_effect_rows(&self) -> [[Row; 6]; 2] {
+        let all_have_formats = self
+            .improvement
+            .plan
+            .paths()
+            .all(|path| path.modulation.is_some());
+        let shows_margin = all_have_formats || self.side_effects.worst.is_past_limit();
+        [&self.side_effects_before, &self.side_effects].map(|it| it.rows(shows_margin))
     }
 
     /// Each record whose light would change, with its new light.
@@ -206,7 +220,7 @@ impl Transaction<'_> {
             self.declaration.allow(record.arrival, permit);
         }
         let (before, after) = (proposal.before, proposal.improvement.plan.totals());
-        let subject = format!(
+        let mut subject = format!(
             "optimized{}, moving {} {how}, from {} to {} and from crosstalk {} to {}",
             if is_stale {
                 " again after a later change"
@@ -219,6 +233,13 @@ impl Transaction<'_> {
             grouped(before.crosstalk),
             grouped(after.crosstalk),
         );
+        if proposal.settings.objective == Objective::Cost {
+            subject += &format!(
+                "; cost from {} to {}",
+                figure(before.cost.value(), 0),
+                figure(after.cost.value(), 0)
+            );
+        }
         let replaced = self.state.replace(proposal.images());
         replaced.map_err(|clash| Diagnostic::new(clash.to_string(), "optimize again"))?;
         self.record_with_retry(Action::Optimize, &subject)?;

@@ -98,6 +98,7 @@ impl<'a> Transaction<'a> {
     }
 
     pub fn allow_hitless_moves(&mut self, arrivals: Vec<Arrival>) {
+        self.effect.moves_for_room += arrivals.len();
         for arrival in arrivals {
             self.declaration.allow(arrival, Permit::MoveWithoutHit);
         }

@@ -128,7 +128,7 @@ enum Obstacle {
     InAnotherFile(DemandId, Arc<str>),
     #[error("{0} has been drained or restored since")]
     Drained(String),
-    #[error("{0} or a neighbour would pass its crosstalk limit")]
+    #[error("{0} or a neighbour would pass its limit of crosstalk or GSNR")]
     Signal(DemandId),
     #[error(transparent)]
     Clash(#[from] Clash),

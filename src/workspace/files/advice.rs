@@ -14,17 +14,14 @@ pub fn advice(
     spectrum: Option<&Spectrum>,
 ) -> Vec<Diagnostic> {
     let fibers = known_fibers(rows, network, spectrum);
-    let kinds: [&dyn Fn(&Demand) -> Option<Diagnostic>; 2] = [
-        &|demand| leaves_a_parallel_link(network, demand),
-        &|demand| skips_fibers(network, demand, &fibers),
-    ];
     let mut warnings = Vec::new();
     for file in rows.chunk_by(|a, b| a.file == b.file) {
-        let first_of = |kind: &&dyn Fn(&Demand) -> Option<Diagnostic>| {
+        let first = |advise: &dyn Fn(&Demand) -> Option<Diagnostic>| {
             let mut with_rules = file.iter().filter(|row| row.demand.rules.is_some());
-            with_rules.find_map(|row| Some(warning_at(row, kind(&row.demand)?)))
+            with_rules.find_map(|row| Some(warning_at(row, advise(&row.demand)?)))
         };
-        warnings.extend(kinds.iter().filter_map(first_of));
+        warnings.extend(first(&|demand| leaves_a_parallel_link(network, demand)));
+        warnings.extend(first(&|demand| skips_fibers(network, demand, &fibers)));
         if network.physics.enforce != Enforce::Off {
             warnings.extend(without_a_limit(file));
         }

@@ -50,6 +50,8 @@ pub struct Effect {
     pub moves: Vec<HitlessMove>,
     /// They stay where a drain has put them, although their link is back.
     pub kept_away: Vec<DemandId>,
+    /// Also those of lightpaths that were lit earlier in the same change.
+    pub moves_for_room: usize,
 }
 
 impl Effect {
@@ -60,8 +62,17 @@ impl Effect {
             .filter(|it| it.is_break && it.role.leg == Leg::Working);
         let broken: BTreeSet<_> = breaks.map(|it| it.record.arrival).collect();
         let switched: BTreeSet<_> = operations.iter().map(|it| it.record.arrival).collect();
+        // The fibers of a link that is drained or restored stay in the ground.
+        let toggled = &difference.drained.before ^ &difference.drained.after;
+        let is_toggled = |name: &str| {
+            !difference.changes_network()
+                && toggled
+                    .iter()
+                    .any(|&it| difference.network.after.link(it).name == name)
+        };
+        let fibers = difference.fibers.iter().filter(|it| !is_toggled(&it.link));
         let mut effect = Self {
-            fibers: difference.fibers.clone(),
+            fibers: fibers.cloned().collect(),
             ..Self::default()
         };
         for edit in difference.net_edits() {
@@ -98,6 +109,7 @@ impl Effect {
         self.fibers.extend(later.fibers);
         self.moves.extend(later.moves);
         self.kept_away.extend(later.kept_away);
+        self.moves_for_room += later.moves_for_room;
     }
 
     /// The lit light that this touches, and that `other` does not touch as hard.

@@ -260,10 +260,8 @@ fn a_stale_optimization_is_redone_and_one_undo_takes_it_back() {
     };
     for max_moves in [None, Some(5)] {
         let settings = Settings {
-            budget,
-            seed: 1,
-            keep_fibers: false,
             max_moves,
+            ..Settings::within(budget)
         };
         let proposal = scratch
             .apply()

@@ -183,12 +183,10 @@ fn causes(snapshot: &Snapshot) -> String {
 
 fn steps(iterations: u64, max_moves: Option<usize>) -> Settings {
     Settings {
-        budget: Budget {
+        max_moves,
+        ..Settings::within(Budget {
             time: None,
             iterations: Some(iterations),
-        },
-        seed: 1,
-        keep_fibers: false,
-        max_moves,
+        })
     }
 }

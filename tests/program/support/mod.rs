@@ -10,13 +10,13 @@ use tempfile::TempDir;
 
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_contraflow");
 /// Only so that a broken test ends. Nothing is timed.
-const PATIENCE: Duration = Duration::from_secs(60);
+const TIMEOUT: Duration = Duration::from_secs(60);
 
 #[track_caller]
 pub fn eventually(mut holds: impl FnMut() -> bool, otherwise: impl Fn() -> String) {
     let started = Instant::now();
     while !holds() {
-        assert!(started.elapsed() < PATIENCE, "{}", otherwise());
+        assert!(started.elapsed() < TIMEOUT, "{}", otherwise());
         std::thread::sleep(Duration::from_millis(10));
     }
 }

@@ -177,11 +177,17 @@ fn key(state: &State) -> Line<'static> {
         .into_iter()
         .zip(steps)
         .flat_map(|(style, step)| [Span::styled(" █", style), step.into()]);
-    if state.theme.heat[0] == state.theme.heat[3] {
-        Line::default()
-    } else {
-        [name.into()].into_iter().chain(steps).collect()
+    let mut key = Line::default();
+    if !state.network().drained().is_empty() {
+        key.push_span(Span::styled(
+            format!("{DRAINED} drained  "),
+            state.theme.warning,
+        ));
     }
+    if state.theme.heat[0] != state.theme.heat[3] {
+        key.extend([name.into()].into_iter().chain(steps));
+    }
+    key
 }
 
 /// Without the table below it, the title says what is selected.
