@@ -112,6 +112,8 @@ struct Search<'a> {
     most_moves: usize,
     /// A blocked demand may still lay a fiber where that is allowed.
     is_blocked: bool,
+    /// Of the demand itself.
+    most_hops: usize,
 }
 
 impl Search<'_> {
@@ -189,6 +191,10 @@ fn hold(spectrum: &mut Spectrum, target: &Target) -> Vec<Lightpath> {
     held
 }
 
+fn hops_of(light: &Light) -> usize {
+    light.paths().map(|path| path.hops.len()).sum()
+}
+
 fn replace(spectrum: &mut Spectrum, old: &Segments, new: &Segments) {
     old.iter().for_each(|path| spectrum.darken(path));
     new.iter().for_each(|path| spectrum.light(path));
@@ -222,6 +228,7 @@ impl Assigner<'_> {
             occupants: Occupants::along(&routes, movable),
             most_moves,
             is_blocked: usual.is_none(),
+            most_hops: usual.map_or(usize::MAX, |it| hops_of(it) + 1),
         };
         let mut targets = Vec::new();
         for route in &routes {
@@ -250,6 +257,25 @@ impl Assigner<'_> {
         None
     }
 
+    /// A detour would use up more than the fiber that it saves.
+    fn choose_no_longer(
+        &mut self,
+        spectrum: &mut Spectrum,
+        demand: &Demand,
+        light: &Light,
+        leg: Leg,
+    ) -> Option<Segments> {
+        let bans = &Bans::of(self.routes.network(), demand.rules(), light.partner_of(leg));
+        let (task, own) = (
+            Task { demand, leg, bans },
+            self.routes.route(light.leg(leg)?.steps()),
+        );
+        let mut routes = self.candidate_routes(task).into_owned();
+        routes.retain(|route| route.steps.len() <= own.steps.len() && *route != own);
+        routes.insert(0, own);
+        Some(self.choose_on(spectrum, task, &routes)?.segments)
+    }
+
     /// On failure the spectrum is as it was.
     fn clear(
         &mut self,
@@ -263,12 +289,16 @@ impl Assigner<'_> {
         for occupant in &target.in_the_way {
             let Movable { demand, light } = search.movable[occupant.index];
             let held = hold(spectrum, target);
-            let new = self.choose_leg(
-                spectrum,
-                demand,
-                occupant.leg,
-                light.partner_of(occupant.leg),
-            );
+            let new = if search.is_blocked {
+                self.choose_leg(
+                    spectrum,
+                    demand,
+                    occupant.leg,
+                    light.partner_of(occupant.leg),
+                )
+            } else {
+                self.choose_no_longer(spectrum, demand, light, occupant.leg)
+            };
             held.iter().for_each(|path| spectrum.darken(path));
             let Some((old, new)) = old_place(occupant).zip(new) else {
                 break;
@@ -281,7 +311,10 @@ impl Assigner<'_> {
                 spectrum.allow_new_fibers();
             }
             if let Some(light) = self.place(spectrum, demand) {
-                return Some(Room { moves, light });
+                if hops_of(&light) <= search.most_hops {
+                    return Some(Room { moves, light });
+                }
+                spectrum.darken_all(&light);
             }
             spectrum.freeze_fibers();
         }
