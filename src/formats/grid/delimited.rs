@@ -104,6 +104,26 @@ impl<'a> Rows<'a> {
         }
     }
 
+    /// Most rows have no quote, and need no parser. Tells whether this one was such a row.
+    fn scan_unquoted(&mut self, mark: u8) -> bool {
+        let mut start = self.offset;
+        for (at, &byte) in self.text.as_bytes().iter().enumerate().skip(start) {
+            if byte == b'"' || byte == b'\r' || self.spans.len() > limits::COLUMNS {
+                break;
+            }
+            if byte == mark || byte == b'\n' {
+                self.spans.push(start..at);
+                start = at + 1;
+            }
+            if byte == b'\n' {
+                self.offset = start;
+                return true;
+            }
+        }
+        self.spans.clear();
+        false
+    }
+
     /// The parser only finds where cells end. Their text is borrowed from the file.
     fn scan_marked(&mut self) {
         let (mut start, mut ignored) = (self.offset, [0; 256]);
@@ -156,7 +176,13 @@ impl<'a> Rows<'a> {
         }
         self.spans.clear();
         match self.separator {
-            Separator::Mark(_) => self.scan_marked(),
+            Separator::Mark(mark) => {
+                if self.scan_unquoted(mark) {
+                    self.line = line + 1;
+                    return Some(line);
+                }
+                self.scan_marked();
+            }
             Separator::Spaces => self.scan_spaced(),
         }
         self.line = line + self.text[start..self.offset].matches('\n').count();

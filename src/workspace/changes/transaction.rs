@@ -216,6 +216,8 @@ impl<'a> Transaction<'a> {
         )?;
         self.allow_hitless_moves(moved);
         self.record_files(done)?;
+        // Freeing a hundred thousand rows takes longer than taking one.
+        rayon::spawn(move || drop(earlier));
         // A refusal names the light that stands in its way, and that has just changed.
         if self.refusal.is_some() && self.changes.len() > changes_before {
             return self.take_files(consent);

@@ -91,7 +91,9 @@ impl Source {
         self.stamp = stamp;
         let is_new = content != self.content;
         if is_new {
-            (self.content, self.parsed) = (content, None);
+            self.content = content;
+            let parsed = self.parsed.take();
+            rayon::spawn(move || drop(parsed));
         }
         is_new
     }

@@ -260,7 +260,8 @@ impl Wanted {
             .clone()
             .map(|(_, (_, row))| &*row.demand.id)
             .collect();
-        let content = |id: &'a str| id.split_once('.').map_or(id, |(content, _)| content);
+        let content =
+            |id: &'a str| &id[..id.bytes().position(|byte| byte == b'.').unwrap_or(id.len())];
         let stored = state
             .filter(|_| !contents.is_empty())
             .into_iter()
