@@ -1,4 +1,7 @@
-//! Questions about plans: whether they are sound, how good they are, and what if.
+//! Questions about plans: audits, comparisons, cuts, signal quality, bounds and simulation.
+//!
+//! Each is answered on a copy, so no plan that is passed in changes. `audit` recounts by itself what
+//! the spectrum keeps as running totals. This folder uses `model` and `assign`, and does no I/O.
 
 pub mod audit;
 pub mod baseline;

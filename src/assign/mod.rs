@@ -1,4 +1,7 @@
-//! Places one demand at a time, and moves nothing that is lit.
+//! Routing, spectrum and core assignment for one demand at a time.
+//!
+//! The assigner lights all of a demand or none of it, and moves nothing that is lit: `make_room` only
+//! proposes moves. The same input always gives the same plan. This folder uses only `model`.
 
 mod assigner;
 #[cfg(test)]

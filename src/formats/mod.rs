@@ -1,4 +1,8 @@
-//! From bytes to the model and back. Nothing here opens a file.
+//! From bytes to the model, and back.
+//!
+//! A reader uses or reports every key, column and row, stays within one `budget`, and never panics on
+//! bad input. A writer keeps users' text as text. This folder uses `model`, `assign`, `analysis` and
+//! `search`, and opens no file.
 
 pub mod account;
 mod budget;

@@ -1,4 +1,8 @@
-//! Networks, demands, and where their light is.
+//! The network, the demands, and the light in the fibers.
+//!
+//! A `Spectrum` never holds two lightpaths in one slot of a core, and its totals always equal a
+//! recount. `Light::satisfies` is the one test of whether light serves a demand. This folder uses no
+//! other, and does no I/O.
 
 mod amount;
 pub mod bits;

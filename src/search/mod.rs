@@ -1,4 +1,7 @@
-//! Better plans than one pass of the assigner gives.
+//! Searches for better plans than the assigner's: other orders, the optimizer, and the exact model.
+//!
+//! Each search can be cancelled, and keeps every rule that its start keeps. This folder uses `model`,
+//! `assign` and `analysis`, and does no I/O.
 
 mod alike;
 mod core_assignment;

@@ -7,7 +7,8 @@ use std::process::Command;
 use crate::support::{Net, PROGRAM, repository};
 
 /// Runs each `$` line of a page's `console` blocks, in one empty directory, and counts them.
-/// The lines under it must be in its output, where `...` stands for anything. It must succeed,
+/// A line that begins with `> ` continues it.
+/// The other lines under it must be in its output, where `...` stands for anything. It must succeed,
 /// unless those lines begin with `error` or it ends in the comment `# exit status N`.
 fn run_examples(page: &Path) -> usize {
     let (net, text) = (Net::empty(), fs::read_to_string(page).unwrap());
@@ -19,7 +20,14 @@ fn run_examples(page: &Path) -> usize {
         .collect();
     let steps: Vec<_> = blocks.split("\n$ ").skip(1).collect();
     for step in &steps {
-        let (command, expected) = step.split_once('\n').unwrap_or((step, ""));
+        let length = 1 + step
+            .lines()
+            .skip(1)
+            .take_while(|line| line.starts_with("> "))
+            .count();
+        let lines: Vec<_> = step.lines().collect();
+        let command = lines[..length].join("\n").replace("\n> ", "\n");
+        let expected = lines[length..].join("\n");
         let script = format!("PATH=\"{folder}:$PATH\"; exec 2>&1; {command}");
         let output = Command::new("sh")
             .args(["-c", &script])

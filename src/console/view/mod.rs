@@ -1,4 +1,7 @@
 //! What is on screen, as a function of the state.
+//!
+//! A view changes nothing but how far a list is scrolled. `plain` has the last word on every cell, so
+//! no control character reaches the terminal.
 
 mod activity;
 mod completions;

@@ -1,4 +1,7 @@
 //! Demand files: tables, matrices, workbooks and TOML.
+//!
+//! Every kind becomes the same `fields`, which alone turn text into a demand. A file with an error
+//! gives no rows at all.
 
 mod collector;
 mod columns;

@@ -1,4 +1,6 @@
-//! Plans and studies, written for spreadsheets, browsers and papers.
+//! Plans, work orders and studies, written for spreadsheets, browsers and papers.
+//!
+//! Names and notes are escaped for each medium, so that none is ever run.
 
 mod as_built;
 mod chart;

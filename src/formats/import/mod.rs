@@ -1,4 +1,7 @@
-//! Other tools' topologies and demands. Each format has a small reader into the common `Draft`.
+//! Other tools' topologies and demands.
+//!
+//! Each format has a small reader that fills the common `Draft`. Names, lengths and units are then
+//! settled alike for all, and whatever is assumed or left out becomes a remark.
 
 mod draft;
 mod geodesy;

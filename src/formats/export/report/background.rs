@@ -157,3 +157,16 @@ pub fn terms() -> Html {
     ]
     .into()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::TERMS;
+
+    #[test]
+    fn every_term_is_in_the_glossary() {
+        let glossary = include_str!("../../../../docs/glossary.md");
+        for (term, _) in TERMS {
+            assert!(glossary.contains(&format!("\n| {term} |")), "{term}");
+        }
+    }
+}
