@@ -7,6 +7,9 @@ use crate::formats::{Diagnostic, Diagnostics};
 use crate::model::text::{counted, grouped};
 use crate::model::{Demand, DemandId, Network, limits};
 
+/// A file's lines may all be empty, so they reserve only so much memory.
+const MOST_EXPECTED_ROWS: usize = 1 << 17;
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Row {
     /// Without an id of its own it has its `content_id`, which identical rows share.
@@ -79,6 +82,13 @@ impl<'a> Collector<'a> {
             rows: Vec::new(),
             id_lines: FxHashMap::default(),
         }
+    }
+
+    /// Growing row by row would copy a large file's demands several times.
+    pub fn expect_rows(&mut self, count: usize) {
+        let count = count.min(MOST_EXPECTED_ROWS);
+        self.rows.reserve(count);
+        self.id_lines.reserve(count);
     }
 
     pub fn push(&mut self, row: Row) -> Result<(), Diagnostic> {

@@ -66,6 +66,7 @@ fn read_into(
         toml_file::read(&text, collector)?;
     } else {
         let separator = table::separator(&text, collector.network)?;
+        collector.expect_rows(memchr::memchr_iter(b'\n', bytes).count());
         table::read(
             &Grid::of_text(&text, separator, account)?,
             collector,

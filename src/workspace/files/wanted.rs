@@ -36,6 +36,30 @@ pub struct Wanted {
 
 type GoodFile = (Arc<str>, Arc<DemandFile>);
 
+/// The id of a row without one, less the number that tells identical rows apart.
+fn content_of(id: &str) -> &str {
+    &id[..id.bytes().position(|byte| byte == b'.').unwrap_or(id.len())]
+}
+
+/// The stored demands whose ids one of the rows without an id could have had.
+fn records_of_anonymous_rows<'a>(
+    files: &[GoodFile],
+    state: Option<&'a PlanState>,
+) -> Vec<&'a Arc<Record>> {
+    let rows = files.iter().flat_map(|(_, file)| &file.rows);
+    let contents: FxHashSet<&str> = rows
+        .filter(|row| !row.has_id)
+        .map(|row| &*row.demand.id)
+        .collect();
+    let stored = state
+        .filter(|_| !contents.is_empty())
+        .into_iter()
+        .flat_map(PlanState::records);
+    stored
+        .filter(|it| contents.contains(content_of(&it.demand.id)))
+        .collect()
+}
+
 impl Wanted {
     /// `state` is the stored plan, whose demands keep their ids.
     pub fn gather(files: &mut Files, network: &Arc<Network>, state: Option<&PlanState>) -> Self {
@@ -68,9 +92,12 @@ impl Wanted {
             }
         }
         loop {
-            let mut objection = wanted.list(&good, state);
+            let (mut objection, alike) = rayon::join(
+                || wanted.list(&good, state),
+                || records_of_anonymous_rows(&good, state),
+            );
             if objection.is_none() {
-                wanted.name_the_anonymous(&good, state);
+                wanted.name_the_anonymous(&good, alike, state);
                 objection = state.and_then(|state| wanted.find_reread_file(&good, state));
             }
             let Some((blamed, diagnostics)) = objection else {
@@ -251,27 +278,23 @@ impl Wanted {
 
     /// Rows that ask for the same are numbered across the directory. A stored demand stays with the
     /// row that is most like its own: by file and note, else by note, else by file.
-    fn name_the_anonymous<'a>(&mut self, files: &'a [GoodFile], state: Option<&'a PlanState>) {
+    fn name_the_anonymous<'a>(
+        &mut self,
+        files: &'a [GoodFile],
+        mut records: Vec<&'a Arc<Record>>,
+        state: Option<&PlanState>,
+    ) {
         let rows = files
             .iter()
             .flat_map(|(name, file)| file.rows.iter().map(move |row| (&**name, row)));
-        let anonymous = rows.enumerate().filter(|(_, (_, row))| !row.has_id);
-        let contents: FxHashSet<&str> = anonymous
-            .clone()
-            .map(|(_, (_, row))| &*row.demand.id)
+        let anonymous: Vec<_> = rows
+            .enumerate()
+            .filter(|(_, (_, row))| !row.has_id)
             .collect();
-        let content =
-            |id: &'a str| &id[..id.bytes().position(|byte| byte == b'.').unwrap_or(id.len())];
-        let stored = state
-            .filter(|_| !contents.is_empty())
-            .into_iter()
-            .flat_map(PlanState::records);
-        let mut records: Vec<_> = stored
-            .filter(|it| {
-                contents.contains(content(&it.demand.id)) && !self.ids.contains_key(&it.demand.id)
-            })
-            .filter(|it| it.is_absent() || !self.stands(&it.file))
-            .collect();
+        let anonymous = anonymous.iter().copied();
+        records.retain(|it| {
+            !self.ids.contains_key(&it.demand.id) && (it.is_absent() || !self.stands(&it.file))
+        });
         // Among rows that are alike in everything, those with light are the ones that remain.
         records.sort_by_key(|record| (record.is_absent(), record.light().is_none()));
         let mut named = vec![false; self.rows.len()];
@@ -281,7 +304,7 @@ impl Wanted {
             }
             let likeness = |file: &'a str, demand: &'a Demand| {
                 (
-                    content(&demand.id),
+                    content_of(&demand.id),
                     by_file.then_some(file),
                     demand.note.as_deref().filter(|_| by_note),
                 )
