@@ -178,6 +178,10 @@ fn key(state: &State) -> Line<'static> {
         .zip(steps)
         .flat_map(|(style, step)| [Span::styled(" █", style), step.into()]);
     let mut key = Line::default();
+    let light = state.record().and_then(|record| record.light());
+    if light.is_some_and(|light| light.leg(Leg::Backup).is_some()) {
+        key.push_span(format!("{SELECTED} working  {BACKUP} backup  "));
+    }
     if !state.network().drained().is_empty() {
         key.push_span(Span::styled(
             format!("{DRAINED} drained  "),
