@@ -5,87 +5,19 @@
 //! it. No plan costs less than these payments together, however the prices are divided. The division
 //! is improved by coordinate ascent, one cut at a time, and stays valid throughout.
 
-use std::collections::BTreeMap;
 use std::time::Instant;
 
+use super::cuts::{Cut, cuts};
 use super::relaxation::Relaxation;
 use crate::assign::paths::Tree;
-use crate::model::{NodeId, Step};
 
 /// Sources times links times evaluations, which takes about half a second.
 const WORK: usize = 12_000_000;
 const MOST_EVALUATIONS: usize = 3_000;
-/// Around more than one node, cuts of more links than this gain next to nothing.
-const MOST_LINKS_CUT: usize = 5;
-const MOST_GROWN: usize = 60;
 /// Dijkstra's algorithm needs whole numbers, so the dearest slot costs this many units.
 const UNITS: f64 = 1e9;
 
-struct Cut {
-    links: Vec<usize>,
-    /// Beyond the free ones.
-    fibers: f64,
-    /// Of each of its links' prices.
-    share: f64,
-}
-
-/// From each node, sets that grow by the neighbour that leaves the fewest links to cut.
-fn cuts(relaxation: &Relaxation) -> Vec<Cut> {
-    let network = relaxation.network;
-    let nodes = network.nodes().len();
-    let mut partners = vec![Vec::new(); nodes];
-    for (source, row) in &relaxation.traffic {
-        for (destination, &slots) in row {
-            partners[source.index()].push((destination.index(), 0, slots));
-            partners[destination.index()].push((source.index(), 1, slots));
-        }
-    }
-    // A link by itself, which needs no fewer than its free fibers.
-    let free = |link: usize| relaxation.prices[link].free;
-    let mut found: BTreeMap<_, _> = (0..network.links().len())
-        .filter(|&it| free(it) > 0.0)
-        .map(|it| (vec![it], free(it)))
-        .collect();
-    for seed in network.node_ids() {
-        let (mut inside, mut edge, mut across) =
-            (vec![false; nodes], Vec::<(Step, NodeId)>::new(), [0; 2]);
-        let mut next = Some(seed);
-        for size in 1..=MOST_GROWN.min(WORK / nodes / nodes).max(1) {
-            let Some(node) = next else { break };
-            for &(partner, way, slots) in &partners[node.index()] {
-                match inside[partner] {
-                    true => across[1 - way] -= slots,
-                    false => across[way] += slots,
-                }
-            }
-            inside[node.index()] = true;
-            edge.extend(network.exits(node));
-            edge.retain(|(_, beyond)| !inside[beyond.index()]);
-            if !edge.is_empty() && (size == 1 || edge.len() <= MOST_LINKS_CUT) {
-                let mut links: Vec<_> = edge.iter().map(|(step, _)| step.link.index()).collect();
-                links.sort_unstable();
-                let fibers = found.entry(links).or_insert(0.0);
-                *fibers = fibers.max(relaxation.to_carry(across) as f64);
-            }
-            let growth = |&node: &NodeId| -> isize {
-                network
-                    .exits(node)
-                    .iter()
-                    .map(|(_, it)| if inside[it.index()] { -1 } else { 1 })
-                    .sum()
-            };
-            next = edge.iter().map(|&(_, beyond)| beyond).min_by_key(growth);
-        }
-    }
-    let cut = |(links, fibers): (Vec<usize>, f64)| Cut {
-        fibers: fibers - links.iter().map(|&it| free(it)).sum::<f64>(),
-        links,
-        share: 0.0,
-    };
-    found.into_iter().map(cut).collect()
-}
-
-/// What the traffic pays on its cheapest routes, and the fibers beyond the free ones that it fills.
+/// What the traffic pays on its cheapest routes, and by link the fibers that it fills.
 struct Routed {
     paid: f64,
     fibers: Vec<f64>,
@@ -94,15 +26,8 @@ struct Routed {
 /// `left` is what the cuts leave of each link's price.
 fn route(relaxation: &Relaxation, left: &[f64], tree: &mut Tree) -> Routed {
     let network = relaxation.network;
-    let holds = |link: &crate::model::Link| {
-        (relaxation.core_slots as usize * link.layout.cores() * relaxation.mode.fibers_at_once())
-            as f64
-    };
-    let per_slot: Vec<_> = network
-        .links()
-        .iter()
-        .zip(left)
-        .map(|(link, left)| left.max(0.0) / holds(link))
+    let per_slot: Vec<_> = (0..left.len())
+        .map(|link| left[link].max(0.0) / relaxation.holds(link))
         .collect();
     let unit = per_slot.iter().copied().fold(1e-30, f64::max) / UNITS;
     // Rounded down, so that the bound holds.
@@ -129,18 +54,28 @@ fn route(relaxation: &Relaxation, left: &[f64], tree: &mut Tree) -> Routed {
             beyond[network.tail(step).index()] += beyond[node.index()];
         }
     }
-    let free = |link: usize| relaxation.prices[link].free;
+
     Routed {
         paid: (0..left.len())
-            .map(|it| slots[it] * lengths[it] as f64 * unit - left[it] * free(it))
+            .map(|it| slots[it] * lengths[it] as f64 * unit)
             .sum(),
         fibers: (0..left.len())
-            .map(|it| slots[it] / holds(&network.links()[it]) - free(it))
+            .map(|it| slots[it] / relaxation.holds(it))
             .collect(),
     }
 }
 
-pub fn bound(relaxation: &Relaxation, deadline: Option<Instant>) -> f64 {
+/// How the links' prices were divided, and the bound that this proves.
+pub struct Division {
+    pub bound: f64,
+    pub cuts: Vec<Cut>,
+    /// By link: what the cuts leave of its price.
+    pub left: Vec<f64>,
+    /// The fibers that the traffic would fill on its cheapest routes.
+    pub filled: f64,
+}
+
+pub fn divide(relaxation: &Relaxation, deadline: Option<Instant>) -> Division {
     let mut left: Vec<_> = relaxation.prices.iter().map(|price| price.each).collect();
     let (mut cuts, mut tree) = (cuts(relaxation), Tree::default());
     let (mut routed, mut paid_by_cuts) = (route(relaxation, &left, &mut tree), 0.0);
@@ -182,5 +117,10 @@ pub fn bound(relaxation: &Relaxation, deadline: Option<Instant>) -> f64 {
         }
         reach /= if has_gained { 1.0 } else { 2.0 };
     }
-    routed.paid + paid_by_cuts
+    Division {
+        bound: routed.paid + paid_by_cuts - relaxation.installed_value(),
+        cuts,
+        left,
+        filled: routed.fibers.iter().sum(),
+    }
 }

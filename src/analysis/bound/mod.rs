@@ -1,10 +1,13 @@
 //! Fibers, and a cost, that no plan can undercut, whatever its routes.
 //!
-//! Connectivity and the `lagrangian` bound work on any network. Small ones also get the `flow`
-//! relaxation. The greatest of them counts.
+//! Connectivity and the `lagrangian` bound work on any network. Those of up to about a hundred nodes
+//! also get the bound from `potentials`, and small ones the `flow` relaxation. The greatest counts.
 
+mod cuts;
 mod flow;
+mod knapsack;
 mod lagrangian;
+mod potentials;
 mod relaxation;
 
 use std::time::{Duration, Instant};
@@ -18,6 +21,9 @@ use relaxation::Relaxation;
 /// Sources times links up to which the flow relaxation is solved.
 const FLOW_MODEL_SIZE: usize = 1_500;
 const BRANCHES: u64 = 600;
+/// Of the time: when the first bound makes way for the second, and the second for the third.
+const DIVISION_SHARE: f64 = 0.15;
+const SHARE_BEFORE_FLOW: f64 = 0.3;
 
 /// How many links it takes to join the ends of every demand.
 pub fn links_to_connect<'a>(
@@ -38,13 +44,32 @@ fn relaxed(
     time: Option<Duration>,
     round: fn(f64) -> f64,
 ) -> f64 {
-    let deadline = time.map(|time| Instant::now() + time);
-    let simple = round(lagrangian::bound(relaxation, deadline).max(at_least));
+    let started = Instant::now();
+    let after = |share: f64| time.map(|time| started + time.mul_f64(share));
     let is_small = relaxation.traffic.len() * relaxation.network.links().len() <= FLOW_MODEL_SIZE;
+    let division = lagrangian::divide(
+        relaxation,
+        after(if potentials::is_affordable(relaxation) {
+            DIVISION_SHARE
+        } else {
+            1.0
+        }),
+    );
+    let by_potentials = potentials::bound(
+        relaxation,
+        &division,
+        after(if is_small { SHARE_BEFORE_FLOW } else { 1.0 }),
+    );
+    let simple = round(
+        division
+            .bound
+            .max(by_potentials.unwrap_or(0.0))
+            .max(at_least),
+    );
     if !is_small || relaxation.traffic.is_empty() {
         return simple;
     }
-    let time = deadline.map(|it| it.saturating_duration_since(Instant::now()));
+    let time = after(1.0).map(|it| it.saturating_duration_since(Instant::now()));
     let solved = branch_and_bound(&relaxation.flow_model(simple), time, Some(BRANCHES));
     solved
         .ok()
@@ -115,7 +140,7 @@ mod tests {
 
             /// The flow model with whole fibers is itself below every plan.
             #[test]
-            fn the_lagrangian_bound_is_never_above_the_flow_models_optimum(
+            fn the_lagrangian_bounds_are_never_above_the_flow_models_optimum(
                 links in any_links(6, 4),
                 rows in any_rows(6, 4, 1..25),
                 is_paired: bool,
@@ -128,9 +153,32 @@ mod tests {
                 let program = relaxation.flow_model(0.0);
                 let values = branch_and_bound(&program, None, None).unwrap().values.unwrap();
                 let optimum: f64 = program.columns.iter().zip(values).map(|(it, value)| it.cost * value).sum();
-                let bound = lagrangian::bound(&relaxation, None).max(relaxation.by_spanning_tree());
+                let division = lagrangian::divide(&relaxation, None);
+                let by_potentials = potentials::bound(&relaxation, &division, None).unwrap_or(0.0);
+                let bound = division.bound.max(by_potentials).max(relaxation.by_spanning_tree());
                 prop_assert!(bound <= optimum + 1e-6, "{bound} against {optimum}");
             }
+    }
+
+    /// One demand for each pair of a ring of six. Its loads are a fraction of a fiber, and its
+    /// cuts ask for half a fiber on each link, but no fewer than five links join all nodes.
+    #[test]
+    fn potentials_see_more_than_cuts_on_a_lightly_loaded_ring() {
+        let network = network("A-B B-C C-D D-E E-F F-A", "");
+        let names = ["A", "B", "C", "D", "E", "F"];
+        let pairs =
+            (0..6).flat_map(|a| (0..a).map(move |b| format!("{} {} 1", names[a], names[b])));
+        let demands: Vec<_> = pairs.map(|row| demand(&network, &row)).collect();
+        let relaxation = Relaxation::new(
+            &network,
+            Mode::Counter,
+            Objective::Fibers,
+            &Vec::from_iter(&demands),
+        );
+        let division = lagrangian::divide(&relaxation, None);
+        let bound = potentials::bound(&relaxation, &division, None).unwrap();
+        assert!(division.bound < 3.1, "{}", division.bound);
+        assert!((3.5..=5.0).contains(&bound), "{bound}");
     }
 
     #[test]
@@ -143,6 +191,6 @@ mod tests {
             Objective::Fibers,
             &Vec::from_iter(&demands),
         );
-        assert_eq!(round_up(lagrangian::bound(&relaxation, None)), 6);
+        assert_eq!(round_up(lagrangian::divide(&relaxation, None).bound), 6);
     }
 }

@@ -62,6 +62,17 @@ impl<'a> Relaxation<'a> {
         }
     }
 
+    /// The slots of what is laid at once on a link, in both directions together.
+    pub fn holds(&self, link: usize) -> f64 {
+        let cores = self.network.links()[link].layout.cores() * self.mode.fibers_at_once();
+        (self.core_slots * cores as u64) as f64
+    }
+
+    /// What the free fibers would have cost. The bounds charge for every fiber, and then deduct this.
+    pub fn installed_value(&self) -> f64 {
+        self.prices.iter().map(|it| it.each * it.free).sum()
+    }
+
     fn most_cores(&self) -> u64 {
         self.network
             .links()
@@ -95,8 +106,8 @@ impl<'a> Relaxation<'a> {
         .div_ceil(self.most_cores())
     }
 
-    /// Every fiber has two ends.
-    pub fn by_nodes(&self) -> u64 {
+    /// By node: the fibers that its own traffic needs.
+    pub fn fibers_at_nodes(&self) -> Vec<u64> {
         let mut slots = vec![[0; 2]; self.network.nodes().len()];
         for (source, row) in &self.traffic {
             for (destination, size) in row {
@@ -107,8 +118,12 @@ impl<'a> Relaxation<'a> {
         slots
             .into_iter()
             .map(|slots| self.to_carry(slots))
-            .sum::<u64>()
-            .div_ceil(2)
+            .collect()
+    }
+
+    /// Every fiber has two ends.
+    pub fn by_nodes(&self) -> u64 {
+        self.fibers_at_nodes().iter().sum::<u64>().div_ceil(2)
     }
 
     /// Kruskal's algorithm, where the traffic must join every node that has a link.
