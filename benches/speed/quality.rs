@@ -117,6 +117,8 @@ pub fn print() {
         (65, 100, 3000),
         (80, 120, 4000),
         (60, 130, 2500),
+        (50, 100, 1500),
+        (80, 160, 3000),
     ] {
         let network = parsed(&mesh(nodes, links));
         optimized(

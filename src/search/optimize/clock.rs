@@ -69,6 +69,11 @@ impl<'a> Clock<'a> {
             .unwrap_or(1.0)
     }
 
+    /// How much of the stretch between two fractions has passed, from 0 to 1.
+    pub fn share_of(&self, from: f64, until: f64) -> f64 {
+        ((self.fraction() - from) / (until - from).max(1e-9)).clamp(0.0, 1.0)
+    }
+
     pub fn is_cancelled(&self) -> bool {
         self.progress.go_on().is_err()
     }

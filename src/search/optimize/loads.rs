@@ -1,93 +1,70 @@
-//! Routes without windows, and how far they overload a design.
+//! Routes without windows, and what they cost on a design.
 //!
-//! A link may be loaded past its target fill, at a price that grows with the square of the excess.
-//! Rerouting lowers the sum of those prices, so that designs can be compared by one number.
+//! Rerouting lowers the sum of the links' prices, so that designs can be compared by one number.
 
+use std::collections::BTreeMap;
+
+use smallvec::SmallVec;
+
+use super::link_price::{Capacity, LoadedLink, Tariff};
 use super::repack::{Repacking, Routing, first_fibers};
+use super::towards::{LANES, Towards};
 use crate::assign::Route;
-use crate::assign::paths::Tree;
 use crate::model::{FiberPrice, Leg, LinkId, NodeId, Step, bits};
-
-/// An excess of so many mean demands on one link is as bad as one more fiber.
-const EXCESS_LIKE_A_FIBER: f64 = 3.5;
-/// What is left of a fiber once its cores are divided between the directions, roughly.
-const AFTER_CORE_ROUNDING: f64 = 0.96;
-/// What a slot costs on any hop, as a share of its part of a fiber. It keeps routes short.
-const SLOT_PRICE: f64 = 0.1;
 
 /// In mean fibers. A fiber that costs nothing is still not lit for nothing.
 const LEAST_PRICE: f64 = 0.01;
+/// A route is tried only if it looks so much cheaper than the present one.
+const WORTH_A_TRY: f64 = 0.95;
+/// How many dark links `dark_link_gains` rates at once.
+pub const RATED_AT_ONCE: usize = LANES / 2;
 
-#[derive(Clone)]
-struct LinkState {
-    laid: usize,
-    /// By direction, guards included.
-    slots: [f64; 2],
-    /// By direction: the cores that cannot run the other way.
-    bound: [usize; 2],
-    cores: usize,
-    /// What one core holds, and what it may hold without excess.
-    core_slots: f64,
-    target: f64,
-    /// What is laid at once holds, and its price in mean fibers.
-    fiber_slots: f64,
-    price: f64,
-    /// By direction: what one more slot would cost.
+/// A link with its prices, which are infinite for one more slot where it has no fiber.
+#[derive(Clone, Copy)]
+struct PricedLink {
+    link: LoadedLink,
+    load_price: f64,
+    /// By direction: what one more slot would cost, and what one slot less would save.
     marginal: [f64; 2],
-    /// By direction: what one slot less would save.
     relief: [f64; 2],
 }
 
-impl LinkState {
-    /// The cores in each direction that leave the least excess, and the sum of its squares.
-    #[inline]
-    fn split(&self, slots: [f64; 2]) -> ([usize; 2], f64) {
-        let [least, most] = [self.bound[0], self.cores - self.bound[1]];
-        let even = (self.cores as f64 + (slots[0] - slots[1]) / self.target) / 2.0;
-        let with = |forward: usize| {
-            let cores = [forward, self.cores - forward];
-            let excess = |way: usize| (slots[way] - cores[way] as f64 * self.target).max(0.0);
-            // Some light in a direction without cores is worse than its few slots suggest.
-            let stranded = |way: usize| {
-                if cores[way] == 0 && slots[way] > 0.5 {
-                    self.target / 2.0
-                } else {
-                    0.0
-                }
-            };
-            (
-                cores,
-                (excess(0) + stranded(0)).powi(2) + (excess(1) + stranded(1)).powi(2),
-            )
+impl PricedLink {
+    fn new(link: LoadedLink, tariff: &Tariff) -> Self {
+        let load_price = link.load_price(tariff);
+        let slopes = |slots: f64| match link.laid {
+            0 => [f64::INFINITY; 2],
+            _ => [0, 1]
+                .map(|way| (link.with_more(way, slots).load_price(tariff) - load_price) / slots),
         };
-        let [lower, upper] = [0, 1].map(|more| with((even as usize + more).clamp(least, most)));
-        if lower.1 < upper.1 || lower.1 == upper.1 && even.fract() < 0.5 {
-            lower
-        } else {
-            upper
+        Self {
+            link,
+            load_price,
+            marginal: slopes(tariff.mean_width),
+            relief: slopes(-tariff.mean_width),
         }
     }
 }
 
+/// An item that may take any route.
+struct FreeItem {
+    index: usize,
+    source: NodeId,
+}
+
 pub struct Loads<'a, 'b> {
     repacking: &'a mut Repacking<'b>,
-    links: Vec<LinkState>,
-    prices: Vec<FiberPrice>,
-    /// Of a mean fiber, so that a design's price counts in mean fibers.
-    unit: f64,
+    links: Vec<PricedLink>,
+    /// By link, in mean fibers.
+    fiber_prices: Vec<FiberPrice>,
+    tariff: Tariff,
     guard: usize,
-    mean_width: f64,
-    excess_price: f64,
-    slot_price: f64,
-    /// While fibers may be laid in part: how strongly loads are drawn to whole fibers.
-    pull: Option<f64>,
-    /// The items that may take any route.
-    by_source: Vec<(NodeId, Vec<usize>)>,
+    by_destination: Vec<(NodeId, Vec<FreeItem>)>,
     /// The items with rules, and the routes that keep them.
     restricted: Vec<(usize, Vec<Route>)>,
-    tree: Tree,
+    towards: Towards,
     /// What `take_back` needs.
-    kept_links: Vec<LinkState>,
+    kept_links: Vec<PricedLink>,
     rerouted: Vec<(usize, Routing)>,
 }
 
@@ -95,221 +72,220 @@ impl<'a, 'b> Loads<'a, 'b> {
     /// Of a protected demand's two legs, only one is rerouted, so that they stay apart.
     pub fn new(repacking: &'a mut Repacking<'b>, fill: f64, moves_backups: bool) -> Self {
         let (fixed, items, problem) = (repacking.fixed, &repacking.items, repacking.problem);
-        let (network, mode) = (fixed.network(), fixed.mode());
+        let (network, at_once) = (fixed.network(), fixed.mode().fibers_at_once());
         let guard = network.assigner.guard_slots;
-        let link_state = |link| {
-            let core_slots =
-                (bits::members(fixed.link(link).usable_slots()).count() + guard) as f64;
-            let slots = fixed.link(link).slots_each_way().map(|it| it as f64);
-            LinkState {
-                laid: 0,
-                slots,
-                bound: [0; 2],
-                cores: 0,
-                core_slots,
-                target: (fill * core_slots).max(0.1),
-                fiber_slots: (fill
-                    * core_slots
-                    * (fixed.link(link).layout().cores() * mode.fibers_at_once()) as f64
-                    * AFTER_CORE_ROUNDING)
-                    .max(0.1),
-                price: 1.0,
-                marginal: [0.0; 2],
-                relief: [0.0; 2],
-            }
-        };
-        let mut by_source: Vec<_> = network.node_ids().map(|node| (node, Vec::new())).collect();
+
+        let mut by_destination: BTreeMap<_, Vec<_>> = BTreeMap::new();
         let mut restricted = Vec::new();
-        for (index, item) in items
-            .iter()
-            .enumerate()
-            .filter(|(_, item)| !item.keeps_route)
-        {
+        for (index, item) in items.iter().enumerate().filter(|(_, it)| !it.keeps_route) {
             let demand = &problem.demands[item.demand];
-            let rules = demand.rules();
+            let (rules, source) = (demand.rules(), demand.source);
             if rules.protect.is_none()
                 && rules.via.is_empty()
                 && rules.avoid_links.is_empty()
                 && rules.avoid_nodes.is_empty()
             {
-                by_source[demand.source.index()].1.push(index);
+                let free = by_destination.entry(demand.destination).or_default();
+                free.push(FreeItem { index, source });
             } else if rules.protect.is_none() || moves_backups == (item.leg == Leg::Backup) {
                 restricted.push((index, repacking.routes_of(index).into_owned()));
             }
         }
-        by_source.retain(|(_, items)| !items.is_empty());
-        let prices: Vec<_> = network
-            .links()
-            .iter()
-            .map(|link| problem.objective.price(link, mode))
-            .collect();
-        let mean_width = items
-            .iter()
-            .map(|it| (it.routing.width + guard) as f64)
-            .sum::<f64>()
-            / items.len().max(1) as f64;
-        let fiber_slots =
-            (network.fiber.slots * network.fiber.layout.cores() * mode.fibers_at_once()) as f64;
+
+        let price = |link| problem.objective.price(link, fixed.mode());
+        let mut fiber_prices: Vec<_> = network.links().iter().map(price).collect();
+        let mean = fiber_prices.iter().map(|it| it.each).sum::<f64>() / fiber_prices.len() as f64;
+        fiber_prices
+            .iter_mut()
+            .for_each(|it| it.each /= mean.max(1e-9));
+
+        let all_widths: usize = items.iter().map(|it| it.routing.width + guard).sum();
+        let tariff = Tariff::new(
+            (all_widths as f64 / items.len().max(1) as f64).max(1.0),
+            (network.fiber.slots * network.fiber.layout.cores() * at_once) as f64,
+        );
+        let unlaid = |id: LinkId| {
+            let load = fixed.link(id);
+            let core_slots = (bits::members(load.usable_slots()).count() + guard) as f64;
+            LoadedLink {
+                capacity: Capacity {
+                    core_slots,
+                    target: (fill * core_slots).max(0.1),
+                    cores_at_once: (load.layout().cores() * at_once) as f64,
+                    price: fiber_prices[id.index()].each + LEAST_PRICE,
+                },
+                laid: 0,
+                cores: 0,
+                bound: [0; 2],
+                slots: load.slots_each_way().map(|it| it as f64),
+            }
+        };
+        let mut links: Vec<_> = network.link_ids().map(unlaid).collect();
+        for Routing { steps, width, .. } in items.iter().map(|it| &it.routing) {
+            for step in steps {
+                links[step.link.index()].slots[step.direction.index()] += (width + guard) as f64;
+            }
+        }
+
         let mut loads = Self {
-            links: network.link_ids().map(link_state).collect(),
-            unit: (prices.iter().map(|it| it.each).sum::<f64>() / prices.len() as f64).max(1e-9),
-            excess_price: (EXCESS_LIKE_A_FIBER * mean_width).powi(-2),
-            slot_price: SLOT_PRICE / fiber_slots,
-            prices,
+            links: links
+                .into_iter()
+                .map(|it| PricedLink::new(it, &tariff))
+                .collect(),
+            fiber_prices,
+            tariff,
             guard,
-            mean_width,
-            by_source,
+            by_destination: by_destination.into_iter().collect(),
             restricted,
-            pull: None,
-            tree: Tree::default(),
+            towards: Towards::default(),
             kept_links: Vec::new(),
             rerouted: Vec::new(),
             repacking,
         };
-        for link in network.link_ids() {
-            loads.links[link.index()].price =
-                loads.prices[link.index()].each / loads.unit + LEAST_PRICE;
-            loads.lay(link.index(), loads.repacking.design[link.index()]);
-        }
-        for index in 0..loads.repacking.items.len() {
-            let routing = loads.repacking.items[index].routing.clone();
-            loads.carry(&routing, 1.0);
+        for link in 0..loads.links.len() {
+            loads.lay(link, loads.repacking.design[link]);
         }
         loads.keep();
         loads
     }
 
-    /// Lets fibers be laid in part, with a surcharge of up to `pull` / 4 fibers on a link whose last one
-    /// is half full. None goes back to the design's whole fibers.
+    pub fn link(&self, link: usize) -> &LoadedLink {
+        &self.links[link].link
+    }
+
+    fn set_link(&mut self, index: usize, link: LoadedLink) {
+        self.links[index] = PricedLink::new(link, &self.tariff);
+    }
+
+    fn set_tariff(&mut self, tariff: Tariff) {
+        self.tariff = tariff;
+        for priced in &mut self.links {
+            *priced = PricedLink::new(priced.link, &tariff);
+        }
+    }
+
+    /// With a pull, fibers may be laid in part. None goes back to the design's whole fibers.
     pub fn set_pull(&mut self, pull: Option<f64>) {
-        self.pull = pull;
-        (0..self.links.len()).for_each(|link| self.update_marginals(link));
+        let mut tariff = self.tariff;
+        tariff.pull = pull;
+        self.set_tariff(tariff);
     }
 
-    /// In parts of fibers.
-    pub fn needed(&self, link: usize) -> f64 {
-        let state = &self.links[link];
-        (state.slots[0] + state.slots[1]) / state.fiber_slots
+    pub fn set_softness(&mut self, softness: f64) {
+        self.set_tariff(self.tariff.with_softness(softness));
     }
 
-    pub fn laid(&self, link: usize) -> usize {
-        self.links[link].laid
+    fn with_fibers(&self, link: usize, laid: usize) -> LoadedLink {
+        let (fixed, id) = (self.repacking.fixed, LinkId::new(link));
+        let cores = laid * fixed.link(id).layout().cores();
+        let (cores, bound) = match fixed.mode().is_paired() {
+            true => (2 * cores, [cores; 2]),
+            false => (
+                cores,
+                fixed.link(id).bound_cores(&first_fibers(fixed, id, laid)),
+            ),
+        };
+        LoadedLink {
+            laid,
+            cores,
+            bound,
+            ..*self.link(link)
+        }
     }
 
     pub fn lay(&mut self, link: usize, laid: usize) {
-        let (fixed, state) = (self.repacking.fixed, &mut self.links[link]);
-        let load = fixed.link(LinkId::new(link));
-        let cores = laid * load.layout().cores();
-        (state.laid, state.cores, state.bound) = match fixed.mode().is_paired() {
-            true => (laid, 2 * cores, [cores; 2]),
-            false => (
-                laid,
-                cores,
-                load.bound_cores(&first_fibers(fixed, LinkId::new(link), laid)),
-            ),
-        };
-        self.update_marginals(link);
+        self.set_link(link, self.with_fibers(link, laid));
     }
 
-    /// In mean fibers.
-    pub fn price_of(&self, link: usize, laid: usize) -> f64 {
-        self.prices[link].of(laid) / self.unit + LEAST_PRICE * laid as f64
+    fn fibers_price(&self, link: usize, laid: usize) -> f64 {
+        self.fiber_prices[link].of(laid) + LEAST_PRICE * laid as f64
     }
 
-    #[inline]
-    fn load_price(&self, link: &LinkState, slots: [f64; 2]) -> f64 {
-        if let Some(pull) = self.pull {
-            let fibers = (slots[0] + slots[1]) / link.fiber_slots;
-            let part = fibers - (fibers as usize) as f64;
-            return link.price * (fibers + pull * part * (1.0 - part));
-        }
-        self.slot_price * (slots[0] + slots[1]) + self.excess_price * link.split(slots).1
-    }
-
-    pub fn excess_price_on(&self, link: usize) -> f64 {
-        self.excess_price * self.links[link].split(self.links[link].slots).1
-    }
-
-    /// The share of its last fiber that a link fills.
-    pub fn last_fiber_fill(&self, link: usize) -> f64 {
-        let LinkState {
-            laid,
-            slots,
-            cores,
-            target,
-            ..
-        } = self.links[link];
-        (slots[0] + slots[1]) / (cores as f64 * target) * laid as f64 - (laid as f64 - 1.0)
+    /// Of a link's fiber with this number, counted from 1.
+    pub fn fiber_price(&self, link: usize, number: usize) -> f64 {
+        self.fibers_price(link, number) - self.fibers_price(link, number - 1)
     }
 
     /// Of the fibers and of the loads.
     pub fn price(&self) -> f64 {
         let links = self.links.iter().enumerate();
         links
-            .map(|(index, it)| self.price_of(index, it.laid) + self.load_price(it, it.slots))
+            .map(|(index, it)| self.fibers_price(index, it.link.laid) + it.load_price)
             .sum()
     }
 
-    fn update_marginals(&mut self, link: usize) {
-        let state = &self.links[link];
-        let ([there, back], now, more) = (
-            state.slots,
-            self.load_price(state, state.slots),
-            self.mean_width,
-        );
-        let slope = |by: f64| {
-            [[there + by, back], [there, back + by]]
-                .map(|it| (self.load_price(state, it) - now) / by)
+    /// Roughly what one more fiber on a lit link would save: its own load's price, and some of the
+    /// detours that this price causes.
+    pub fn lit_link_gain(&self, link: usize) -> f64 {
+        let priced = &self.links[link];
+        let Capacity {
+            target,
+            cores_at_once,
+            ..
+        } = priced.link.capacity;
+        let roomier = LoadedLink {
+            cores: priced.link.cores + cores_at_once as usize,
+            ..priced.link
         };
-        let (marginal, relief) = (slope(more), slope(-more));
-        (self.links[link].marginal, self.links[link].relief) = (marginal, relief);
+        let toll = (priced.marginal[0] + priced.marginal[1]) / 2.0 - self.tariff.per_slot;
+        priced.load_price - roomier.load_price(&self.tariff) + 0.3 * target * cores_at_once * toll
     }
 
-    /// Adds a routing's load, or with `sign` -1 takes it away. Gives the change in price.
-    #[inline]
-    fn shift(&mut self, routing: &Routing, sign: f64) -> f64 {
-        let mut change = 0.0;
-        for step in &routing.steps {
-            let state = &self.links[step.link.index()];
-            let mut slots = state.slots;
-            slots[step.direction.index()] += sign * (routing.width + self.guard) as f64;
-            change += self.load_price(state, slots) - self.load_price(state, state.slots);
-            self.links[step.link.index()].slots = slots;
-        }
-        change
-    }
-
-    fn carry(&mut self, routing: &Routing, sign: f64) {
-        self.shift(routing, sign);
-        routing
-            .steps
+    /// Roughly what a first fiber would save on each of these links, by the routes that it would
+    /// shorten. It takes the way back to cost the same as the way there.
+    pub fn dark_link_gains(&mut self, dark: &[usize]) -> Vec<f64> {
+        let network = self.repacking.fixed.network();
+        let ends = dark
             .iter()
-            .for_each(|step| self.update_marginals(step.link.index()));
+            .flat_map(|&it| [network.links()[it].a, network.links()[it].b]);
+        self.towards
+            .search(network, step_lengths(&self.links, &self.tariff), ends);
+        let (mut saved, mut attracted) = (vec![0.0; dark.len()], vec![0.0; dark.len()]);
+        for (destination, items) in &self.by_destination {
+            for item in items {
+                let routing = &self.repacking.items[item.index].routing;
+                let present = self.marginal(&routing.steps) - self.tariff.per_slot;
+                let through = |entry, exit| {
+                    self.towards.distance(item.source, entry)
+                        + self.towards.distance(*destination, exit)
+                };
+                for at in 0..dark.len() {
+                    let (a, b) = (2 * at, 2 * at + 1);
+                    let gain = present - f64::from(through(a, b).min(through(b, a)));
+                    if gain > 0.0 {
+                        saved[at] += gain * routing.width as f64;
+                        attracted[at] += routing.width as f64;
+                    }
+                }
+            }
+        }
+        let gain = |(at, &link): (usize, &usize)| {
+            let Capacity {
+                target,
+                cores_at_once,
+                ..
+            } = self.link(link).capacity;
+            0.5 * saved[at] * (target * cores_at_once / attracted[at]).min(1.0)
+        };
+        dark.iter().enumerate().map(gain).collect()
     }
 
-    /// Infinite where a link has no fiber.
     #[inline]
     fn marginal(&self, steps: &[Step]) -> f64 {
-        let of_step = |step: &Step| match &self.links[step.link.index()] {
-            LinkState { laid: 0, .. } => f64::INFINITY,
-            state => state.marginal[step.direction.index()],
-        };
+        let of_step = |step: &Step| self.links[step.link.index()].marginal[step.direction.index()];
+        steps.iter().map(of_step).sum()
+    }
+
+    #[inline]
+    fn relief(&self, steps: &[Step]) -> f64 {
+        let of_step = |step: &Step| self.links[step.link.index()].relief[step.direction.index()];
         steps.iter().map(of_step).sum()
     }
 
     /// What a route must cost less than to be worth a try for this item.
     #[inline]
-    fn relief(&self, index: usize) -> f64 {
-        let of_step = |step: &Step| match &self.links[step.link.index()] {
-            LinkState { laid: 0, .. } => f64::INFINITY,
-            state => state.relief[step.direction.index()],
-        };
-        0.95 * self.repacking.items[index]
-            .routing
-            .steps
-            .iter()
-            .map(of_step)
-            .sum::<f64>()
+    fn price_to_beat(&self, index: usize) -> f64 {
+        WORTH_A_TRY * self.relief(&self.repacking.items[index].routing.steps)
     }
 
     /// Moves an item to `route` if that lowers the price, or takes it off a link without fibers.
@@ -317,65 +293,93 @@ impl<'a, 'b> Loads<'a, 'b> {
         let Some((width, modulation)) = self.repacking.width_on(index, route) else {
             return;
         };
-        let (old, new) = (
-            self.repacking.items[index].routing.clone(),
-            Routing {
-                steps: route.steps[..].into(),
-                width,
-                modulation,
-            },
-        );
-        let change = self.shift(&old, -1.0) + self.shift(&new, 1.0);
-        if change > -1e-9 && self.marginal(&old.steps).is_finite() {
-            self.shift(&new, -1.0);
-            self.shift(&old, 1.0);
+        let old = &self.repacking.items[index].routing;
+        let leaves = old
+            .steps
+            .iter()
+            .map(|step| (step, -((old.width + self.guard) as f64)));
+        let enters = route
+            .steps
+            .iter()
+            .map(|step| (step, (width + self.guard) as f64));
+        let mut changes: SmallVec<[(usize, [f64; 2]); 24]> = SmallVec::new();
+        for (step, slots) in leaves.chain(enters) {
+            let link = step.link.index();
+            let at = changes
+                .iter()
+                .position(|it| it.0 == link)
+                .unwrap_or_else(|| {
+                    changes.push((link, [0.0; 2]));
+                    changes.len() - 1
+                });
+            changes[at].1[step.direction.index()] += slots;
+        }
+        changes.retain(|(_, slots)| *slots != [0.0; 2]);
+        let changed = |links: &[PricedLink], (link, [there, back]): (usize, [f64; 2])| {
+            links[link].link.with_more(0, there).with_more(1, back)
+        };
+        let rise: f64 = changes
+            .iter()
+            .map(|&it| {
+                changed(&self.links, it).load_price(&self.tariff) - self.links[it.0].load_price
+            })
+            .sum();
+        if rise > -1e-9 && self.marginal(&old.steps).is_finite() {
             return;
         }
-        old.steps
-            .iter()
-            .chain(&new.steps)
-            .for_each(|step| self.update_marginals(step.link.index()));
-        self.repacking.items[index].routing = new;
+        for change in changes {
+            self.set_link(change.0, changed(&self.links, change));
+        }
+        let new = Routing {
+            steps: route.steps[..].into(),
+            width,
+            modulation,
+        };
+        let old = std::mem::replace(&mut self.repacking.items[index].routing, new);
         self.rerouted.push((index, old));
+    }
+
+    /// Whether leaving the steps that only the item's route has saves more than the new ones cost.
+    fn looks_cheaper(&self, index: usize, steps: &[Step]) -> bool {
+        let old = &self.repacking.items[index].routing.steps;
+        let added = steps.iter().filter(|it| !old.contains(it));
+        let dropped = old.iter().filter(|it| !steps.contains(it));
+        added.map(|&it| self.marginal(&[it])).sum::<f64>()
+            < dropped.map(|&it| self.relief(&[it])).sum::<f64>()
     }
 
     /// Offers each item its cheapest route, once. Gives about how many lightpaths' work that was.
     pub fn reroute(&mut self) -> usize {
-        let (by_source, restricted) = (
-            std::mem::take(&mut self.by_source),
-            std::mem::take(&mut self.restricted),
-        );
-        let (problem, mut tree) = (self.repacking.problem, std::mem::take(&mut self.tree));
-        let (network, unit) = (problem.routes.network(), self.slot_price / 1e3);
-        for (source, items) in &by_source {
-            let length = |step, _| {
-                Some(self.marginal(&[step]))
-                    .filter(|it| it.is_finite())
-                    .map(|it| (it / unit).max(1.0) as u64)
-            };
-            tree.grow(network, *source, None, length, |_| 0);
-            for &index in items {
-                let item = &self.repacking.items[index];
-                let destination = problem.demands[item.demand].destination;
-                if tree.distance[destination.index()] as f64 * unit < self.relief(index)
-                    && let Some(steps) = tree.path_to(network, destination)
-                    && self.marginal(&steps) < self.relief(index)
-                    && steps[..] != item.routing.steps[..]
-                {
-                    self.try_route(index, &problem.routes.route(steps));
+        let by_destination = std::mem::take(&mut self.by_destination);
+        let routes = self.repacking.problem.routes;
+        let network = routes.network();
+        for group in by_destination.chunks(LANES) {
+            let lengths = step_lengths(&self.links, &self.tariff);
+            self.towards
+                .search(network, lengths, group.iter().map(|it| it.0));
+            for (lane, (_, items)) in group.iter().enumerate() {
+                for &FreeItem { index, source } in items {
+                    if f64::from(self.towards.distance(source, lane)) < self.price_to_beat(index)
+                        && let Some(steps) = self.towards.route(network, source, lane)
+                        && self.looks_cheaper(index, &steps)
+                    {
+                        self.try_route(index, &routes.route(steps.to_vec()));
+                    }
                 }
             }
         }
+        self.by_destination = by_destination;
+
+        let restricted = std::mem::take(&mut self.restricted);
         for (index, routes) in &restricted {
-            let cheapest = routes
-                .iter()
-                .map(|it| (self.marginal(&it.steps), it))
-                .min_by(|a, b| a.0.total_cmp(&b.0));
-            if let Some((_, route)) = cheapest.filter(|it| it.0 < self.relief(*index)) {
+            let priced = routes.iter().map(|it| (self.marginal(&it.steps), it));
+            if let Some((price, route)) = priced.min_by(|a, b| a.0.total_cmp(&b.0))
+                && price < self.price_to_beat(*index)
+            {
                 self.try_route(*index, route);
             }
         }
-        (self.by_source, self.restricted, self.tree) = (by_source, restricted, tree);
+        self.restricted = restricted;
         1 + self.repacking.items.len() / 32
     }
 
@@ -383,7 +387,11 @@ impl<'a, 'b> Loads<'a, 'b> {
     pub fn is_stranded(&self) -> bool {
         self.links
             .iter()
-            .any(|it| it.laid == 0 && it.slots[0] + it.slots[1] > 0.5)
+            .any(|it| it.link.laid == 0 && it.link.all_slots() > 0.5)
+    }
+
+    pub fn overflows(&self, link: usize) -> bool {
+        self.link(link).overflows(&self.tariff)
     }
 
     pub fn keep(&mut self) {
@@ -399,20 +407,19 @@ impl<'a, 'b> Loads<'a, 'b> {
         }
     }
 
-    /// Whether a link's load is more than its cores could hold even when full.
-    pub fn overflows(&self, link: usize) -> bool {
-        let state = &self.links[link];
-        let (cores, _) = state.split(state.slots);
-        (0..2).any(|way| state.slots[way] > cores[way] as f64 * state.core_slots)
-    }
-
     /// Gives the repacking this design, and returns the cores of each step.
     pub fn finish(self) -> Vec<usize> {
+        let links = self.links.iter().map(|it| &it.link);
         self.repacking
-            .set_design(self.links.iter().map(|it| it.laid).collect());
-        self.links
-            .iter()
-            .flat_map(|it| it.split(it.slots).0)
-            .collect()
+            .set_design(links.clone().map(|it| it.laid).collect());
+        links.flat_map(|it| it.split(&self.tariff).cores).collect()
     }
+}
+
+/// By step. A step that would pay its light for coming still has a length.
+fn step_lengths(links: &[PricedLink], tariff: &Tariff) -> impl Iterator<Item = f32> {
+    let least = tariff.per_slot / 100.0;
+    links
+        .iter()
+        .flat_map(move |it| it.marginal.map(|price| price.max(least) as f32))
 }

@@ -6,7 +6,9 @@ mod balance;
 mod clock;
 mod cores;
 mod design;
+mod design_search;
 mod eject;
+mod link_price;
 mod loads;
 mod moves;
 mod packing;
@@ -15,6 +17,7 @@ mod repack;
 mod stretch;
 #[cfg(test)]
 mod tests;
+mod towards;
 
 use std::time::Duration;
 
@@ -227,10 +230,8 @@ impl Problem<'_> {
                 let found = clock.on_each_worker(|worker| {
                     redesign::attempt(self, &routes, plan, fill, worker, packs_until)
                 });
-                fill = fill.after(
-                    found.iter().all(Option::is_some),
-                    found.iter().any(Option::is_some),
-                );
+                fill = fill.after(&found);
+                let found = found.into_iter().map(|it| Some(it?.plan)).collect();
                 self.adopt(plan, found, report);
             }
         }

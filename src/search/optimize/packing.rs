@@ -1,11 +1,13 @@
 //! Windows for all items, such that no slot of a step is wanted by more items than it has cores.
 //!
-//! This is negotiated congestion, as in the PathFinder router. Items may overlap while the search runs. One that does moves to where it meets the least penalty,
-//! and slots that stay crowded raise their penalty, until everything has found room.
+//! This is negotiated congestion, as in the PathFinder router. Items may overlap while the search
+//! runs. One that does moves to where it meets the least penalty, and slots that stay crowded raise
+//! their penalty, until everything has found room.
 
 use std::cmp::Reverse;
 
 use rand::RngExt;
+use rand::seq::IndexedRandom;
 
 use super::clock::Clock;
 use super::repack::{Repacking, Routing};
@@ -13,13 +15,26 @@ use crate::model::vector::accelerated;
 use crate::model::{Step, Window, bits};
 
 const FIRST_PENALTY: u32 = 64;
-const PENALTY_RISE: u32 = 8;
+const PENALTY_RISE: u32 = 5;
 const MOST_PENALTY: u32 = 1 << 14;
 /// Penalties are halved after this many moves, so that old crowding is forgotten.
-const MEMORY: usize = 4_000;
-/// The price of a slot of a full step. It falls with this power of the fill.
-const FULL_STEP_PRICE: f32 = 16.0;
-const STEP_PRICE_POWER: i32 = 16;
+const MEMORY: usize = 8_000;
+/// The price of a slot on any step, and what comes on top on a full one. That falls with this power
+/// of the fill.
+const STEP_PRICE: f32 = 8.0;
+const FULL_STEP_PRICE: f32 = 128.0;
+const STEP_PRICE_POWER: i32 = 32;
+/// The share of the moves that also look at other routes. The routes come balanced, so most of the
+/// time is better spent on windows.
+const REROUTING: f64 = 0.2;
+
+/// An item on a step, with its slots and guard.
+#[derive(Clone, Copy)]
+struct Occupant {
+    item: u32,
+    start: u16,
+    width: u16,
+}
 
 pub struct Packing<'a, 'b> {
     repacking: &'a mut Repacking<'b>,
@@ -35,7 +50,7 @@ pub struct Packing<'a, 'b> {
     is_listed: Vec<bool>,
     excess: usize,
     /// By step: the items on it, and its slots in all and to spare.
-    on_step: Vec<Vec<u32>>,
+    on_step: Vec<Vec<Occupant>>,
     holds: Vec<f32>,
     left: Vec<f32>,
     sums: Vec<u32>,
@@ -94,12 +109,7 @@ impl<'a, 'b> Packing<'a, 'b> {
         let (settled, mut waiting): (Vec<_>, Vec<_>) = (0..self.repacking.items.len())
             .partition(|&index| self.repacking.items[index].start.is_some());
         settled.into_iter().for_each(|index| self.occupy(index, 1));
-        waiting.sort_by_key(|&index| {
-            Reverse(
-                self.repacking.items[index].routing.width
-                    * self.repacking.items[index].routing.steps.len(),
-            )
-        });
+        waiting.sort_by_key(|&index| Reverse(self.size_of(index)));
         for (count, index) in waiting.into_iter().enumerate() {
             if count % 256 == 0 && !clock.is_before(until) {
                 return None;
@@ -114,12 +124,13 @@ impl<'a, 'b> Packing<'a, 'b> {
             if moves - last_gain > stall_limit || moves % 256 == 0 && !clock.is_before(until) {
                 return None;
             }
-            if moves % MEMORY.max(self.spare.len() / 16) == 0 {
+            if moves % MEMORY.max(self.spare.len() / 8) == 0 {
                 self.forget();
             }
             let index = self.crowded_item(clock)?;
             self.occupy(index, -1);
-            self.choose_place(index, true, clock)?;
+            let any_route = clock.random.random_bool(REROUTING);
+            self.choose_place(index, any_route, clock)?;
             self.occupy(index, 1);
             self.raise_penalties(index);
             if self.excess < least {
@@ -139,12 +150,19 @@ impl<'a, 'b> Packing<'a, 'b> {
         let window = self.window_of(index);
         for step in &self.repacking.items[index].routing.steps {
             let first = step.index() * self.band + window.start();
-            for cell in first..first + window.width() {
-                let (before, after) = (self.spare[cell], self.spare[cell] - sign);
-                self.spare[cell] = after;
-                self.due[cell] = if after > 0 { 0 } else { self.penalty[cell] };
-                if before.min(after) < 0 {
-                    self.excess = self.excess.wrapping_add_signed(sign as isize);
+            let cells = first..first + window.width();
+            let (spare, due) = (&mut self.spare[cells.clone()], &mut self.due[cells.clone()]);
+            let mut overfull = 0;
+            for ((spare, due), &penalty) in
+                spare.iter_mut().zip(due).zip(&self.penalty[cells.clone()])
+            {
+                let before = std::mem::replace(spare, *spare - sign);
+                *due = if *spare > 0 { 0 } else { penalty };
+                overfull += i32::from(before.min(*spare) < 0);
+            }
+            self.excess = self.excess.wrapping_add_signed((sign * overfull) as isize);
+            if sign > 0 && overfull > 0 {
+                for cell in cells.filter(|&cell| self.spare[cell] < 0) {
                     if !std::mem::replace(&mut self.is_listed[cell], true) {
                         self.crowded.push(cell as u32);
                     }
@@ -153,13 +171,18 @@ impl<'a, 'b> Packing<'a, 'b> {
             self.left[step.index()] -= sign as f32 * window.width() as f32;
             let on_step = &mut self.on_step[step.index()];
             if sign > 0 {
-                on_step.push(index as u32);
-            } else if let Some(at) = on_step.iter().position(|&user| user == index as u32) {
+                on_step.push(Occupant {
+                    item: index as u32,
+                    start: window.start() as u16,
+                    width: window.width() as u16,
+                });
+            } else if let Some(at) = on_step.iter().position(|it| it.item == index as u32) {
                 on_step.swap_remove(at);
             }
         }
     }
 
+    /// The smaller of two random items on a crowded slot, which finds room more easily.
     fn crowded_item(&mut self, clock: &mut Clock) -> Option<usize> {
         loop {
             let at = clock.random.random_range(0..self.crowded.len());
@@ -169,16 +192,24 @@ impl<'a, 'b> Packing<'a, 'b> {
                 self.crowded.swap_remove(at);
                 continue;
             }
-            let on_step = self.on_step[cell / self.band]
+            let slot = (cell % self.band) as u16;
+            let there: smallvec::SmallVec<[_; 64]> = self.on_step[cell / self.band]
                 .iter()
-                .map(|&user| user as usize);
-            let there: smallvec::SmallVec<[_; 24]> = on_step
-                .filter(|&user| self.window_of(user).slots().contains(&(cell % self.band)))
+                .filter(|it| slot.wrapping_sub(it.start) < it.width)
+                .map(|it| it.item as usize)
                 .collect();
-            return there
-                .get(clock.random.random_range(0..there.len().max(1)))
-                .copied();
+            let two = [(); 2].map(|()| there.choose(&mut clock.random).copied());
+            return two
+                .into_iter()
+                .flatten()
+                .min_by_key(|&index| self.size_of(index));
         }
+    }
+
+    /// Slots times hops.
+    fn size_of(&self, index: usize) -> usize {
+        let routing = &self.repacking.items[index].routing;
+        routing.width * routing.steps.len()
     }
 
     fn raise_penalties(&mut self, index: usize) {
@@ -205,7 +236,7 @@ impl<'a, 'b> Packing<'a, 'b> {
         let price = |step: &Step| {
             let fill =
                 1.0 - (self.left[step.index()] - width as f32) / (self.holds[step.index()] + 1e-3);
-            FULL_STEP_PRICE * fill.min(2.0).powi(STEP_PRICE_POWER)
+            STEP_PRICE + FULL_STEP_PRICE * fill.min(1.5).powi(STEP_PRICE_POWER)
         };
         (steps.iter().map(price).sum::<f32>() * width as f32).min(1e9) as u32
     }

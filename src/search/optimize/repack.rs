@@ -73,6 +73,7 @@ pub struct Item {
 }
 
 /// What the stages of an attempt share.
+#[derive(Clone)]
 pub struct Repacking<'a> {
     pub problem: &'a Problem<'a>,
     routes: &'a Routes,
@@ -99,6 +100,16 @@ impl<'a> Repacking<'a> {
             fibers: fibers_of(fixed, &design),
             items: items_of(problem, plan, &design),
             design,
+        }
+    }
+
+    pub fn with_routes<'b>(&self, routes: &'b Routes) -> Repacking<'b>
+    where
+        'a: 'b,
+    {
+        Repacking {
+            routes,
+            ..self.clone()
         }
     }
 
@@ -178,6 +189,14 @@ pub fn design_of(plan: &Plan) -> Design {
     plan.network().link_ids().map(laid).collect()
 }
 
+/// Candidates that use only the links to which the design gives a fiber.
+pub fn routes_within(problem: &Problem, design: &Design) -> Routes {
+    let links = problem.routes.network().link_ids();
+    problem
+        .routes
+        .widened(ROUTES, links.filter(|link| design[link.index()] == 0))
+}
+
 pub fn attempt(
     problem: &Problem,
     plan: &Plan,
@@ -185,7 +204,7 @@ pub fn attempt(
     clock: &mut Clock,
     until: f64,
 ) -> Option<Plan> {
-    let (network, fixed) = (plan.network(), unmovable_part(problem, plan));
+    let fixed = unmovable_part(problem, plan);
     let (mut design, mut model) = (
         design_of(plan),
         FlowModel::new(problem, plan, &design_of(&fixed)),
@@ -209,10 +228,7 @@ pub fn attempt(
             until,
         );
     }
-    let routes = problem.routes.widened(
-        ROUTES,
-        network.link_ids().filter(|link| design[link.index()] == 0),
-    );
+    let routes = routes_within(problem, &design);
     let mut repacking = Repacking::new(problem, &routes, plan, &fixed.spectrum, design);
     let balance = Balance::settle(&mut repacking, clock, until)?;
     let stall_limit = (20_000 + 10 * repacking.items.len()) * (1 + effort.failures.min(8));
