@@ -11,7 +11,7 @@ use super::store::{Store, cancelled_pairs};
 use super::{Error, Workspace};
 use crate::formats::Diagnostic;
 use crate::formats::export::orders::{Lay, WorkOrders, WorkStep};
-use crate::model::{FiberId, Hop, LinkId, Mode, Network, Progress};
+use crate::model::{FiberId, Hop, Light, LinkId, Mode, Network, Progress};
 
 #[derive(Default)]
 struct FiberUse {
@@ -30,7 +30,7 @@ struct FiberWalk {
 
 /// Under co-propagation fibers are laid in pairs.
 fn laid_with(network: &Network, hop: &Hop) -> impl Iterator<Item = FiberId> + use<> {
-    let partner = (network.assigner.mode == Mode::Co).then(|| FiberId::new(hop.fiber.index() ^ 1));
+    let partner = (network.assigner.mode == Mode::Co).then(|| hop.fiber.partner());
     std::iter::once(hop.fiber).chain(partner)
 }
 
@@ -87,6 +87,45 @@ impl FiberWalk {
     }
 }
 
+/// By link name: the fibers that a drain had emptied before these differences. They are still laid.
+fn drained_fibers(
+    state: &PlanState,
+    differences: &[(i64, Difference)],
+) -> BTreeSet<(String, FiberId)> {
+    let Some((_, first)) = differences.first() else {
+        return BTreeSet::new();
+    };
+    let name_at_first = |&link: &LinkId| &first.network.before.link(link).name;
+    let drained: BTreeSet<_> = first.drained.before.iter().map(name_at_first).collect();
+    let mut earliest: BTreeMap<_, _> = state
+        .records()
+        .map(|it| (it.arrival, (Some(it), &state.filed.network)))
+        .collect();
+    for (_, difference) in differences.iter().rev() {
+        for edit in difference.edits.iter().rev() {
+            earliest.insert(
+                edit.arrival,
+                (edit.before.as_ref(), &difference.network.before),
+            );
+        }
+    }
+    let mut fibers = BTreeSet::new();
+    for (record, network) in earliest.into_values() {
+        let home = record.and_then(|it| it.before_drain.as_deref());
+        for hop in home
+            .into_iter()
+            .flat_map(Light::paths)
+            .flat_map(|it| &it.hops)
+        {
+            let link = &network.link(hop.link).name;
+            if drained.contains(link) {
+                fibers.extend(laid_with(network, hop).map(|fiber| (link.clone(), fiber)));
+            }
+        }
+    }
+    fibers
+}
+
 fn steps_of(change: i64, difference: &Difference) -> Vec<WorkStep> {
     let steps = difference.operations().into_iter().map(|operation| {
         let is_light = operation.switch == Switch::Light;
@@ -108,13 +147,14 @@ fn steps_of(change: i64, difference: &Difference) -> Vec<WorkStep> {
     steps.collect()
 }
 
-/// The oldest first. A change and its undo are left out. The error is the last change whose
-/// difference is not kept.
-fn differences(
-    store: &Store,
-    state: &PlanState,
-    changes: &[Change],
-) -> Result<Result<Vec<(i64, Difference)>, i64>, Error> {
+enum History {
+    /// By the change's number, the oldest first. A change and its undo are left out.
+    Kept(Vec<(i64, Difference)>),
+    /// The last change whose difference is not kept.
+    Missing(i64),
+}
+
+fn differences(store: &Store, state: &PlanState, changes: &[Change]) -> Result<History, Error> {
     let since = changes.first().map_or(i64::MAX, |first| first.number - 1);
     let cancelled: BTreeSet<_> = cancelled_pairs(&store.outlines(since)?)
         .iter()
@@ -131,7 +171,7 @@ fn differences(
         if change.action == Action::Network && change.number > 1 {
             match store.network_after(change.number - 1)? {
                 Some(earlier) => network = earlier.network,
-                None => return Ok(Err(change.number)),
+                None => return Ok(History::Missing(change.number)),
             }
         }
         match store.difference(
@@ -142,11 +182,11 @@ fn differences(
             },
         )? {
             Some(difference) => found.push((change.number, difference)),
-            None => return Ok(Err(change.number)),
+            None => return Ok(History::Missing(change.number)),
         }
     }
     found.reverse();
-    Ok(Ok(found))
+    Ok(History::Kept(found))
 }
 
 /// Today's plan as one change to an empty network.
@@ -181,9 +221,9 @@ impl Workspace {
             return Err(Diagnostic::new(format!("there is no change {since}"), remedy).into());
         }
         let differences = match differences(&store, state, &store.history_from(since + 1)?)? {
-            Ok(differences) => differences,
-            Err(_) if since == 0 => vec![(last, from_nothing(state))],
-            Err(missing) => {
+            History::Kept(differences) => differences,
+            History::Missing(_) if since == 0 => vec![(last, from_nothing(state))],
+            History::Missing(missing) => {
                 let cause = format!(
                     "what change {missing} did is not kept: it is from an earlier release, or undid a change long ago"
                 );
@@ -206,10 +246,12 @@ impl Workspace {
             steps.extend(of_change.into_iter().rev());
         }
         steps.reverse();
+        let (mut lay, drained) = (walk.finish(), drained_fibers(state, &differences));
+        lay.retain(|it| !drained.contains(&(it.link.clone(), it.fiber)));
         Ok(WorkOrders {
             since,
             last,
-            lay: walk.finish(),
+            lay,
             steps,
         })
     }

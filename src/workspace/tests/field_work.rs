@@ -2,10 +2,20 @@
 
 use super::*;
 use crate::formats::export::orders::WorkOrders;
-use crate::model::Spectrum;
+use crate::model::{Hop, Spectrum};
 
 const RING: &str = "A-B B-C C-D D-A A-C:300";
 const SMALL: &str = "[fiber]\ncores = 2\nslots = 10";
+
+fn was_drained(snapshot: &Snapshot, hop: &Hop) -> bool {
+    let homes = snapshot
+        .records
+        .iter()
+        .filter_map(|it| it.before_drain.as_deref());
+    let mut hops = homes.flat_map(|it| it.paths()).flat_map(|it| &it.hops);
+    snapshot.network().drained().contains(&hop.link)
+        && hops.any(|it| (it.link, it.fiber) == (hop.link, hop.fiber))
+}
 
 /// Carries the steps out on the earlier plan. Each must fit, on fibers that are there or were ordered.
 pub fn replayed(earlier: &Snapshot, orders: &WorkOrders) -> Vec<String> {
@@ -25,7 +35,8 @@ pub fn replayed(earlier: &Snapshot, orders: &WorkOrders) -> Vec<String> {
                     .spectrum
                     .link(hop.link)
                     .fibers()
-                    .any(|it| it == hop.fiber);
+                    .any(|it| it == hop.fiber)
+                    || was_drained(earlier, hop);
                 assert_ne!(is_ordered, was_there, "{entry}");
             }
             spectrum.light(&step.path);
@@ -109,6 +120,24 @@ fn orders_light_the_new_place_before_they_darken_the_old() {
             pair[0].is_light && !pair[1].is_light && !pair[1].is_break && pair[0].id == pair[1].id
         );
     }
+}
+
+#[test]
+fn orders_for_a_restore_do_not_lay_the_drained_fibers_again() {
+    let mut scratch = busy_ring();
+    scratch.apply();
+    let drained = scratch.change(|it, progress| it.drain(&names("A-B"), progress));
+    scratch.change(|it, progress| it.restore(&names("A-B"), progress));
+    let mut laid_on_the_link = |since| {
+        let orders = scratch
+            .workspace
+            .orders(since, &Progress::default())
+            .unwrap();
+        assert!(!orders.steps.is_empty());
+        orders.lay.iter().filter(|it| it.link == "A-B").count()
+    };
+    assert_eq!(laid_on_the_link(drained.changes[0].number), 0);
+    assert!(laid_on_the_link(0) > 0);
 }
 
 #[test]
