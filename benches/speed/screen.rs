@@ -59,7 +59,7 @@ fn open(directory: &std::path::Path) -> (Workspace, State) {
         Setup::default(),
         look(&mut workspace).snapshot,
     );
-    state.size = (160, 48);
+    state.size = (160, 48).into();
     frame(&mut state, Message::Opened);
     (workspace, state)
 }
@@ -81,7 +81,7 @@ fn key_with_100000(bencher: Bencher, keys: &str) {
     let (before, last) = keys.rsplit_once(' ').unwrap();
     let prepared = || {
         let mut state = State::new(Settings::default(), Setup::default(), SNAPSHOT.clone());
-        state.size = (160, 48);
+        state.size = (160, 48).into();
         // A background job makes these after each change.
         state.measurements = Measurements::of(&SNAPSHOT, &Progress::default()).unwrap();
         before

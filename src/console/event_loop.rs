@@ -55,8 +55,7 @@ impl Loop<'_> {
             Event::Signal(SIGTSTP) => vec![Effect::Suspend],
             Event::Signal(SIGCONT) => vec![Effect::Redraw],
             Event::Signal(SIGWINCH) => {
-                let (width, height) = terminal::size();
-                update::update(&mut self.state, Message::Resize(width, height))
+                update::update(&mut self.state, Message::Resize(terminal::size()))
             }
             Event::Signal(_) => return Ok(Some(AFTER_SIGNAL)),
         };

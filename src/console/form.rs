@@ -38,6 +38,12 @@ pub enum Purpose {
     Capacity,
 }
 
+#[derive(Debug)]
+pub struct AfterMoves {
+    pub preview: Preview,
+    pub effect: Effect,
+}
+
 #[derive(Debug, Default)]
 pub struct Form {
     pub purpose: Purpose,
@@ -54,7 +60,7 @@ pub struct Form {
     /// What it does to the light that is lit.
     pub effect: Effect,
     /// The same demand after a few hitless moves, where those save a fiber or let it in.
-    pub with_room: Option<(Preview, Effect)>,
+    pub with_room: Option<AfterMoves>,
     pub makes_room: bool,
     pub capacity: Option<Capacity>,
     /// Why the workspace would not take it.

@@ -52,6 +52,12 @@ pub struct Goal {
     pub max_stretch: Option<f64>,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub struct BestSoFar {
+    pub totals: Totals,
+    pub fiber_bound: u64,
+}
+
 #[derive(Debug)]
 pub enum Task {
     /// From the last one, where that can be extended.
@@ -59,8 +65,10 @@ pub enum Task {
     /// In the live plan and in the baseline, if there is one.
     Preview(Vec<Demand>, Option<Arc<Baseline>>),
     Capacity(Demand),
-    /// With the forecast's scale, and whether the failures are needed too.
-    Outlook(f64, bool),
+    Outlook {
+        scale: f64,
+        needs_cuts: bool,
+    },
     /// With the optimizer's time for each design, if they are to be optimized.
     WhatIf(Scenario, Option<Duration>),
     /// With at most so many moves.
@@ -82,7 +90,7 @@ pub enum Answer {
     /// The what-if's last answer, with the designs optimized if that was asked for.
     Refined(Option<Designs>),
     /// With the bound on fibers.
-    BestSoFar(Totals, u64),
+    BestSoFar(BestSoFar),
     Proposal(Offer, Arc<Proposal>),
     Measurements(Measurements),
     Capacity(Capacity),
@@ -102,7 +110,7 @@ impl Task {
         match self {
             Self::Baseline(_) => JobKind::Baseline,
             Self::Preview(..) | Self::Capacity(_) => JobKind::Preview,
-            Self::Outlook(..) => JobKind::Outlook,
+            Self::Outlook { .. } => JobKind::Outlook,
             Self::WhatIf(..) => JobKind::WhatIf,
             Self::Hitless(..) => JobKind::Hitless,
             Self::Replan(_) => JobKind::Replan,
@@ -198,10 +206,14 @@ impl Job {
                 Answer::Refined(what_if(live, scenario, *time, progress, tell)?)
             }
             Task::Capacity(demand) => Answer::Capacity(live.capacity(demand, progress)?),
-            Task::Outlook(scale, false) => Answer::Forecast(live.forecast(*scale, 1, progress)?),
-            Task::Outlook(scale, true) => {
-                tell(Answer::Forecast(live.forecast(*scale, 1, progress)?));
-                Answer::Cuts(live.cuts(progress)?)
+            Task::Outlook { scale, needs_cuts } => {
+                let forecast = Answer::Forecast(live.forecast(*scale, 1, progress)?);
+                if *needs_cuts {
+                    tell(forecast);
+                    Answer::Cuts(live.cuts(progress)?)
+                } else {
+                    forecast
+                }
             }
             Task::Measure => Answer::Measurements(Measurements::of(live, progress)?),
             Task::Hitless(most, goal) => Answer::Proposal(
@@ -210,7 +222,12 @@ impl Job {
             ),
             Task::Replan(goal) => {
                 progress.run_until(Instant::now() + DEFAULT_TIME);
-                let report = |totals, bound| tell(Answer::BestSoFar(totals, bound));
+                let report = |totals, fiber_bound| {
+                    tell(Answer::BestSoFar(BestSoFar {
+                        totals,
+                        fiber_bound,
+                    }))
+                };
                 Answer::Proposal(Offer::Replan, optimize(DEFAULT_TIME, None, goal, &report))
             }
         });
@@ -218,15 +235,23 @@ impl Job {
     }
 }
 
+#[derive(Default)]
+struct Runner {
+    /// Made when it is first needed.
+    pool: Option<ThreadPool>,
+    /// Of the newest job.
+    current: Arc<Progress>,
+}
+
 /// Each kind has its own threads, so that a long search holds up neither a preview nor the store.
 #[derive(Default)]
-pub struct Jobs([(Option<ThreadPool>, Arc<Progress>); JobKind::COUNT]);
+pub struct Jobs([Runner; JobKind::COUNT]);
 
 impl Jobs {
     pub fn start(&mut self, job: Job, tell: impl Fn(JobKind, u64, Answer) + Send + Sync + 'static) {
         let kind = job.task.kind();
         self.stop(kind);
-        let (pool, current) = &mut self.0[kind as usize];
+        let Runner { pool, current } = &mut self.0[kind as usize];
         *current = Arc::default();
         let progress = current.clone();
         let work = move || {
@@ -250,10 +275,10 @@ impl Jobs {
 
     /// A search still answers, with its best so far.
     pub fn stop(&self, kind: JobKind) {
-        self.0[kind as usize].1.cancel();
+        self.0[kind as usize].current.cancel();
     }
 
     pub fn fraction(&self, kind: JobKind) -> f64 {
-        self.0[kind as usize].1.fraction()
+        self.0[kind as usize].current.fraction()
     }
 }

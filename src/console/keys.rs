@@ -29,7 +29,7 @@ const ALL: Places = Places::MAX;
 #[rustfmt::skip]
 pub enum Action {
     Links, Lightpaths, Map, WhatIf, Activity, Outlook, NextView, PreviousView,
-    Up, Down, PageUp, PageDown, First, Last, PreviousFiber, NextFiber, Open, Back, Filter, Sort, Reverse,
+    Up, Down, PageUp, PageDown, First, Last, PreviousFiber, NextFiber, MoreDetails, EarlierDetails, Open, Back, Filter, Sort, Reverse,
     Mark, MarkAll, Save, Command, Complete,
     Tint, Routes, Zoom, ZoomIn, ZoomOut, WholeMap, PanLeft, PanRight, PanUp, PanDown,
     Add, Edit, Release, Prune, Reroute, DrainOrRestore, Drain, Restore, Undo, Redo, Optimize,
@@ -205,6 +205,8 @@ pub const TOPICS: &[(&str, &[Binding])] = {
             bind(Last, "last", "G End", LISTS, "last row"),
             bind(NextFiber, "next_fiber", "l Right", LINKS | WHAT_IF, "next fiber").hint("next fiber", LINKS),
             bind(PreviousFiber, "previous_fiber", "h Left", LINKS | WHAT_IF, "previous fiber"),
+            bind(MoreDetails, "more_details", "l Right", PATHS, "scroll the details down"),
+            bind(EarlierDetails, "earlier_details", "h Left", PATHS, "scroll the details up"),
         ]),
         ("While typing", &[
             bind(NextField, "next_field", "Tab", FORM, "complete, and next field").hint("complete, next", FORM),

@@ -26,6 +26,13 @@ impl<T: Copy> Drawn<T> {
     }
 }
 
+/// Where a list's rows were last drawn.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Viewport {
+    pub first_row: usize,
+    pub area: Rect,
+}
+
 #[derive(Debug, Default)]
 pub struct List {
     /// Indexes into the data.
@@ -44,8 +51,7 @@ pub struct List {
     /// What is wrong with the filter.
     pub filter_error: Option<String>,
     pub is_current: bool,
-    /// The first row shown and where the rows were drawn.
-    pub viewport: Drawn<(usize, Rect)>,
+    pub viewport: Drawn<Viewport>,
 }
 
 impl List {
@@ -113,7 +119,7 @@ impl List {
         self.go_to(travelled(
             self.at,
             action,
-            self.viewport.get().1.height.into(),
+            self.viewport.get().area.height.into(),
         ));
     }
 }

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use crossterm::event::{KeyEvent, MouseEvent};
+use ratatui::layout::Size;
 
 use super::jobs::{Answer, Job, JobKind};
 use super::request::{Call, Request};
@@ -17,7 +18,7 @@ pub enum Message {
     Key(KeyEvent),
     Paste(String),
     Mouse(MouseEvent),
-    Resize(u16, u16),
+    Resize(Size),
     /// The directory has changed, and is being read.
     Looking,
     Seen(Result<Outcome, Error>),

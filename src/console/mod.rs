@@ -17,6 +17,7 @@ mod list;
 mod map_view;
 pub mod measured;
 pub mod message;
+mod optimizer;
 mod outlook;
 mod request;
 mod rows;
@@ -31,6 +32,7 @@ mod tests;
 mod theme;
 pub mod update;
 pub mod view;
+mod what_if;
 mod worker;
 
 use std::io::{self, IsTerminal};

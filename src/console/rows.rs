@@ -80,6 +80,7 @@ fn find_neighbours(state: &mut State) {
     let arrival = shown.as_ref().map(|record| record.arrival);
     if std::mem::replace(&mut state.disturbed, arrival) != arrival {
         state.neighbours = List::sorted_by(state.neighbours.sort);
+        state.details_page.set(0);
     } else if state.neighbours.is_current {
         return;
     }

@@ -3,35 +3,35 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use ratatui::layout::Size;
+use rustc_hash::{FxHashMap, FxHashSet};
 use tui_input::Input;
 
 use super::command_line::CommandLine;
 use super::form::Form;
-use super::jobs::{Goal, JobKind, Offer};
+use super::jobs::JobKind;
 use super::keys::{self, Places};
 use super::list::{Drawn, List};
 use super::map_view::MapView;
 use super::measured::Measurements;
+use super::optimizer::Optimizer;
 use super::outlook::Outlook;
 use super::request::Request;
 use super::settings::Settings;
 use super::theme::Theme;
+use super::what_if::WhatIf;
 use crate::analysis::baseline::Baseline;
-use crate::analysis::cut::{Damage, Fate};
-use crate::analysis::growth::Growth;
 use crate::analysis::samples::Results;
-use crate::analysis::scenario::Scenario;
 use crate::analysis::signal::Disturbance;
 use crate::analysis::worst::WorstSignals;
 use crate::formats::Diagnostic;
-use crate::model::{DemandId, LinkId, Network, Plan, Totals};
-use crate::workspace::{Arrival, Change, Effect, Proposal, Snapshot};
+use crate::model::{LinkId, Network};
+use crate::workspace::{Arrival, Change, Effect, Snapshot};
 
 /// The console is complete at this size, and says so below it.
-pub const FULL_SIZE: (u16, u16) = (80, 24);
+pub const FULL_SIZE: Size = Size::new(80, 24);
 /// Below this it says nothing else.
-pub const LEAST_SIZE: (u16, u16) = (60, 18);
+pub const LEAST_SIZE: Size = Size::new(60, 18);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd)]
 pub enum View {
@@ -157,90 +157,17 @@ pub enum Dialog {
     Help,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Panel {
-    #[default]
-    Cores,
-    Growth,
-    Cut,
-}
-
-/// How far the answer to a what-if is.
-#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
-pub enum Stage {
-    #[default]
-    Unasked,
-    Planning,
-    /// The designs are those of this scenario, and the growth is not yet.
-    HasDesigns,
-    HasGrowth,
-    Refined,
-}
-
-#[derive(Debug, Default)]
-pub struct WhatIf {
-    pub scenario: Scenario,
-    pub optimizes: bool,
-    pub panel: Panel,
-    pub stage: Stage,
-    /// How much of the work is done, once it has run for a while.
-    pub fraction: Option<f64>,
-    /// This and the rest are the last answers, which stay on screen, marked, until new ones come.
-    /// The plans are those of the order of arrival, in the order of `Mode::DESIGNS`.
-    pub plans: Vec<Plan>,
-    pub results: Results,
-    pub damage: Option<Damage>,
-    pub fates: rustc_hash::FxHashMap<DemandId, Fate>,
-    pub growth: Growth,
-}
-
-impl WhatIf {
-    pub fn has_designs(&self) -> bool {
-        self.stage >= Stage::HasDesigns
-    }
-
-    pub fn is_working(&self) -> bool {
-        !matches!(self.stage, Stage::Unasked | Stage::Refined)
-    }
-}
-
-#[derive(Debug)]
-pub struct Optimizer {
-    pub goal: Goal,
-    pub most_moves: usize,
-    pub chosen: Option<Offer>,
-    /// By `Offer`. None while it is being searched for.
-    pub proposals: [Option<Arc<Proposal>>; 2],
-    /// The full replan's best so far, and the bound on fibers.
-    pub best: Option<(Totals, u64)>,
-    pub fraction: f64,
-    /// The plan has changed since the full replan began.
-    pub is_stale: bool,
-}
-
-impl Optimizer {
-    /// Until the operator picks one: hitless moves, unless there are none.
-    pub fn offer(&self) -> Offer {
-        let has_no_moves = self.proposals[Offer::Hitless as usize]
-            .as_ref()
-            .is_some_and(|it| it.moved().next().is_none());
-        self.chosen.unwrap_or(if has_no_moves {
-            Offer::Replan
-        } else {
-            Offer::Hitless
-        })
-    }
-
-    pub fn is_searching(&self) -> bool {
-        self.proposals.iter().any(Option::is_none)
-    }
-}
-
 /// A line of the Activity view.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Happening<'a> {
     Diagnostic(&'a Diagnostic),
     Change(&'a Change),
+}
+
+/// Shown until the next key.
+pub struct Notice {
+    pub text: String,
+    pub is_bad: bool,
 }
 
 /// How the console was opened.
@@ -256,7 +183,7 @@ pub struct State {
     pub settings: Settings,
     pub theme: Theme,
     pub setup: Setup,
-    pub size: (u16, u16),
+    pub size: Size,
     pub snapshot: Arc<Snapshot>,
     /// Why the last look at the directory failed.
     pub trouble: Vec<Diagnostic>,
@@ -272,8 +199,7 @@ pub struct State {
     pub dialog: Option<Dialog>,
     /// How far a dialog is scrolled. Drawing keeps it within the text.
     pub scroll: Drawn<usize>,
-    /// Shown until the next key; true for bad news.
-    pub notice: Option<(String, bool)>,
+    pub notice: Option<Notice>,
     pub links: List,
     pub paths: List,
     pub neighbours: List,
@@ -282,8 +208,10 @@ pub struct State {
     pub next_fibers: List,
     pub cuts: List,
     /// What disturbs the lightpath that is shown, by index of record.
-    pub disturbances: rustc_hash::FxHashMap<usize, Disturbance>,
+    pub disturbances: FxHashMap<usize, Disturbance>,
     pub disturbed: Option<Arrival>,
+    /// How many pages that lightpath's details are scrolled. Drawing keeps it within them.
+    pub details_page: Drawn<usize>,
     /// Among the selected link's fibers.
     pub fiber: usize,
     /// The link that is selected in every view that shows one.
@@ -336,6 +264,7 @@ impl State {
             cuts: List::sorted_by(1),
             disturbances: Default::default(),
             disturbed: None,
+            details_page: Drawn::default(),
             fiber: 0,
             link: None,
             ignores_marks: false,
@@ -366,8 +295,8 @@ impl State {
             .map_or(self.network(), |plan| plan.network())
     }
 
-    pub fn is_smaller_than(&self, (width, height): (u16, u16)) -> bool {
-        self.size.0 < width || self.size.1 < height
+    pub fn is_smaller_than(&self, Size { width, height }: Size) -> bool {
+        self.size.width < width || self.size.height < height
     }
 
     pub fn place(&self) -> Places {
@@ -449,10 +378,16 @@ impl State {
     }
 
     pub fn say(&mut self, text: impl Into<String>) {
-        self.notice = Some((text.into(), false));
+        self.notice = Some(Notice {
+            text: text.into(),
+            is_bad: false,
+        });
     }
 
     pub fn complain(&mut self, text: impl Into<String>) {
-        self.notice = Some((text.into(), true));
+        self.notice = Some(Notice {
+            text: text.into(),
+            is_bad: true,
+        });
     }
 }

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use crossterm::{cursor, event, execute, style, terminal};
 use ratatui::backend::{Backend, CrosstermBackend};
 use ratatui::buffer::Buffer;
-use ratatui::layout::Rect;
+use ratatui::layout::{Rect, Size};
 use rustix::process;
 
 use super::state::{FULL_SIZE, State};
@@ -39,7 +39,7 @@ pub fn restore() {
 }
 
 /// A serial line reports no size. Then the environment tells, or else 80×24 is assumed.
-pub fn size() -> (u16, u16) {
+pub fn size() -> Size {
     let reported = rustix::termios::tcgetwinsize(io::stdout()).ok();
     let side = |reported: Option<u16>, variable, usual| {
         let declared = || std::env::var(variable).ok()?.parse().ok();
@@ -48,9 +48,9 @@ pub fn size() -> (u16, u16) {
             .or_else(|| declared().filter(|side| (1..=LARGEST_SIDE).contains(side)))
             .unwrap_or(usual)
     };
-    (
-        side(reported.map(|it| it.ws_col), "COLUMNS", FULL_SIZE.0),
-        side(reported.map(|it| it.ws_row), "LINES", FULL_SIZE.1),
+    Size::new(
+        side(reported.map(|it| it.ws_col), "COLUMNS", FULL_SIZE.width),
+        side(reported.map(|it| it.ws_row), "LINES", FULL_SIZE.height),
     )
 }
 
@@ -113,7 +113,7 @@ impl Screen {
 
     /// Sends only the cells that differ from the last frame.
     pub fn draw(&mut self, state: &State) -> io::Result<()> {
-        let mut frame = Buffer::empty(Rect::new(0, 0, state.size.0, state.size.1));
+        let mut frame = Buffer::empty(Rect::new(0, 0, state.size.width, state.size.height));
         view::draw(state, &mut frame);
         if self.shown.area != frame.area {
             self.backend.clear()?;

@@ -46,7 +46,7 @@ fn change(state: &State, index: usize) -> Option<&workspace::Change> {
 
 #[rustfmt::skip]
 pub static ACTIVITY: [Column; 5] = [
-    Column { is_ascending: false, ..text("When", 15, 0, |s, i| happening(s, i)[0].clone().into(), |_, i| by(-(i as f64))) },
+    text("When", 15, 0, |s, i| happening(s, i)[0].clone().into(), |_, i| by(-(i as f64))).highest_first(),
     text("Who", 7, 0, |s, i| happening(s, i)[1].clone().into(), |s, i| SortKey(change(s, i).map_or("", |it| &it.user), 0.0)),
     text("What", 48, 0, |s, i| happening(s, i)[2].clone().into(), |s, i| SortKey(change(s, i).map_or("", |it| &it.summary), 0.0)),
     figures("Fibers", 1, |s, i| change(s, i).map_or(String::new(), |it| grouped(it.fibers)).into(),

@@ -98,7 +98,7 @@ fn fiber_difference(state: &State, link: usize) -> Line<'static> {
 
 #[rustfmt::skip]
 pub static DIFFERENCES: [Column; 7] = [
-    text("Link", 15, 0, tagged_name, |s, i| by_name(name(s, i))),
+    text("Link", 15, 0, tagged_name, |s, i| by_name(name(s, i))).cut_in_the_middle(),
     figures(" live", 2, |s, i| grouped(live_fibers(s, i)).into(), |s, i| by(live_fibers(s, i) as f64)),
     figures(" counter", 1, |s, i| fibers(s, Mode::Counter, i), |s, i| by(totals(s, Mode::Counter, i).fibers as f64)),
     figures(" co", 1, |s, i| fibers(s, Mode::Co, i), |s, i| by(totals(s, Mode::Co, i).fibers as f64)),

@@ -36,7 +36,7 @@ fn fill(state: &State, link: usize) -> Line<'static> {
         load if load.capacity() == 0 => Line::styled("dark", state.theme.faint),
         load => {
             let bar = Span::styled(
-                bar(load.fill(), if state.size.0 >= 140 { 12 } else { 4 }),
+                bar(load.fill(), if state.size.width >= 140 { 12 } else { 4 }),
                 state.theme.heat_of(load.fill()),
             );
             Line::from(vec![bar, format!("{:3.0}%", 100.0 * load.fill()).into()])
@@ -61,7 +61,7 @@ fn worst(state: &State, link: usize) -> Option<f64> {
 
 #[rustfmt::skip]
 pub static LINKS: [Column; 7] = [
-    text("Link", 20, 0, tagged_name, |s, i| by_name(link_name(s, i))),
+    text("Link", 20, 0, tagged_name, |s, i| by_name(link_name(s, i))).cut_in_the_middle(),
     figures("km", 5, |s, i| figure(s.network().links()[i].length.0, 0).into(), |s, i| by(s.network().links()[i].length.0)),
     figures("Fibers", 1, |s, i| grouped(load(s, i).totals().fibers).into(), |s, i| by(load(s, i).totals().fibers as f64)),
     figures("Cores", 3, cores, |s, i| by(load(s, i).totals().cores as f64)).saved_as(&[

@@ -38,6 +38,8 @@ pub struct Column {
     name: Option<&'static str>,
     /// Text is flush left, and may be cut down to this width. Figures are neither.
     pub text_width: Option<usize>,
+    /// Whether its text is cut in the middle.
+    pub keeps_its_end: bool,
     /// Whether it sorts upwards until it is reversed.
     pub is_ascending: bool,
     /// The higher, the sooner it is dropped.
@@ -53,6 +55,7 @@ const fn figures(title: &'static str, spare: u8, cell: Cell, sort: Sort) -> Colu
         title,
         name: None,
         text_width: None,
+        keeps_its_end: false,
         is_ascending: false,
         spare,
         cell,
@@ -79,6 +82,20 @@ impl Column {
     const fn lowest_first(self) -> Self {
         Self {
             is_ascending: true,
+            ..self
+        }
+    }
+
+    const fn highest_first(self) -> Self {
+        Self {
+            is_ascending: false,
+            ..self
+        }
+    }
+
+    const fn cut_in_the_middle(self) -> Self {
+        Self {
+            keeps_its_end: true,
             ..self
         }
     }

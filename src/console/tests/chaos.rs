@@ -67,7 +67,7 @@ proptest! {
         for happening in happenings {
             match happening {
                 Happening::Keys(keys) => _ = rig.press(keys),
-                Happening::Size(width, height) => rig.send(Message::Resize(width, height)),
+                Happening::Size(width, height) => rig.send(Message::Resize((width, height).into())),
                 Happening::Paste(text) => rig.send(Message::Paste(text)),
                 Happening::Click(column, row) => {
                     let kind = MouseEventKind::Down(MouseButton::Left);
@@ -82,7 +82,7 @@ proptest! {
                     rig.look_at_files();
                 }
             }
-            let screen = rig.screen_at(rig.state.size.0, rig.state.size.1);
+            let screen = rig.screen_at(rig.state.size.width, rig.state.size.height);
             prop_assert!(!ascii || screen.is_ascii(), "{}", screen);
             let list = rig.state.list();
             prop_assert_eq!(list.selected, list.rows.get(list.at).copied());

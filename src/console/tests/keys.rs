@@ -111,6 +111,57 @@ fn what_if_stores_nothing_until_the_trials_are_committed() {
 }
 
 #[test]
+fn a_trial_keeps_its_rules_when_the_network_changes_or_is_dropped_aloud() {
+    let scratch = Scratch::new("A-B B-C A-C C-D", "");
+    let mut rig = Rig::new(scratch);
+    let network = rig.state.snapshot.network().clone();
+    let trial = |id, destination: &str| {
+        let order = crate::workspace::Order {
+            source: "A".into(),
+            destination: destination.into(),
+            size: "4".into(),
+            via: vec!["C".into()],
+            ..Default::default()
+        };
+        order.demand(&network, id).unwrap()
+    };
+    rig.state.what_if.scenario.trials = vec![trial("near", "B"), trial("far", "D")];
+    rig.scratch
+        .write("network.toml", &network_text("A-B B-C A-C", ""));
+    rig.look_at_files();
+    rig.shows("The trial far is dropped");
+    assert_eq!(rig.state.what_if.scenario.trials, [trial("near", "B")]);
+}
+
+#[test]
+fn details_that_do_not_fit_are_scrolled_to_their_last_hop() {
+    let chain: Vec<_> = (1..20)
+        .map(|node| format!("N{node}-N{}", node + 1))
+        .collect();
+    let scratch = Scratch::new(&chain.join(" "), "");
+    scratch.rows("x", "long,N1,N20,4 other,N20,N1,4");
+    let mut rig = Rig::new(scratch);
+    rig.press("2 Enter").shows("N1 → N2").shows("l scrolls on");
+    rig.press("l l l")
+        .shows("N19 → N20")
+        .shows("h scrolls back");
+    rig.press("h").shows("N1 → N2");
+    rig.press("l Esc j").shows("N20 → N19");
+}
+
+#[test]
+fn links_of_one_long_named_node_can_be_told_apart() {
+    let scratch = Scratch::new(
+        "Llanfairpwllgwyngyllgogerych-Bangor Llanfairpwllgwyngyllgogerych-Holyhead",
+        "",
+    );
+    Rig::new(scratch)
+        .press("w")
+        .shows("…-Bangor")
+        .shows("…olyhead");
+}
+
+#[test]
 fn a_refused_network_is_taken_with_the_reroute_key() {
     let mut rig = triangle();
     rig.scratch.write(

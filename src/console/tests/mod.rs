@@ -148,7 +148,7 @@ impl Rig {
     }
 
     fn screen_at(&mut self, width: u16, height: u16) -> String {
-        self.send(Message::Resize(width, height));
+        self.send(Message::Resize((width, height).into()));
         let mut terminal = Terminal::new(TestBackend::new(width, height)).unwrap();
         let frame = terminal
             .draw(|frame| view::draw(&self.state, frame.buffer_mut()))

@@ -9,11 +9,28 @@ use crate::console::form::Purpose;
 use crate::console::jobs::{Answer, Offer, Task};
 use crate::console::keys::Action;
 use crate::console::request::Request;
-use crate::console::state::{Dialog, Happening, Panel, Scope, Stage, State, View, WhatIf};
+use crate::console::state::{Dialog, Happening, Scope, State, View};
+use crate::console::what_if::{Panel, Stage, WhatIf};
 use crate::formats::Diagnostic;
 use crate::model::text::counted;
 use crate::model::{DemandId, LinkId};
 use crate::workspace::{self, Error, Order, Outcome, Record, Snapshot};
+
+/// What a line of the Activity view is known by from one snapshot to the next.
+#[derive(PartialEq)]
+enum HappeningKey {
+    Diagnostic(Diagnostic),
+    Change(i64),
+}
+
+impl From<Happening<'_>> for HappeningKey {
+    fn from(happening: Happening) -> Self {
+        match happening {
+            Happening::Diagnostic(diagnostic) => Self::Diagnostic(diagnostic.clone()),
+            Happening::Change(change) => Self::Change(change.number),
+        }
+    }
+}
 
 /// Marks the rows that differ, and tells whether any record does.
 fn mark_changes(state: &mut State, old: &Snapshot) -> bool {
@@ -86,11 +103,12 @@ fn follow_network(state: &mut State, old: &Snapshot) {
     }
     let mut scenario = std::mem::take(&mut state.what_if.scenario);
     scenario.follow_network(old.network(), &new);
-    scenario.trials = scenario
-        .trials
-        .iter()
-        .filter_map(|it| Order::of(old.network(), it).demand(&new, &it.id).ok())
-        .collect();
+    for trial in std::mem::take(&mut scenario.trials) {
+        match Order::in_full(old.network(), &trial).demand(&new, &trial.id) {
+            Ok(trial) => scenario.trials.push(trial),
+            Err(error) => state.complain(format!("The trial {} is dropped: {error}", trial.id)),
+        }
+    }
     let panel = Some(state.what_if.panel)
         .filter(|&it| it != Panel::Cut || !scenario.cuts.is_empty())
         .unwrap_or_default();
@@ -141,11 +159,10 @@ impl Update<'_> {
                     .last()
                     .filter(|it| old.index_of(it.arrival).is_none())
                     .cloned();
-                match (
-                    new.as_ref()
-                        .and_then(|it| Some((&it.demand.id, it.blocked()?))),
-                    changes.last(),
-                ) {
+                let blocked = new
+                    .as_ref()
+                    .and_then(|it| Some((&it.demand.id, it.blocked()?)));
+                match (blocked, changes.last()) {
                     (Some((id, reason)), _) => {
                         self.state.complain(format!("{id} is blocked: {reason}"))
                     }
@@ -178,16 +195,11 @@ impl Update<'_> {
 
     fn take(&mut self, snapshot: Arc<Snapshot>, trouble: Vec<Diagnostic>) {
         let state = &mut *self.state;
-        let selected = state
-            .activity
-            .selected
-            .filter(|_| state.page.view == View::Activity);
+        let is_activity = state.page.view == View::Activity;
+        let selected = state.activity.selected.filter(|_| is_activity);
         let selected = selected
             .and_then(|index| state.happenings().nth(index))
-            .map(|it| match it {
-                Happening::Diagnostic(diagnostic) => Err(diagnostic.clone()),
-                Happening::Change(change) => Ok(change.number),
-            });
+            .map(HappeningKey::from);
         let has_news = snapshot.diagnostics != state.snapshot.diagnostics
             || snapshot.history.first() != state.snapshot.history.first();
         if has_news || trouble != state.trouble {
@@ -195,13 +207,10 @@ impl Update<'_> {
         }
         let old = std::mem::replace(&mut state.snapshot, snapshot);
         state.trouble = trouble;
-        let is_selected = |it: Happening| match it {
-            Happening::Diagnostic(diagnostic) => selected
-                .as_ref()
-                .is_some_and(|it| it.as_ref().err() == Some(diagnostic)),
-            Happening::Change(change) => selected == Some(Ok(change.number)),
-        };
-        let index = state.happenings().position(is_selected);
+        let index = selected.and_then(|selected| {
+            let mut happenings = state.happenings();
+            happenings.position(|it| HappeningKey::from(it) == selected)
+        });
         state.activity.follow(|_| index);
         state.activity.at = 0;
         for list in [&mut state.paths, &mut state.neighbours] {
@@ -271,12 +280,10 @@ impl Update<'_> {
         let state = &mut *self.state;
         match answer {
             Answer::Baseline(baseline, worst) => {
-                (
-                    state.baseline,
-                    state.worst,
-                    state.is_baseline_current,
-                    state.links.is_current,
-                ) = (Some(baseline), worst, true, false);
+                state.baseline = Some(baseline);
+                state.worst = worst;
+                state.is_baseline_current = true;
+                state.links.is_current = false;
                 self.preview();
             }
             Answer::FromScratch(results) => {
@@ -348,10 +355,10 @@ impl Update<'_> {
                     state.differences.is_current = false;
                 }
             }
-            Answer::BestSoFar(totals, bound) => state
+            Answer::BestSoFar(best) => state
                 .optimizer
                 .iter_mut()
-                .for_each(|it| it.best = Some((totals, bound))),
+                .for_each(|it| it.best = Some(best)),
             Answer::Proposal(offer, proposal) => {
                 state
                     .optimizer

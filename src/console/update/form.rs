@@ -6,7 +6,7 @@ use crossterm::event::KeyEvent;
 
 use super::context::Update;
 use crate::analysis::baseline::Preview;
-use crate::console::form::{self, Form, Purpose};
+use crate::console::form::{self, AfterMoves, Form, Purpose};
 use crate::console::jobs::{JobKind, Task};
 use crate::console::keys::Action;
 use crate::console::message::Effect;
@@ -127,7 +127,8 @@ impl Update<'_> {
         if made_room {
             form.with_room = previewed
                 .ok()
-                .filter(|(_, effect)| !effect.moves.is_empty());
+                .filter(|(_, effect)| !effect.moves.is_empty())
+                .map(|(preview, effect)| AfterMoves { preview, effect });
             return;
         }
         let baseline = form.baseline.take();
@@ -173,7 +174,7 @@ impl Update<'_> {
             .with_room
             .as_ref()
             .filter(|_| form.makes_room)
-            .map(|(_, effect)| effect.clone());
+            .map(|it| it.effect.clone());
         match form.request(if moves.is_some() { MOVES_FOR_ROOM } else { 0 }) {
             Some(request) => self.store(request, moves),
             None if form.purpose == Purpose::Trial => self.add_trials(demands),

@@ -20,7 +20,8 @@ use super::jobs::Task;
 use super::keys::{self, Action};
 use super::message::{Effect, Message};
 use super::rows;
-use super::state::{Dialog, LEAST_SIZE, Stage, State, View};
+use super::state::{Dialog, LEAST_SIZE, State, View};
+use crate::console::what_if::Stage;
 use crate::search::optimize::DEFAULT_TIME;
 
 pub fn update(state: &mut State, message: Message) -> Vec<Effect> {
@@ -38,7 +39,7 @@ pub fn update(state: &mut State, message: Message) -> Vec<Effect> {
         Message::Key(key) => update.press(key),
         Message::Paste(text) => update.paste(&text),
         Message::Mouse(mouse) => update.point(mouse),
-        Message::Resize(width, height) => update.state.size = (width, height),
+        Message::Resize(size) => update.state.size = size,
         Message::Looking => update.state.is_looking = true,
         Message::Seen(result) => update.seen(result),
         Message::Done(result) => update.done(result),

@@ -5,7 +5,7 @@ use crossterm::event::{MouseButton, MouseEvent, MouseEventKind};
 use super::context::Update;
 use crate::console::columns;
 use crate::console::keys::Action;
-use crate::console::list::travelled;
+use crate::console::list::{Viewport, travelled};
 use crate::console::state::{Dialog, Page, Scope, TableKind, View};
 use crate::console::view::header::tab_at;
 use crate::model::LinkId;
@@ -109,11 +109,9 @@ impl Update<'_> {
         };
         if next.opened.is_none() {
             self.state.paths.filter.reset();
-            (
-                self.state.paths.selected,
-                self.state.paths.at,
-                self.state.paths.is_current,
-            ) = (None, 0, false);
+            self.state.paths.selected = None;
+            self.state.paths.at = 0;
+            self.state.paths.is_current = false;
         }
         self.state.trail.push(page);
         self.show(next);
@@ -148,13 +146,12 @@ impl Update<'_> {
             _ => Some(state.snapshot.spectrum.link(link).fibers().count()),
         };
         let count = fibers.unwrap_or(0).max(1);
-        state.fiber = (state.fiber.min(count - 1)
-            + if action == Action::NextFiber {
-                1
-            } else {
-                count - 1
-            })
-            % count;
+        let step = if action == Action::NextFiber {
+            1
+        } else {
+            count - 1
+        };
+        state.fiber = (state.fiber.min(count - 1) + step) % count;
     }
 
     pub(super) fn navigate(&mut self, action: Action) {
@@ -176,6 +173,11 @@ impl Update<'_> {
             Action::Open => self.drill_down(),
             Action::Back => self.go_back(),
             Action::NextFiber | Action::PreviousFiber => self.pick_fiber(action),
+            Action::MoreDetails => self.state.details_page.update(|page| page + 1),
+            Action::EarlierDetails => self
+                .state
+                .details_page
+                .update(|page| page.saturating_sub(1)),
             Action::Filter => self.state.dialog = Some(Dialog::Filter),
             Action::Tint => self.state.map.tints_by_crosstalk ^= true,
             Action::Routes => match self.state.link.filter(|_| self.state.map.shows_routes) {
@@ -215,18 +217,18 @@ impl Update<'_> {
     }
 
     pub(super) fn point(&mut self, mouse: MouseEvent) {
-        let (first, rows) = self.state.list().viewport.get();
+        let Viewport { first_row, area } = self.state.list().viewport.get();
         match (mouse.kind, self.state.dialog.is_some()) {
             (MouseEventKind::ScrollDown, true) => self.scroll(Action::Down),
             (MouseEventKind::ScrollUp, true) => self.scroll(Action::Up),
             (MouseEventKind::ScrollDown, false) => self.navigate(Action::Down),
             (MouseEventKind::ScrollUp, false) => self.navigate(Action::Up),
             (MouseEventKind::Down(MouseButton::Left), false)
-                if rows.contains((mouse.column, mouse.row).into()) =>
+                if area.contains((mouse.column, mouse.row).into()) =>
             {
                 self.state
                     .list_mut()
-                    .go_to(first + usize::from(mouse.row - rows.y));
+                    .go_to(first_row + usize::from(mouse.row - area.y));
             }
             (MouseEventKind::Down(MouseButton::Left), false) if mouse.row == 0 => {
                 tab_at(self.state, mouse.column)

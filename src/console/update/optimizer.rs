@@ -4,8 +4,9 @@ use super::context::Update;
 use crate::console::jobs::{Goal, JobKind, Offer, Task};
 use crate::console::keys::Action;
 use crate::console::message::Effect;
+use crate::console::optimizer::Optimizer;
 use crate::console::request::Request;
-use crate::console::state::{Dialog, Optimizer};
+use crate::console::state::Dialog;
 use crate::model::Objective;
 
 const STRETCHES: [f64; 3] = [2.0, 1.5, 1.2];

@@ -4,7 +4,8 @@ use super::context::Update;
 use crate::analysis::scenario::Scenario;
 use crate::console::jobs::{JobKind, Task};
 use crate::console::keys::Action;
-use crate::console::state::{Panel, View};
+use crate::console::state::View;
+use crate::console::what_if::Panel;
 use crate::model::limits;
 
 const STEP: f64 = 0.5;
@@ -29,7 +30,10 @@ impl Update<'_> {
         let outlook = &mut self.state.outlook;
         if self.state.page.view == View::Outlook && !outlook.is_asked {
             (outlook.is_asked, outlook.fraction) = (true, None);
-            let task = Task::Outlook(outlook.scale, !outlook.are_cuts_current);
+            let task = Task::Outlook {
+                scale: outlook.scale,
+                needs_cuts: !outlook.are_cuts_current,
+            };
             self.start(task);
         }
     }

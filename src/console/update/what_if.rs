@@ -4,7 +4,7 @@ use super::context::Update;
 use crate::analysis::scenario::{Scenario, TrialLink};
 use crate::console::jobs::JobKind;
 use crate::console::keys::Action;
-use crate::console::state::{Panel, Stage};
+use crate::console::what_if::{Panel, Stage};
 use crate::model::{BUILT_IN_CORES, Demand, LinkId, Network, Strategy, Word};
 
 const MOST_SCALE: f64 = 20.0;

@@ -1,13 +1,13 @@
 //! Fibers' cross-sections in their true geometry, with each core's direction.
 
 use ratatui::buffer::Buffer;
-use ratatui::layout::Rect;
+use ratatui::layout::{Rect, Size};
 use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 use ratatui::widgets::Widget;
 use ratatui::widgets::canvas::{Canvas, Circle};
 
-use super::parts::{self, arrow, core_sign, fitted, open_arrow};
+use super::parts::{self, Piece, arrow, core_sign, fitted, open_arrow};
 use crate::console::state::State;
 use crate::model::{Direction, FiberId, Layout, LinkId, LinkLoad, Network};
 
@@ -22,7 +22,7 @@ struct Figure {
     cells: Vec<(i32, i32)>,
     has_numbers: bool,
     has_cladding: bool,
-    size: (u16, u16),
+    size: Size,
 }
 
 impl Figure {
@@ -60,7 +60,7 @@ impl Figure {
             cells,
             has_numbers,
             has_cladding,
-            size: (whole(half.0), whole(half.1)),
+            size: Size::new(whole(half.0), whole(half.1)),
         }
     }
 
@@ -86,7 +86,7 @@ impl Figure {
         let mut figures = clad.chain(SCALES[1..].iter().map(|&scale| (scale, false)));
         let fitting = figures.find_map(|((columns, rows), has_cladding)| {
             let figure = Self::at_scale(&spots, (columns, rows / HEXAGON_ROW), true, has_cladding);
-            (figure.size.0 <= width && figure.size.1 <= height && figure.is_legible())
+            (figure.size.width <= width && figure.size.height <= height && figure.is_legible())
                 .then_some(figure)
         });
         fitting.unwrap_or_else(|| {
@@ -179,13 +179,13 @@ pub fn draw(state: &State, load: &LinkLoad, area: Rect, buffer: &mut Buffer) {
     let paired = Some(half(1))
         .filter(|it| it.has_cladding)
         .unwrap_or_else(|| half(BARE_GAP));
-    let figure = if fibers.len() > 1 && paired.has_numbers && paired.size.1 > 3 {
+    let figure = if fibers.len() > 1 && paired.has_numbers && paired.size.height > 3 {
         paired
     } else {
         sized(area.width)
     };
     let gap = if figure.has_cladding { 1 } else { BARE_GAP };
-    let cell = (figure.size.0.max(9) + gap, figure.size.1 + 1);
+    let cell = (figure.size.width.max(9) + gap, figure.size.height + 1);
     let (across, down) = (
         ((area.width + gap) / cell.0).max(1),
         (area.height / cell.1).max(1),
@@ -211,10 +211,10 @@ pub fn draw(state: &State, load: &LinkLoad, area: Rect, buffer: &mut Buffer) {
         );
         let top = room.y + room.height.saturating_sub(cell.1) / 2;
         let glass = Rect::new(
-            room.x + room.width.saturating_sub(figure.size.0) / 2,
+            room.x + room.width.saturating_sub(figure.size.width) / 2,
             top,
-            figure.size.0,
-            figure.size.1,
+            figure.size.width,
+            figure.size.height,
         );
         figure.draw(state, load, fiber, glass.intersection(area), buffer);
         let caption = match index == picked && fibers.len() > 1 {
@@ -257,10 +257,7 @@ pub fn legend(
             .and_then(running)
             .map_or(String::new(), |count| format!("{count} "));
         let text = format!("{} {count}to {}", arrow(Some(way)), network.node_name(node));
-        (
-            0,
-            vec![Span::styled(text, state.theme.direction(Some(way)))],
-        )
+        Piece::of(0, Span::styled(text, state.theme.direction(Some(way))))
     };
     let pieces = Direction::BOTH.into_iter().zip([ends.b, ends.a]).map(piece);
     let has_fixed_dark = load.is_some_and(|load| {
@@ -277,7 +274,7 @@ pub fn legend(
     } else {
         "· dark"
     };
-    let dark = (1, vec![Span::styled(dark, state.theme.faint)]);
+    let dark = Piece::of(1, Span::styled(dark, state.theme.faint));
     match area.height {
         1 => parts::lines(
             [fitted(
@@ -291,7 +288,8 @@ pub fn legend(
         _ => {
             let line = |(piece, way)| {
                 let key = format!("{} dark, fixed", open_arrow(way));
-                let key = has_fixed_dark.then(|| (1, vec![Span::styled(key, state.theme.faint)]));
+                let key =
+                    has_fixed_dark.then(|| Piece::of(1, Span::styled(key, state.theme.faint)));
                 fitted(
                     [piece].into_iter().chain(key).collect(),
                     "   ",

@@ -8,10 +8,11 @@ use ratatui::text::{Line, Span};
 use super::parts::{self, padded};
 use crate::analysis::compare::USUAL_ORDERS;
 use crate::analysis::cut::Fate;
-use crate::analysis::figures::{self, Figure, figures_of};
+use crate::analysis::figures::{self, Difference, Figure, figures_of};
 use crate::analysis::samples::Score;
 use crate::analysis::verdict;
-use crate::console::state::{Stage, State};
+use crate::console::state::State;
+use crate::console::what_if::Stage;
 use crate::model::{Mode, Word};
 use crate::workspace;
 
@@ -77,7 +78,7 @@ fn columns(state: &State, figures: &[Figure], detail: Detail) -> Vec<Column> {
         false => Line::styled(figure.text((figure.value)(&live)), theme.faint),
     };
     let design = |&mode: &Mode| {
-        let is_short = mode == Mode::CoSymmetric && state.size.0 < 100;
+        let is_short = mode == Mode::CoSymmetric && state.size.width < 100;
         column(
             if is_short { "co-sym" } else { mode.word() }.into(),
             &|figure| {
@@ -93,10 +94,12 @@ fn columns(state: &State, figures: &[Figure], detail: Detail) -> Vec<Column> {
     let difference = |&other: &Mode| {
         column(format!("counter vs {}", other.word()), &|figure| {
             let difference = figure.difference(results, other);
-            Line::styled(
-                difference.to_string(),
-                current(theme.verdict(difference.rank())),
-            )
+            // Without the ranges, "too close" would stand beside two medians that lie far apart.
+            let text = match difference {
+                Difference::TooClose if !(detail.has_range)(figure) => "ranges overlap".into(),
+                _ => difference.to_string(),
+            };
+            Line::styled(text, current(theme.verdict(difference.rank())))
         })
     };
     let mut columns = vec![
@@ -167,9 +170,14 @@ pub fn draw(state: &State, area: Rect, buffer: &mut Buffer) {
         (room.saturating_sub(text_width(&table)) / (table.len() - 1)).clamp(LEAST_GAP, WIDEST_GAP);
     let line = |row: usize| {
         let cell = |(index, column): (usize, &Column)| {
+            let gap_before = match index {
+                0 => 0,
+                1 => gap - 1,
+                _ => gap,
+            };
             padded(
                 column[row].clone(),
-                width_of(column) + [0, gap - 1, gap][index.min(2)],
+                width_of(column) + gap_before,
                 index > 0,
             )
         };

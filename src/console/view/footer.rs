@@ -25,10 +25,14 @@ fn news(state: &State, width: usize) -> Line<'static> {
     } else if let Some(Dialog::Command(line)) = &state.dialog {
         let prompt = vec![Span::styled(":", theme.accent)];
         return [prompt, typed(&line.input, width - 1)].concat().into();
-    } else if let Some((notice, is_bad)) = &state.notice {
+    } else if let Some(notice) = &state.notice {
         return Line::styled(
-            notice.clone(),
-            if *is_bad { theme.bad } else { theme.accent },
+            notice.text.clone(),
+            if notice.is_bad {
+                theme.bad
+            } else {
+                theme.accent
+            },
         );
     } else if let Some(error) = state.diagnostics().find(|diagnostic| diagnostic.is_error()) {
         return vec![

@@ -6,7 +6,7 @@ use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 
 use super::dialog;
-use super::parts::{self, fitted, padded, typed};
+use super::parts::{self, Piece, fitted, padded, typed};
 use crate::analysis::baseline::Preview;
 use crate::console::form::{Field, Form, Purpose};
 use crate::console::keys::Action;
@@ -60,7 +60,7 @@ fn field_line(state: &State, form: &Form, field: Field, width: usize) -> Line<'s
         } else {
             theme.faint
         };
-        (at as u8, vec![Span::styled(name.to_string(), style)])
+        Piece::of(at as u8, Span::styled(name.to_string(), style))
     };
     let names = matches
         .iter()
@@ -174,7 +174,7 @@ fn effect_line(state: &State, form: &Form, live: &Preview) -> Option<Line<'stati
             },
         );
     }
-    let (_, effect) = form.with_room.as_ref()?;
+    let effect = &form.with_room.as_ref()?.effect;
     let (moves, key) = (
         counted(effect.moves.len(), "hitless move"),
         state.settings.keys.first(Action::MakeRoom),
@@ -204,7 +204,7 @@ fn preview_lines(state: &State, form: &Form, area: Rect) -> Vec<Line<'static>> {
         .with_room
         .as_ref()
         .filter(|_| form.makes_room)
-        .map_or(usual, |(preview, _)| preview);
+        .map_or(usual, |it| &it.preview);
     let with_detail = |detail: usize| {
         let mut lines = vec![cost_line(
             state,

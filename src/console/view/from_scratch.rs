@@ -43,7 +43,7 @@ pub fn pieces(state: &State) -> Vec<Piece> {
     if state.snapshot.records.is_empty() {
         return Vec::new();
     } else if results.orders.is_empty() {
-        return vec![(3, vec![faint("From scratch, counter vs co: …")])];
+        return vec![Piece::new(3, vec![faint("From scratch, counter vs co: …")])];
     } else if let Some(blocking) = verdict::unequal_blocking(results) {
         let mark = if state.is_from_scratch_current {
             ""
@@ -51,9 +51,9 @@ pub fn pieces(state: &State) -> Vec<Piece> {
             " …"
         };
         let blocking = Span::styled(blocking + mark, theme.warning);
-        return vec![(3, vec![faint("From scratch, "), blocking])];
+        return vec![Piece::new(3, vec![faint("From scratch, "), blocking])];
     }
-    let is_roomy = state.size.0 >= ROOMY;
+    let is_roomy = state.size.width >= ROOMY;
     let orders = match results.orders.len() {
         _ if !is_roomy => String::new(),
         1 => " (one order)".into(),
@@ -61,13 +61,13 @@ pub fn pieces(state: &State) -> Vec<Piece> {
     };
     let fibers = format!("From scratch{orders}, counter vs co: fibers");
     vec![
-        (3, compared(state, &fibers, figures::FIBERS, true)),
-        (7, compared(state, "fiber-km", figures::FIBER_KM, false)),
-        (
+        Piece::new(3, compared(state, &fibers, figures::FIBERS, true)),
+        Piece::new(7, compared(state, "fiber-km", figures::FIBER_KM, false)),
+        Piece::new(
             5,
             compared(state, "crosstalk", figures::TOTAL_CROSSTALK, is_roomy),
         ),
-        (
+        Piece::new(
             8,
             compared(state, "crosstalk/slot", figures::AVERAGE_CROSSTALK, true),
         ),

@@ -9,7 +9,8 @@ use ratatui::widgets::{Axis, Chart, Dataset, GraphType, Widget};
 use super::parts;
 use crate::analysis::figures::{self, Figure};
 use crate::analysis::growth::GrowthPoint;
-use crate::console::state::{Stage, State};
+use crate::console::state::State;
+use crate::console::what_if::Stage;
 use crate::model::text::figure as number;
 use crate::model::{Mode, Word};
 

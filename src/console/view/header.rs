@@ -44,7 +44,7 @@ fn name(state: &State) -> Line<'static> {
         " ".into(),
         Span::styled(state.network().name.clone(), state.theme.accent.bold()),
     ]);
-    if state.size.0 >= WIDE {
+    if state.size.width >= WIDE {
         name.push_span(Span::styled(
             format!(" · {}", settings(state)),
             state.theme.faint,
@@ -52,7 +52,11 @@ fn name(state: &State) -> Line<'static> {
     }
     cut(
         name,
-        usize::from(state.size.0).saturating_sub(if state.size.0 >= ROOMY { 92 } else { 64 }),
+        usize::from(state.size.width).saturating_sub(if state.size.width >= ROOMY {
+            92
+        } else {
+            64
+        }),
     )
 }
 
@@ -72,7 +76,7 @@ fn tabs(state: &State) -> impl Iterator<Item = (View, Span<'static>)> {
                     format!("[{key} {name}]"),
                     state.theme.accent.bold().reversed(),
                 ),
-                false if state.size.0 >= ROOMY => Span::raw(format!(" {key} {name} ")),
+                false if state.size.width >= ROOMY => Span::raw(format!(" {key} {name} ")),
                 false if view < state.page.view => Span::raw(format!("{key} {name} ")),
                 false => Span::raw(format!(" {key} {name}")),
             };
@@ -82,13 +86,13 @@ fn tabs(state: &State) -> impl Iterator<Item = (View, Span<'static>)> {
 
 pub fn tab_at(state: &State, column: u16) -> Option<View> {
     let mut left = usize::from(column).checked_sub(name(state).width() + 1)?;
-    tabs(state)
-        .find(|(_, tab)| {
-            left.checked_sub(tab.width())
-                .map(|rest| left = rest)
-                .is_none()
-        })
-        .map(|it| it.0)
+    for (view, tab) in tabs(state) {
+        if left < tab.width() {
+            return Some(view);
+        }
+        left -= tab.width();
+    }
+    None
 }
 
 fn manner(state: &State) -> Span<'static> {
@@ -96,7 +100,7 @@ fn manner(state: &State) -> Span<'static> {
     match setup.polls {
         _ if state.waiting > 0 => Span::styled("● storing… ", theme.warning),
         _ if state.is_looking => Span::styled("● updating… ", theme.warning),
-        Some(why) if state.size.0 >= ROOMY => {
+        Some(why) if state.size.width >= ROOMY => {
             Span::styled(format!("○ polling ({why}) "), theme.warning)
         }
         Some(_) => Span::styled("○ polling ", theme.warning),
@@ -136,7 +140,7 @@ fn margin(state: &State) -> Option<Piece> {
     } else {
         worst.margins_cover_all().then_some((6, Style::new()))?
     };
-    Some((
+    Some(Piece::new(
         spare,
         labelled(state, "Least margin", level(state, margin), style),
     ))
@@ -150,19 +154,24 @@ fn level(state: &State, level: f64) -> String {
 fn live(state: &State) -> Vec<Piece> {
     let (snapshot, theme) = (&state.snapshot, &state.theme);
     let totals = snapshot.spectrum.totals();
-    let piece = |spare, label, value| Some((spare, labelled(state, label, value, Style::new())));
+    let piece = |spare, label, value| {
+        Some(Piece::new(
+            spare,
+            labelled(state, label, value, Style::new()),
+        ))
+    };
     let per_slot = vec![
         figure(totals.average_crosstalk(), 0).into(),
         Span::styled("/slot", theme.faint),
     ];
     let pieces = [
-        Some((2, vec![Span::styled("Live", theme.accent)])),
+        Some(Piece::of(2, Span::styled("Live", theme.accent))),
         piece(0, "Fibers", grouped(totals.fibers)),
         piece(5, "Fiber-km", figure(totals.fiber_km.value(), 0)),
         piece(6, "Cost", figure(totals.cost.value(), 0)).filter(|_| totals.cost != totals.fiber_km),
         piece(0, "Crosstalk", grouped(totals.crosstalk)),
-        Some((3, per_slot)),
-        sparkline(state).map(|sparks| (8, vec![Span::styled(sparks, theme.accent)])),
+        Some(Piece::new(3, per_slot)),
+        sparkline(state).map(|sparks| Piece::of(8, Span::styled(sparks, theme.accent))),
         state
             .worst
             .overall
@@ -174,7 +183,7 @@ fn live(state: &State) -> Vec<Piece> {
             format!("{:.0}%", 100.0 * snapshot.spectrum.fill()),
         ),
         piece(0, "Demands", grouped(snapshot.records.len())),
-        (state.size.0 < WIDE).then(|| (9, vec![Span::styled(settings(state), theme.faint)])),
+        (state.size.width < WIDE).then(|| Piece::of(9, Span::styled(settings(state), theme.faint))),
     ];
     pieces.into_iter().flatten().collect()
 }
@@ -190,68 +199,54 @@ fn attention(state: &State) -> Vec<Piece> {
     let drained = state.network().drained().len();
     let warnings = state.diagnostics().count() - errors;
     let style = if blocked > 0 { theme.bad } else { Style::new() };
-    let mut pieces = vec![(0, labelled(state, "Blocked", grouped(blocked), style))];
-    let optimizer = state.optimizer.as_ref().map(|it| match it.is_searching() {
-        true => format!("optimizing {:.0}%", 100.0 * it.fraction),
-        false => "offers ready".into(),
-    });
-    let flags = [
-        (
-            0,
-            state.is_smaller_than(FULL_SIZE),
-            format!("too small: needs {}×{}", FULL_SIZE.0, FULL_SIZE.1),
-            theme.warning,
-        ),
-        (
+    let mut pieces = vec![Piece::new(
+        0,
+        labelled(state, "Blocked", grouped(blocked), style),
+    )];
+    let mut flag = |spare, text: String, style: Style| {
+        pieces.push(Piece::of(spare, Span::styled(text, style)))
+    };
+    if state.is_smaller_than(FULL_SIZE) {
+        let text = format!("too small: needs {}×{}", FULL_SIZE.width, FULL_SIZE.height);
+        flag(0, text, theme.warning);
+    }
+    if errors > 0 {
+        flag(1, counted(errors, "error"), theme.bad.reversed());
+    }
+    if state.setup.read_only.is_some() {
+        flag(1, "read-only".into(), theme.warning.reversed());
+    }
+    if drained > 0 {
+        flag(
             1,
-            errors > 0,
-            counted(errors, "error"),
-            theme.bad.reversed(),
-        ),
-        (
-            1,
-            state.setup.read_only.is_some(),
-            "read-only".into(),
-            theme.warning.reversed(),
-        ),
-        (
-            1,
-            drained > 0,
             format!("{} drained", grouped(drained)),
             theme.warning.bold(),
-        ),
-        (
+        );
+    }
+    if withdrawn > 0 {
+        flag(
             2,
-            withdrawn > 0,
             format!("{} withdrawn", grouped(withdrawn)),
             theme.warning.bold(),
-        ),
-        (
-            2,
-            snapshot.pending > 0,
-            format!("{} not applied", counted(snapshot.pending, "edit")),
-            theme.warning,
-        ),
-        (
-            2,
-            snapshot.history.is_empty(),
-            "not stored".into(),
-            theme.warning,
-        ),
-        (
-            3,
-            optimizer.is_some(),
-            optimizer.unwrap_or_default(),
-            theme.accent,
-        ),
-        (4, warnings > 0, counted(warnings, "warning"), theme.warning),
-    ];
-    pieces.extend(
-        flags
-            .into_iter()
-            .filter(|flag| flag.1)
-            .map(|(spare, _, text, style)| (spare, vec![Span::styled(text, style)])),
-    );
+        );
+    }
+    if snapshot.pending > 0 {
+        let text = format!("{} not applied", counted(snapshot.pending, "edit"));
+        flag(2, text, theme.warning);
+    }
+    if snapshot.history.is_empty() {
+        flag(2, "not stored".into(), theme.warning);
+    }
+    if let Some(optimizer) = &state.optimizer {
+        let text = match optimizer.is_searching() {
+            true => format!("optimizing {:.0}%", 100.0 * optimizer.fraction),
+            false => "offers ready".into(),
+        };
+        flag(3, text, theme.accent);
+    }
+    if warnings > 0 {
+        flag(4, counted(warnings, "warning"), theme.warning);
+    }
     pieces.extend(margin(state));
     pieces
 }
@@ -276,10 +271,9 @@ pub fn draw(state: &State, area: Rect, buffer: &mut Buffer) {
         ..area
     });
     let gap = if area.width < 100 { "  " } else { "   " };
-    let rows = [
-        live(state),
-        [attention(state), from_scratch::pieces(state)].concat(),
-    ];
+    let mut last_row = attention(state);
+    last_row.extend(from_scratch::pieces(state));
+    let rows = [live(state), last_row];
     parts::lines(
         rows.map(|pieces| fitted(pieces, gap, rest.width.into())),
         rest,

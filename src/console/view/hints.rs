@@ -2,9 +2,10 @@
 
 use ratatui::text::{Line, Span};
 
-use super::parts::fitted;
+use super::parts::{Piece, fitted};
 use crate::console::keys::{self, Action, Binding};
-use crate::console::state::{Dialog, Panel, State, View};
+use crate::console::state::{Dialog, State, View};
+use crate::console::what_if::Panel;
 use crate::model::text::grouped;
 use crate::model::{LinkId, Objective};
 use crate::workspace::{self, redo_target, undo_target};
@@ -125,7 +126,7 @@ pub fn hints(state: &State, width: usize) -> Line<'static> {
     };
     let hint = |binding: &Binding| {
         let keys = Span::styled(keys_of(state, binding), state.theme.accent.bold());
-        (
+        Piece::new(
             spare(state, binding.action),
             vec![keys, format!(" {}", words(state, binding)).into()],
         )

@@ -6,7 +6,7 @@ use ratatui::style::Stylize;
 use ratatui::text::{Line, Span};
 
 use super::links::how_to_begin;
-use super::parts::{self, arrow, fitted, padded};
+use super::parts::{self, Piece, arrow, fitted, padded};
 use super::table::{Table, title};
 use crate::analysis::signal::{Channel, Noise, Signal};
 use crate::console::columns::{self, standing_span};
@@ -64,15 +64,10 @@ fn gsnr_line(state: &State, noise: &Noise, width: usize) -> Line<'static> {
     let parts = (0..)
         .zip(names.into_iter().zip(parts))
         .filter_map(|(spare, (name, part))| {
-            Some((
-                spare,
-                vec![Span::styled(
-                    format!("{name} {}", level(part)?),
-                    state.theme.faint,
-                )],
-            ))
+            let text = format!("{name} {}", level(part)?);
+            Some(Piece::of(spare, Span::styled(text, state.theme.faint)))
         });
-    let total = level(noise.total()).map(|gsnr| (0, vec![format!("GSNR {gsnr} dB").into()]));
+    let total = level(noise.total()).map(|gsnr| Piece::of(0, format!("GSNR {gsnr} dB")));
     fitted(total.into_iter().chain(parts).collect(), " · ", width)
 }
 
@@ -86,32 +81,30 @@ fn path_lines(state: &State, role: Role, path: &Lightpath, width: usize) -> Vec<
         (Leg::Backup, None) => "Backup, slots".into(),
         (Leg::Backup, Some(segment)) => format!("Backup segment {segment}, slots"),
     };
-    let window = [
-        (0, format!("{role} {}", path.window)),
-        (0, format!("{} THz", channel.center_thz())),
-        (2, format!("{} GHz", channel.width_ghz())),
-        (1, format!("n={} m={}", channel.n, channel.m)),
+    let window = vec![
+        Piece::of(0, format!("{role} {}", path.window).bold()),
+        Piece::of(0, format!("{} THz", channel.center_thz()).bold()),
+        Piece::of(2, format!("{} GHz", channel.width_ghz()).bold()),
+        Piece::of(1, format!("n={} m={}", channel.n, channel.m).bold()),
     ];
-    let quality = [
-        Some(format!("{} km", figure(path.length(network).0, 0)).into()),
-        path.format_text(network).map(Span::from),
-        Some(
-            signal
-                .crosstalk_db
-                .map_or("no crosstalk".into(), |level| format!("{level:.1} dB"))
-                .into(),
-        ),
-        signal.least_margin_db().map(|it| {
-            Span::styled(
-                format!("margin {it:.1} dB"),
-                if signal.is_past_limit() {
-                    theme.bad
-                } else {
-                    theme.good
-                },
-            )
-        }),
-    ];
+    let mut quality = vec![Piece::of(
+        1,
+        format!("{} km", figure(path.length(network).0, 0)),
+    )];
+    quality.extend(path.format_text(network).map(|text| Piece::of(0, text)));
+    let crosstalk = signal.crosstalk_db.map(|level| format!("{level:.1} dB"));
+    quality.push(Piece::of(2, crosstalk.unwrap_or("no crosstalk".into())));
+    if let Some(margin) = signal.least_margin_db() {
+        let style = if signal.is_past_limit() {
+            theme.bad
+        } else {
+            theme.good
+        };
+        quality.push(Piece::of(
+            0,
+            Span::styled(format!("margin {margin:.1} dB"), style),
+        ));
+    }
     let hop = |hop: &Hop| {
         let [from, to] = [network.tail(hop.step()), network.head(hop.step())]
             .map(|node| network.node_name(node));
@@ -137,22 +130,8 @@ fn path_lines(state: &State, role: Role, path: &Lightpath, width: usize) -> Vec<
         )
     };
     let facts = [
-        fitted(
-            window
-                .map(|(spare, text)| (spare, vec![text.bold()]))
-                .into(),
-            " · ",
-            width,
-        ),
-        fitted(
-            [1, 0, 2, 0]
-                .into_iter()
-                .zip(quality)
-                .filter_map(|(spare, span)| Some((spare, vec![span?])))
-                .collect(),
-            " · ",
-            width,
-        ),
+        fitted(window, " · ", width),
+        fitted(quality, " · ", width),
         gsnr_line(state, &noise, width),
     ];
     facts.into_iter().chain(path.hops.iter().map(hop)).collect()
@@ -256,24 +235,40 @@ fn details(state: &State, record: &Record, area: Rect, buffer: &mut Buffer) {
         Layout::vertical([Constraint::Length(height as u16), Constraint::Fill(1)]).areas(inner);
     parts::wrapped(remarks, top, buffer);
     let legs = record.light().into_iter().flat_map(|light| light.roles());
-    let mut lines: Vec<_> = legs
-        .flat_map(|(role, path)| path_lines(state, role, path, width))
-        .collect();
-    if let Some(last) = usize::from(rest.height)
-        .checked_sub(1)
-        .filter(|&last| lines.len() > last + 1)
-    {
-        let how = if state.page.opened.is_some() {
-            "a taller window shows them"
-        } else {
-            "Enter opens it"
-        };
-        lines[last] = Line::styled(
-            format!(" and {}: {how}", counted(lines.len() - last, "more line")),
-            state.theme.faint,
-        );
+    let lines = legs.flat_map(|(role, path)| path_lines(state, role, path, width));
+    paged(state, lines.collect(), rest, buffer);
+}
+
+/// Where the lines do not fit, the last row says which key shows the others.
+fn paged(state: &State, lines: Vec<Line<'static>>, area: Rect, buffer: &mut Buffer) {
+    let height = usize::from(area.height);
+    if lines.len() <= height || height < 2 {
+        state.details_page.set(0);
+        return parts::lines(lines, area, buffer);
     }
-    parts::lines(lines, rest, buffer);
+    let on_a_page = height - 1;
+    let last_page = (lines.len() - 1) / on_a_page;
+    state.details_page.update(|page| page.min(last_page));
+    let above = state.details_page.get() * on_a_page;
+    let keys = &state.settings.keys;
+    let others = match lines.len().saturating_sub(above + on_a_page) {
+        0 => format!(
+            " {} above: {} scrolls back",
+            counted(above, "line"),
+            keys.first(Action::EarlierDetails)
+        ),
+        below => format!(
+            " and {}: {} scrolls on",
+            counted(below, "more line"),
+            keys.first(Action::MoreDetails)
+        ),
+    };
+    let page = lines.into_iter().skip(above).take(on_a_page);
+    parts::lines(
+        page.chain([Line::styled(others, state.theme.faint)]),
+        area,
+        buffer,
+    );
 }
 
 fn neighbours(state: &State, area: Rect, buffer: &mut Buffer) {

@@ -33,10 +33,10 @@ use super::state::{Dialog, FULL_SIZE, LEAST_SIZE, State, View};
 
 pub fn draw(state: &State, buffer: &mut Buffer) {
     let area = buffer.area;
-    if area.width < LEAST_SIZE.0 || area.height < LEAST_SIZE.1 {
+    if area.width < LEAST_SIZE.width || area.height < LEAST_SIZE.height {
         let words = format!(
             "Too small: {}x{}. contraflow needs {}x{}.",
-            area.width, area.height, FULL_SIZE.0, FULL_SIZE.1
+            area.width, area.height, FULL_SIZE.width, FULL_SIZE.height
         );
         parts::wrapped([words.into()], area, buffer);
         return;

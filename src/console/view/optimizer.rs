@@ -8,7 +8,8 @@ use ratatui::text::{Line, Span};
 use super::dialog;
 use super::parts::{self, bar, padded};
 use crate::console::jobs::Offer;
-use crate::console::state::{Optimizer, State};
+use crate::console::optimizer::Optimizer;
+use crate::console::state::State;
 use crate::model::text::{counted, figure, grouped, percent_change};
 use crate::model::{Segments, Totals, Word};
 use crate::workspace::Proposal;
@@ -56,7 +57,7 @@ fn offer_column(state: &State, optimizer: &Optimizer, offer: Offer) -> Vec<Line<
     let before = proposal.map_or(state.snapshot.spectrum.totals(), |proposal| proposal.before);
     let so_far = optimizer
         .best
-        .map(|(totals, _)| totals)
+        .map(|best| best.totals)
         .filter(|_| offer == Offer::Replan);
     let after = proposal
         .map(|proposal| proposal.improvement.plan.totals())
@@ -120,7 +121,7 @@ fn bound_line(state: &State, optimizer: &Optimizer) -> Line<'static> {
     let so_far = optimizer
         .best
         .filter(|_| !optimizer.is_stale)
-        .map(|(_, bound)| bound);
+        .map(|best| best.fiber_bound);
     let fibers = improvements()
         .map(|it| it.fiber_lower_bound)
         .chain(so_far)
@@ -152,24 +153,32 @@ fn bound_line(state: &State, optimizer: &Optimizer) -> Line<'static> {
     )
 }
 
-/// Each lightpath that would move, by id, from where to where.
-fn moves(proposal: &Proposal) -> Vec<(&str, &Segments, &Segments)> {
-    match &proposal.improvement.moves {
-        Some(moves) => moves
-            .iter()
-            .map(|it| (&*proposal.records[it.demand].demand.id, &it.from, &it.to))
-            .collect(),
-        None => {
-            let legs = proposal.moved().flat_map(|(it, new)| {
-                it.light()
-                    .into_iter()
-                    .flat_map(|old| old.whole_legs())
-                    .zip(new.whole_legs())
-                    .map(|((_, from), (_, to))| (&*it.demand.id, from, to))
+struct MovedLeg<'a> {
+    id: &'a str,
+    from: &'a Segments,
+    to: &'a Segments,
+}
+
+fn moves(proposal: &Proposal) -> Vec<MovedLeg<'_>> {
+    let mut legs = Vec::new();
+    if let Some(moves) = &proposal.improvement.moves {
+        for hitless in moves {
+            legs.push(MovedLeg {
+                id: &proposal.records[hitless.demand].demand.id,
+                from: &hitless.from,
+                to: &hitless.to,
             });
-            legs.filter(|(_, from, to)| from != to).collect()
+        }
+        return legs;
+    }
+    for (record, new) in proposal.moved() {
+        let (id, old) = (&record.demand.id, record.light());
+        let old_legs = old.into_iter().flat_map(|old| old.whole_legs());
+        for ((_, from), (_, to)) in old_legs.zip(new.whole_legs()) {
+            legs.extend((from != to).then_some(MovedLeg { id, from, to }));
         }
     }
+    legs
 }
 
 pub fn draw(state: &State, over: Rect, buffer: &mut Buffer) {
@@ -244,11 +253,8 @@ pub fn draw(state: &State, over: Rect, buffer: &mut Buffer) {
     state
         .scroll
         .update(|scroll| scroll.min(moves.len().saturating_sub(list.height.into())));
-    let lines = moves
-        .iter()
-        .enumerate()
-        .skip(state.scroll.get())
-        .map(|(index, (id, from, to))| {
+    let lines = moves.iter().enumerate().skip(state.scroll.get()).map(
+        |(index, MovedLeg { id, from, to })| {
             let route = if from.steps() == to.steps() {
                 "same route".into()
             } else {
@@ -261,6 +267,7 @@ pub fn draw(state: &State, over: Rect, buffer: &mut Buffer) {
                 to.windows_text(),
                 format!("{}, {route}", to.cores_text()),
             ])
-        });
+        },
+    );
     parts::lines(lines, list, buffer);
 }

@@ -46,6 +46,27 @@ pub fn cut(line: Line<'_>, width: usize) -> Line<'static> {
     kept.into()
 }
 
+/// As `cut`, but the end of the last span stays too, since links that share a node differ only
+/// there. The spans before it keep their room.
+pub fn cut_in_the_middle(line: Line<'_>, width: usize) -> Line<'static> {
+    let line = cut(line, usize::MAX);
+    let Some(last) = line.spans.last().filter(|_| line.width() > width) else {
+        return line;
+    };
+    let room = width.saturating_sub(line.width() - last.width() + 1) / 2;
+    let (mut used, mut start) = (0, last.content.len());
+    for (at, letter) in last.content.grapheme_indices(true).rev() {
+        if used + letter.width() > room {
+            break;
+        }
+        (used, start) = (used + letter.width(), at);
+    }
+    let end = Span::styled(last.content[start..].to_owned(), last.style);
+    let mut line = cut(line, width - used);
+    line.spans.push(end);
+    line
+}
+
 /// Exactly `width` columns.
 pub fn padded<'a>(
     line: impl Into<Line<'a>>,
@@ -130,30 +151,32 @@ pub fn inset(area: Rect) -> Rect {
     area.inner(Margin::new(1, 0))
 }
 
-/// A part of a line. The higher its number, the sooner it is left out.
-pub type Piece = (u8, Vec<Span<'static>>);
+/// A part of a line that is shown whole or not at all.
+pub struct Piece {
+    /// The higher, the sooner it is left out.
+    pub spare: u8,
+    pub spans: Vec<Span<'static>>,
+}
 
-/// Joins the pieces, leaving out the highest-numbered ones until the rest fit.
-pub fn fitted(mut pieces: Vec<Piece>, gap: &'static str, width: usize) -> Line<'static> {
-    let needed = |pieces: &[(u8, Vec<Span>)]| {
-        pieces
-            .iter()
-            .map(|it| it.1.iter().map(Span::width).sum::<usize>() + gap.width())
-            .sum::<usize>()
-    };
-    while needed(&pieces) > width + gap.width() && pieces.len() > 1 {
-        pieces.remove(
-            (0..pieces.len())
-                .max_by_key(|&at| pieces[at].0)
-                .unwrap_or(0),
-        );
+impl Piece {
+    pub fn new(spare: u8, spans: Vec<Span<'static>>) -> Self {
+        Self { spare, spans }
     }
-    pieces
-        .into_iter()
-        .map(|it| it.1)
-        .collect::<Vec<_>>()
-        .join(&Span::raw(gap))
-        .into()
+
+    pub fn of(spare: u8, span: impl Into<Span<'static>>) -> Self {
+        Self::new(spare, vec![span.into()])
+    }
+}
+
+/// Joins the pieces, leaving out those that can best be spared until the rest fit.
+pub fn fitted(mut pieces: Vec<Piece>, gap: &'static str, width: usize) -> Line<'static> {
+    let with_gap = |piece: &Piece| piece.spans.iter().map(Span::width).sum::<usize>() + gap.width();
+    while pieces.iter().map(with_gap).sum::<usize>() > width + gap.width() && pieces.len() > 1 {
+        let sparest = (0..pieces.len()).max_by_key(|&at| pieces[at].spare);
+        pieces.remove(sparest.unwrap_or(0));
+    }
+    let spans: Vec<_> = pieces.into_iter().map(|it| it.spans).collect();
+    spans.join(&Span::raw(gap)).into()
 }
 
 /// "refining…", and "refining 40%" once it is known how far that is.

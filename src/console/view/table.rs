@@ -8,7 +8,7 @@ use ratatui::widgets::Widget;
 
 use super::parts::{self, padded};
 use crate::console::columns::Column;
-use crate::console::list::List;
+use crate::console::list::{List, Viewport};
 use crate::console::state::State;
 
 use crate::model::text::grouped;
@@ -158,16 +158,16 @@ impl Table<'_> {
         let first = [list.at]
             .into_iter()
             .chain(revealed)
-            .fold(list.viewport.get().0, keep_in_sight);
+            .fold(list.viewport.get().first_row, keep_in_sight);
         let first = first.min(list.rows.len().saturating_sub(height));
-        list.viewport.set((
-            first,
-            Rect {
+        list.viewport.set(Viewport {
+            first_row: first,
+            area: Rect {
                 y: area.y + 1,
                 height: height as u16,
                 ..area
             },
-        ));
+        });
         let rows = &list.rows[first..(first + height).min(list.rows.len())];
         let mut shown = self.shown(state, rows);
         let gap = fit(
@@ -191,8 +191,12 @@ impl Table<'_> {
                 Span::styled(marks[1], state.theme.warning.bold()),
             ];
             for column in &mut shown {
+                let mut cell = std::mem::take(&mut column.cells[index]);
+                if column.column.keeps_its_end && index > 0 {
+                    cell = parts::cut_in_the_middle(cell, column.width);
+                }
                 spans.extend(padded(
-                    std::mem::take(&mut column.cells[index]),
+                    cell,
                     column.width,
                     column.column.text_width.is_none(),
                 ));

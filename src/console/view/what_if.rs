@@ -5,13 +5,14 @@ use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 
-use super::parts::{self, fitted};
+use super::parts::{self, Piece, fitted};
 use super::table::{Table, title};
 use super::{cross_section, designs, growth};
 use crate::analysis::cut::Fate;
 use crate::console::columns;
 use crate::console::keys::Action;
-use crate::console::state::{Panel, State};
+use crate::console::state::State;
+use crate::console::what_if::Panel;
 use crate::model::text::{counted, grouped, listed};
 use crate::model::{LinkId, Mode, Word};
 
@@ -32,7 +33,7 @@ fn scenario_line(state: &State, width: usize) -> Line<'static> {
                 Style::new()
             },
         );
-        (
+        Piece::new(
             u8::from(!is_set),
             vec![
                 Span::styled(keys, theme.accent.bold()),
