@@ -7,8 +7,8 @@ use serde_json::json;
 
 use super::exit::{Done, Status};
 use super::flags::Output;
-use super::operate::{DRY_RUN, effect_json, moves_of, open, summaries, warn_of_files};
-use super::{output, report, values, work};
+use super::print_change::{DRY_RUN, effect_json, moves_of, open, summaries, warn_of_files};
+use super::{output, print_plan, values, work};
 use crate::formats::plan_json::{Entry, Listing};
 use crate::model::limits;
 use crate::model::text::tidy;
@@ -41,9 +41,9 @@ fn tell(
                 .map(|(id, reason)| format!("blocked {id}: {reason}")),
         );
         if listing.paths().next().is_some() {
-            lines.extend(report::lightpaths(&listing));
+            lines.extend(print_plan::lightpaths(&listing));
         }
-        lines.push(report::totals_line(spectrum.totals()));
+        lines.push(print_plan::totals_line(spectrum.totals()));
         lines.extend(is_dry_run.then(|| DRY_RUN.into()));
         output::lines(lines)?;
     }

@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use super::{
-    add, compare, exact, export, field_work, files, generate, operate, optimize, outlook, plan,
-    simulate, study, watch, write_report,
+    add, check, compare, create, exact, export, field_work, generate, operate, optimize, outlook,
+    plan, report, simulate, study, watch,
 };
 
 /// By what a user is doing.
@@ -68,13 +68,13 @@ pub struct Cli {
 pub enum Command {
     /// Make a directory from a bundled network
     #[command(after_help = "Example:\n  contraflow init net --from cost239")]
-    Init(files::Init),
+    Init(create::Init),
     /// Make a directory from other tools' files
     #[command(after_help = "Example:\n  contraflow import germany50.xml --to net --unit Gb/s")]
-    Import(files::Import),
+    Import(create::Import),
     /// Validate the files, and audit the stored plan
     #[command(after_help = "Example:\n  contraflow check net")]
-    Check(files::Check),
+    Check(check::Check),
     /// Bring the stored plan in line with the files
     #[command(after_help = "Examples:\n  contraflow apply net\n  contraflow apply net --watch")]
     Apply(watch::Apply),
@@ -136,7 +136,7 @@ pub enum Command {
     Compare(compare::Compare),
     /// Write the comparison as one web page to pass on
     #[command(after_help = "Example:\n  contraflow report net --out net.html")]
-    Report(write_report::WriteReport),
+    Report(report::WriteReport),
     /// Search for fewer fibers or less cost, then for less crosstalk
     #[command(
         after_help = "Examples:\n  contraflow optimize net --seconds 30\n  contraflow optimize net --max-moves 20 --apply"

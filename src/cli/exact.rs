@@ -11,7 +11,7 @@ use serde_json::json;
 use super::exit::Done;
 use super::flags::{Directory, PlanOutput};
 use super::output::warned;
-use super::report::{self, Unstored};
+use super::print_plan::{self, Unstored};
 use super::{values, work};
 use crate::analysis::program::{Embedded, Solver};
 use crate::assign::Routes;
@@ -128,7 +128,7 @@ impl Solve {
             )
         };
         let extra = json!({ "optimal": optimal, "fiber_lower_bound": fiber_lower_bound });
-        report::plan(
+        print_plan::plan(
             &Unstored::new(&routes, &demands, plan).listing(),
             self.output,
             extra,

@@ -9,7 +9,7 @@ use super::exit::{self, Done};
 use super::flags::{Directory, PlanOutput};
 
 use super::output::warned;
-use super::{output, report, work};
+use super::{output, print_plan, work};
 use crate::formats::Diagnostic;
 use crate::formats::export::{hops_csv, map, network_as_built, pinned_demands_csv};
 use crate::formats::plan_json::Listing;
@@ -85,7 +85,7 @@ fn attention(snapshot: &Snapshot, diagnostics: &[Diagnostic]) -> Vec<String> {
             )
         })
     };
-    report::rejected_line(diagnostics)
+    print_plan::rejected_line(diagnostics)
         .into_iter()
         .chain(waiting)
         .collect()
@@ -100,10 +100,10 @@ impl Status {
             verdict.iter().for_each(|line| output::remark(line));
         }
         let status = if !snapshot.history.is_empty() {
-            report::plan(&snapshot.listing(), self.output, (), verdict)?
+            print_plan::plan(&snapshot.listing(), self.output, (), verdict)?
         } else if self.output.json {
             let spectrum = &Spectrum::new(snapshot.network().clone(), snapshot.spectrum.mode());
-            report::plan(
+            print_plan::plan(
                 &Listing {
                     spectrum,
                     entries: Vec::new(),

@@ -7,9 +7,9 @@ use serde_json::json;
 
 use super::exit::{Done, Status};
 use super::flags::{Directory, PlanOutput};
-use super::operate::{DRY_RUN, moves_of, open, summaries, warn_of_files};
+use super::print_change::{DRY_RUN, moves_of, open, summaries, warn_of_files};
 use super::table::short_table;
-use super::{output, report, work};
+use super::{output, print_plan, work};
 
 use crate::workspace::{Outcome, Stranded, Workspace};
 
@@ -37,7 +37,7 @@ fn moves_table(outcome: &Outcome, shows_all: bool) -> Vec<String> {
         vec![
             number.to_string(),
             format!("{}{role}", it.id),
-            report::place(network, &it.to.clone().into()),
+            print_plan::place(network, &it.to.clone().into()),
         ]
     });
     short_table(
@@ -98,14 +98,18 @@ impl Links {
             verdict.extend(verdict.is_empty().then(|| "Nothing was left to do.".into()));
             verdict.extend(Stranded::summary(&stranded));
             verdict.extend(self.dry_run.then(|| DRY_RUN.into()));
-            verdict.push(report::totals_line(snapshot.spectrum.totals()));
+            verdict.push(print_plan::totals_line(snapshot.spectrum.totals()));
             let mut parts = vec![verdict];
             parts
                 .extend((!stranded.is_empty()).then(|| stranded_table(&stranded, self.output.all)));
             parts.extend(
                 (!outcome.effect.moves.is_empty()).then(|| moves_table(outcome, self.output.all)),
             );
-            parts.extend(self.output.lightpaths.then(|| report::lightpaths(&listing)));
+            parts.extend(
+                self.output
+                    .lightpaths
+                    .then(|| print_plan::lightpaths(&listing)),
+            );
             output::lines(parts.join(&String::new()))?;
         }
         let would_go_dark = stranded.iter().any(|it| !it.survives);

@@ -5,14 +5,16 @@
 
 mod add;
 mod args;
+mod check;
 mod compare;
+mod create;
 mod exact;
 mod exit;
 mod export;
 mod field_work;
-mod files;
 mod flags;
 mod generate;
+mod inventory;
 #[cfg(test)]
 mod manual;
 mod operate;
@@ -20,6 +22,8 @@ mod optimize;
 mod outlook;
 mod output;
 mod plan;
+mod print_change;
+mod print_plan;
 mod report;
 mod scenario;
 mod simulate;
@@ -28,7 +32,6 @@ mod table;
 mod values;
 mod watch;
 mod work;
-mod write_report;
 
 use std::ffi::OsString;
 use std::path::Path;

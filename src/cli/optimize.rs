@@ -9,9 +9,9 @@ use serde_json::{Value, json};
 
 use super::exit::Done;
 use super::flags::{Directory, PlanOutput};
-use super::report::Remarks;
+use super::print_plan::Remarks;
 use super::table::table;
-use super::{output, report, values, work};
+use super::{output, print_plan, values, work};
 use crate::analysis::side_effects::{Row, SideEffects};
 use crate::formats::plan_json::{Entry, Listing, PathJson, TotalsJson, rounded};
 use crate::model::text::{counted, figure, grouped, listed, percent_change};
@@ -107,7 +107,7 @@ fn too_long(proposal: &Proposal) -> Vec<&str> {
 
 fn moves_table(proposal: &Proposal, moves: &[Move]) -> Vec<String> {
     let row = |(made, number): (&Move, usize)| {
-        let place = report::place(proposal.improvement.plan.network(), &made.to);
+        let place = print_plan::place(proposal.improvement.plan.network(), &made.to);
         let id = proposal.records[made.demand].demand.id.to_string();
         vec![
             number.to_string(),
@@ -290,6 +290,6 @@ impl Optimize {
                 .as_ref()
                 .map(|moves| moves.iter().flat_map(placed).collect()),
         };
-        report::plan(&listing, self.output, extra, self.remarks(&proposal))
+        print_plan::plan(&listing, self.output, extra, self.remarks(&proposal))
     }
 }

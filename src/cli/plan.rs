@@ -7,7 +7,7 @@ use clap::Args;
 use super::exit::Done;
 use super::flags::{Directory, PlanOutput};
 use super::output::warned;
-use super::report::{self, Unstored};
+use super::print_plan::{self, Unstored};
 use super::{output, values, work};
 use crate::assign::{Batch, Routes};
 use crate::formats::Diagnostic;
@@ -81,7 +81,7 @@ impl FromScratch {
             "Planned from scratch ({}{orders}); nothing was stored.",
             strategy.word()
         );
-        report::plan(
+        print_plan::plan(
             &Unstored::new(&routes, &demands, plan).listing(),
             self.output,
             (),

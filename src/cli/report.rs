@@ -1,312 +1,99 @@
-//! A plan, printed.
+//! `report`.
 
-use std::collections::BTreeSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
-use serde::Serialize;
+use clap::Args;
+use serde_json::json;
 
-use super::exit::{Done, Status};
-use super::flags::PlanOutput;
-use super::output;
-use super::table::{short_table, table};
-use crate::analysis::signal::Signal;
-use crate::analysis::worst::WorstSignals;
-use crate::assign::{Routes, explain};
+use super::compare::{Compared, MOST_SAMPLES};
+use super::exit::Done;
+use super::flags::{Directory, Output};
+use super::scenario::ScenarioArgs;
+use super::{output, values, work};
+use crate::analysis::compare::USUAL_ORDERS;
+use crate::analysis::growth::Growth;
 use crate::formats::Diagnostic;
-use crate::formats::plan_json::{Entry, Listing};
-use crate::model::text::{counted, figure, grouped, listed};
-use crate::model::{
-    Demand, Lightpath, LinkId, Network, Plan, Role, Segments, Spectrum, Totals, Word,
-};
+use crate::formats::export::report::Report;
+use crate::workspace::disk::io_diagnostic;
 
-/// What is paid for.
-fn fibers_text(totals: Totals) -> String {
-    format!(
-        "{}, {} fiber-km, cost {}",
-        counted(totals.fibers, "fiber"),
-        figure(totals.fiber_km.value(), 0),
-        figure(totals.cost.value(), 0)
-    )
+#[derive(Args)]
+pub struct WriteReport {
+    #[command(flatten)]
+    directory: Directory,
+    /// The page to write
+    #[arg(long, value_name = "FILE.html")]
+    out: PathBuf,
+    /// Plan this many orders of the demands, the given one first, for a median and a range
+    #[arg(long, value_name = "N", default_value_t = USUAL_ORDERS, value_parser = values::whole(1..=MOST_SAMPLES))]
+    samples: usize,
+    /// Optimize every design for this long, shared among its samples
+    #[arg(long, value_name = "SECONDS", value_parser = values::seconds)]
+    optimize: Option<Duration>,
+    #[command(flatten)]
+    output: Output,
+    #[command(flatten)]
+    scenario: ScenarioArgs,
 }
 
-fn crosstalk_text(totals: Totals) -> String {
-    format!(
-        "{} ({}/slot)",
-        grouped(totals.crosstalk),
-        figure(totals.average_crosstalk(), 1)
-    )
-}
-
-pub fn totals_line(totals: Totals) -> String {
-    format!(
-        "{}; crosstalk {}",
-        fibers_text(totals),
-        crosstalk_text(totals)
-    )
-}
-
-/// Names the files that have errors, if there are any.
-pub fn rejected_line(diagnostics: &[Diagnostic]) -> Option<String> {
-    let errors = diagnostics.iter().filter(|it| it.is_error());
-    let files: BTreeSet<_> = errors.filter_map(|it| it.file.as_deref()).collect();
-    let count = counted(files.len(), "file");
-    (!files.is_empty()).then(|| format!("{count} rejected: {}.", listed(files, 5)))
-}
-
-pub fn place(network: &Network, leg: &Segments) -> String {
-    format!(
-        "{}, slots {}, {}",
-        leg.route_text(network),
-        leg.windows_text(),
-        leg.cores_text()
-    )
-}
-
-/// The fullest first.
-fn links(spectrum: &Spectrum, worst: &WorstSignals, shows_all: bool) -> Vec<String> {
-    let network = spectrum.network();
-    let mut links: Vec<_> = network.link_ids().collect();
-    links.sort_by(|&a, &b| spectrum.link(b).fill().total_cmp(&spectrum.link(a).fill()));
-    let row = |&id: &LinkId| {
-        let (link, load) = (network.link(id), spectrum.link(id));
-        let [there, back] = load.cores_each_way();
-        let mark = if network.drained().contains(&id) {
-            " (drained)"
-        } else {
-            ""
-        };
-        vec![
-            format!("{}{mark}", link.name),
-            figure(link.length.0, 0),
-            grouped(load.totals().fibers),
-            format!("{there}> {back}<"),
-            format!("{:.0}%", 100.0 * load.fill()),
-            grouped(load.totals().crosstalk),
-            worst
-                .crosstalk_db_on(id)
-                .map_or("-".into(), |level| figure(level, 1) + " dB"),
-        ]
-    };
-    let headings = [
-        "Link",
-        ">km",
-        ">Fibers",
-        ">Cores",
-        ">Fill",
-        ">Crosstalk",
-        ">Worst",
-    ];
-    short_table(
-        &headings,
-        links.iter().map(row),
-        links.len(),
-        "links that are less full",
-        shows_all,
-    )
-}
-
-fn blocked(listing: &Listing, shows_all: bool) -> Vec<String> {
-    let rows = listing
-        .blocked()
-        .map(|(id, reason)| vec![id.to_string(), reason.to_string()]);
-    match listing.blocked().count() {
-        0 => Vec::new(),
-        count => short_table(&["Blocked", "Reason"], rows, count, "more", shows_all),
-    }
-}
-
-pub fn lightpaths(listing: &Listing) -> Vec<String> {
-    let network = listing.spectrum.network();
-    let row = |(entry, role, path): (&Entry, Role, &Lightpath)| {
-        let signal = Signal::of(listing.spectrum, path);
-        let level = |level: Option<f64>| level.map_or("-".into(), |level| format!("{level:.1}"));
-        let withdrawn = entry.withdrawn.then(|| "withdrawn".to_owned());
-        let marks = role.label().into_iter().chain(withdrawn);
-        vec![
-            marks.fold(entry.demand.id.to_string(), |id, mark| {
-                format!("{id} ({mark})")
-            }),
-            path.window.to_string(),
-            path.format_text(network).unwrap_or("-".into()),
-            level(signal.crosstalk_db),
-            level(signal.gsnr_db),
-            level(signal.least_margin_db()),
-            path.route_text(network),
-            path.cores_text(),
-        ]
-    };
-    table(
-        &[
-            "Id",
-            ">Window",
-            "Format",
-            ">Crosstalk",
-            ">GSNR",
-            ">Margin",
-            "Route",
-            "Cores",
-        ],
-        listing.paths().map(row),
-    )
-}
-
-/// What needs attention comes first.
-fn demands_line(listing: &Listing) -> String {
-    let count = |is: fn(&Entry) -> bool| listing.entries.iter().filter(|entry| is(entry)).count();
-    let states = [
-        (count(|it| it.blocked.is_some()), "blocked"),
-        (count(|it| it.withdrawn), "withdrawn"),
-        (
-            count(|it| it.light.is_some() && it.blocked.is_none() && !it.withdrawn),
-            "lit",
-        ),
-        (count(|it| it.released), "released"),
-    ];
-    let states = states.iter().filter(|it| it.0 > 0);
-    let states = states.map(|(count, state)| format!("{} {state}", grouped(*count)));
-    let demands = match listing.entries.len() {
-        0 => "no demands".into(),
-        count => format!("{}: {}", counted(count, "demand"), listed(states, 4)),
-    };
-    let spectrum = listing.spectrum;
-    format!(
-        "{} ({}), {demands}",
-        spectrum.network().name,
-        spectrum.mode().word()
-    )
-}
-
-fn summary(listing: &Listing, worst: &WorstSignals) -> Vec<String> {
-    let totals = listing.spectrum.totals();
-    let withdrawn = listing.entries.iter().filter(|entry| entry.withdrawn);
-    let withdrawn = listed(withdrawn.map(|entry| &entry.demand.id), 5);
-    let drained = listed(listing.spectrum.network().drained_names(), 5);
-    let mut lit = format!(
-        "{}, {}",
-        counted(totals.cores, "lit core"),
-        counted(totals.slots, "slot")
-    );
-    if totals.wasted_slots > 0 {
-        lit += &format!(" and {} wasted", grouped(totals.wasted_slots));
-    }
-    let mut signal = format!("Crosstalk {}", crosstalk_text(totals));
-    if let Some(level) = worst.overall.crosstalk_db {
-        signal += &format!(", at worst {} dB", figure(level, 1));
-    }
-    if let Some(gsnr) = worst.overall.gsnr_db {
-        signal += &format!("; least GSNR {} dB", figure(gsnr, 1));
-    }
-    let lines = [
-        Some(demands_line(listing)),
-        (!withdrawn.is_empty())
-            .then(|| format!("withdrawn, and lit until `apply --prune`: {withdrawn}")),
-        (!drained.is_empty()).then(|| format!("drained, until `restore`: {drained}")),
-        Some(format!("{}; {lit}", fibers_text(totals))),
-        Some(signal),
-        worst
-            .overall
-            .least_margin_db()
-            .map(|margin| format!("Least margin {}", worst.margin_text(margin))),
-    ];
-    lines.into_iter().flatten().collect()
-}
-
-/// What a command has to say to people, beside the plan.
-#[derive(Default)]
-pub struct Remarks {
-    /// What happened. These are the first lines.
-    pub verdict: Vec<String>,
-    /// A table of the command's own, which comes before the links.
-    pub detail: Vec<String>,
-    /// The verdict fills a screen, so the links are listed only with `--all`.
-    pub is_long: bool,
-}
-
-impl From<Vec<String>> for Remarks {
-    fn from(verdict: Vec<String>) -> Self {
-        Self {
-            verdict,
-            ..Self::default()
-        }
-    }
-}
-
-/// `extra` holds the command's own keys of the JSON.
-pub fn plan(
-    listing: &Listing,
-    how: PlanOutput,
-    extra: impl Serialize,
-    remarks: impl Into<Remarks>,
-) -> Done {
-    if how.json {
-        output::json(&listing.json(extra))?;
+/// Before the work, so that a slip costs neither minutes nor somebody's file.
+fn check_target(path: &Path) -> Result<(), Diagnostic> {
+    let is_page = path
+        .extension()
+        .is_some_and(|it| it.eq_ignore_ascii_case("html") || it.eq_ignore_ascii_case("htm"));
+    let folder = path.parent().filter(|it| !it.as_os_str().is_empty());
+    let diagnostic = if folder.is_some_and(|folder| !folder.is_dir()) {
+        Diagnostic::new("its folder does not exist", "make the folder first")
+    } else if path.is_dir() {
+        Diagnostic::new("this is a folder", "name a file, such as report.html")
+    } else if !is_page && fs::metadata(path).is_ok_and(|it| it.is_file() && it.len() > 0) {
+        Diagnostic::new(
+            "this file exists and is not a web page",
+            "name a file that ends in .html",
+        )
     } else {
-        let Remarks {
-            verdict,
-            detail,
-            is_long,
-        } = remarks.into();
-        let worst = WorstSignals::of(listing.spectrum, listing.paths().map(|(.., path)| path));
-        let mut parts = vec![
-            [verdict, summary(listing, &worst)].concat(),
-            blocked(listing, how.all),
-            detail,
-        ];
-        if listing.paths().next().is_some() && !is_long || how.all {
-            parts.push(links(listing.spectrum, &worst, how.all));
-        }
-        if how.lightpaths {
-            parts.push(lightpaths(listing));
-        }
-        parts.retain(|part| !part.is_empty());
-        output::lines(parts.join(&String::new()))?;
-    }
-    Ok(Status::blocked_if(listing.blocked().next().is_some()))
+        return Ok(());
+    };
+    Err(diagnostic.in_file(path.display()))
 }
 
-/// A plan that is not stored, with the reasons for what it blocks.
-pub struct Unstored<'a> {
-    plan: Plan,
-    demands: &'a [Demand],
-    reasons: Vec<Option<crate::model::Blocked>>,
-}
-
-impl<'a> Unstored<'a> {
-    pub fn new(routes: &Routes, demands: &'a [Demand], mut plan: Plan) -> Self {
-        let lights = demands.iter().zip(&plan.lights);
-        let lit = lights.clone().flat_map(|(demand, light)| {
-            light
-                .iter()
-                .flat_map(|it| it.paths())
-                .map(|it| (&*demand.id, it))
-        });
-        let lit: Vec<_> = lit.collect();
-        let mut reason = |demand| explain(routes, &mut plan.spectrum, demand, lit.iter().copied());
-        let reasons = lights
-            .map(|(demand, light)| light.is_none().then(|| reason(demand)))
-            .collect();
-        Self {
-            plan,
-            demands,
-            reasons,
+impl WriteReport {
+    pub fn run(self) -> Done {
+        check_target(&self.out)?;
+        let compared = Compared::work_out(
+            &self.directory.dir,
+            &self.scenario,
+            self.samples,
+            self.optimize,
+        )?;
+        let mut growth = Growth::default();
+        work::run("growing the traffic", |progress| {
+            progress.expect(Growth::steps(&compared.comparison, self.samples));
+            growth.refine(&compared.comparison, self.samples, progress)
+        })?;
+        let report = Report {
+            today: compared.live.network(),
+            scenario: &compared.scenario,
+            demands: &compared.comparison.demands(),
+            designs: &compared.designs,
+            growth: &growth,
+            damage: compared.damage.as_ref(),
+            date: jiff::Timestamp::now()
+                .to_zoned_datetime(jiff::tz::TimeZone::system())
+                .date(),
+        };
+        let page = report.html().map_err(Diagnostic::from)?;
+        fs::write(&self.out, page)
+            .map_err(|error| io_diagnostic("write", self.out.display(), &error))?;
+        if self.output.json {
+            let mut all = compared.json(true);
+            all["file"] = json!(self.out.to_string_lossy());
+            output::json(&all)?;
+        } else {
+            let wrote = format!("Wrote {}.", self.out.display());
+            output::lines(std::iter::once(wrote).chain(compared.verdict_lines()))?;
         }
-    }
-
-    pub fn listing(&self) -> Listing<'_> {
-        let entries = self
-            .demands
-            .iter()
-            .zip(&self.plan.lights)
-            .zip(&self.reasons)
-            .map(|((demand, light), reason)| Entry {
-                demand,
-                light: light.as_ref(),
-                blocked: reason.as_ref(),
-                withdrawn: false,
-                released: false,
-            });
-        Listing {
-            spectrum: &self.plan.spectrum,
-            entries: entries.collect(),
-        }
+        Ok(compared.status())
     }
 }

@@ -9,8 +9,8 @@ use serde_json::json;
 
 use super::exit::{Done, Status};
 use super::flags::{Directory, PlanOutput};
-use super::operate::{ChangeJson, change_line, moves_of, summaries};
-use super::{output, report, values, work};
+use super::print_change::{ChangeJson, change_line, moves_of, summaries};
+use super::{output, print_plan, values, work};
 use crate::formats::Diagnostic;
 use crate::model::limits;
 use crate::workspace::{Consent, Error, Outcome, Watch, Workspace};
@@ -59,7 +59,7 @@ impl Apply {
         let Outcome {
             snapshot, changes, ..
         } = &outcome;
-        let mut notes = Vec::from_iter(report::rejected_line(&snapshot.diagnostics));
+        let mut notes = Vec::from_iter(print_plan::rejected_line(&snapshot.diagnostics));
         notes.extend(summaries(&outcome));
         if changes.is_empty() {
             notes.push("Nothing has changed.".into());
@@ -68,7 +68,7 @@ impl Apply {
             .make_room
             .map(|_| json!({ "moves": moves_of(&outcome) }));
 
-        let status = report::plan(&snapshot.listing(), self.output, extra, notes)?;
+        let status = print_plan::plan(&snapshot.listing(), self.output, extra, notes)?;
         output::diagnostics(&snapshot.diagnostics);
         Ok(if snapshot.errors() > 0 {
             Status::BadInput
@@ -78,6 +78,14 @@ impl Apply {
     }
 
     fn keep_applying(&self, mut workspace: Workspace, consent: Consent) -> Done {
+        if self.output.all {
+            output::remark("--all has no effect with --watch, which prints a line for each change");
+        }
+        if self.output.lightpaths && self.output.json {
+            output::remark(
+                "--lightpaths has no effect with --watch --json; `show --json` lists them",
+            );
+        }
         let (waker, woken) = mpsc::channel();
         // `waker` outlives a watcher that gives up, so that the wait below still waits.
         let wake = waker.clone();
@@ -148,6 +156,6 @@ fn new_lightpaths(outcome: &Outcome) -> Vec<String> {
     if listing.entries.is_empty() {
         Vec::new()
     } else {
-        report::lightpaths(&listing)
+        print_plan::lightpaths(&listing)
     }
 }

@@ -194,6 +194,14 @@ fn a_file_whose_time_alone_was_set_is_taken_and_its_lightpaths_are_listed() {
 }
 
 #[test]
+fn flags_that_a_watch_cannot_honour_are_named() {
+    let net = Net::small();
+    let _watcher = watch(&net, "--json --lightpaths --all");
+    let log = String::from_utf8(net.read(".log")).unwrap();
+    assert!(log.contains("--lightpaths has no effect") && log.contains("--all has no effect"));
+}
+
+#[test]
 fn its_own_reads_do_not_wake_it() {
     let net = Net::small();
     net.run("apply", 0);
