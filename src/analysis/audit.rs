@@ -13,14 +13,31 @@ use crate::model::{
 /// For sums that are added up in another order than the assigner's.
 const TOLERANCE_DB: f64 = 1e-6;
 
-type Occupants<'a> = Vec<(&'a str, Direction, &'a Lightpath)>;
+/// A lightpath in one core.
+struct Occupant<'a> {
+    id: &'a str,
+    direction: Direction,
+    path: &'a Lightpath,
+}
+
+/// A lightpath that has a format, and so may have a limit.
+struct Rated<'a> {
+    id: &'a str,
+    path: &'a Lightpath,
+    format: &'a Modulation,
+}
+
+struct LitCore {
+    core: CoreId,
+    direction: Direction,
+    slots: Vec<bool>,
+}
 
 pub struct Audit<'a> {
     network: &'a Network,
     mode: Mode,
-    fibers: BTreeMap<(LinkId, FiberId), BTreeMap<CoreId, Occupants<'a>>>,
-    /// Those that have a format, and so may have a limit.
-    rated: Vec<(&'a str, &'a Lightpath, &'a Modulation)>,
+    fibers: BTreeMap<(LinkId, FiberId), BTreeMap<CoreId, Vec<Occupant<'a>>>>,
+    rated: Vec<Rated<'a>>,
     counted: Totals,
     violations: Vec<String>,
 }
@@ -159,12 +176,14 @@ impl<'a> Audit<'a> {
                 ),
             );
             let cores = self.fibers.entry((hop.link, hop.fiber)).or_default();
-            cores
-                .entry(hop.core)
-                .or_default()
-                .push((id, hop.direction, path));
+            cores.entry(hop.core).or_default().push(Occupant {
+                id,
+                direction: hop.direction,
+                path,
+            });
         }
-        self.rated.extend(format.map(|format| (id, path, format)));
+        self.rated
+            .extend(format.map(|format| Rated { id, path, format }));
     }
 
     /// The worst slot's crosstalk, as a share of the lightpath's power.
@@ -174,10 +193,10 @@ impl<'a> Audit<'a> {
             let layout = &self.network.link(hop.link).layout;
             let cores = self.fibers[&(hop.link, hop.fiber)].iter();
             let beside = cores.filter(|(core, _)| layout.are_neighbours(hop.core, **core));
-            for (_, direction, other) in beside.flat_map(|(_, occupants)| occupants) {
-                let leak = noises[hop.link.index()].leak(*direction == hop.direction, sources);
-                let shared = path.window.start().max(other.window.start())
-                    ..path.window.end().min(other.window.end());
+            for other in beside.flat_map(|(_, occupants)| occupants) {
+                let leak = noises[hop.link.index()].leak(other.direction == hop.direction, sources);
+                let shared = path.window.start().max(other.path.window.start())
+                    ..path.window.end().min(other.path.window.end());
                 shared.for_each(|slot| sums[slot - path.window.start()] += leak);
             }
         }
@@ -188,7 +207,7 @@ impl<'a> Audit<'a> {
         let physics = &self.network.physics;
         let links = self.network.links().iter();
         let noises: Vec<_> = links.map(|link| LinkNoise::of(physics, link)).collect();
-        for (id, path, format) in std::mem::take(&mut self.rated) {
+        for Rated { id, path, format } in std::mem::take(&mut self.rated) {
             if let Some(floor_db) = physics.gsnr_floor_db(format) {
                 let line: f64 = path
                     .hops
@@ -227,15 +246,24 @@ impl<'a> Audit<'a> {
             ));
             let mut lit = Vec::new();
             for (&core, occupants) in &mut cores {
-                lit.push((core, occupants[0].1, self.slots_of(link, occupants)));
+                lit.push(LitCore {
+                    core,
+                    direction: occupants[0].direction,
+                    slots: self.slots_of(link, occupants),
+                });
             }
             self.counted.cores += lit.len() as u64;
-            for (core, direction, slots) in &lit {
-                for (other, _, theirs) in
-                    lit.iter().filter(|it| it.0 != *core && it.1 == *direction)
-                {
-                    let shared = slots.iter().zip(theirs).filter(|(a, b)| **a & **b).count();
-                    let weight = self.network.link(link).layout.weight(*core, *other);
+            for ours in &lit {
+                let is_beside =
+                    |it: &&LitCore| it.core != ours.core && it.direction == ours.direction;
+                for theirs in lit.iter().filter(is_beside) {
+                    let both = ours.slots.iter().zip(&theirs.slots);
+                    let shared = both.filter(|(a, b)| **a & **b).count();
+                    let weight = self
+                        .network
+                        .link(link)
+                        .layout
+                        .weight(ours.core, theirs.core);
                     self.counted.crosstalk += shared as u64 * u64::from(weight);
                 }
             }
@@ -260,19 +288,20 @@ impl<'a> Audit<'a> {
         self.violations
     }
 
-    fn slots_of(&mut self, link: LinkId, occupants: &mut Occupants) -> Vec<bool> {
-        occupants.sort_by_key(|(_, _, path)| path.window.start());
+    fn slots_of(&mut self, link: LinkId, occupants: &mut [Occupant]) -> Vec<bool> {
+        occupants.sort_by_key(|it| it.path.window.start());
         let (name, guard) = (
             &self.network.link(link).name,
             self.network.assigner.guard_slots,
         );
         for pair in occupants.windows(2) {
-            let ((id, direction, path), (next_id, next_direction, next)) = (pair[0], pair[1]);
-            if direction != next_direction {
+            let (lower, upper) = (&pair[0], &pair[1]);
+            let (id, next_id) = (lower.id, upper.id);
+            if lower.direction != upper.direction {
                 self.violations.push(format!(
                     "{id} and {next_id} run opposite ways in one core of {name}"
                 ));
-            } else if path.window.end() + guard > next.window.start() {
+            } else if lower.path.window.end() + guard > upper.path.window.start() {
                 self.violations
                     .push(format!("{id} and {next_id} collide on {name}"));
             }
@@ -280,7 +309,7 @@ impl<'a> Audit<'a> {
         let mut slots = vec![false; self.network.fiber.slots];
         occupants
             .iter()
-            .for_each(|(_, _, path)| slots[path.window.slots()].fill(true));
+            .for_each(|it| slots[it.path.window.slots()].fill(true));
         slots
     }
 }

@@ -13,6 +13,7 @@ use super::routes::Route;
 use super::task::Task;
 use crate::model::{
     CoreId, Demand, FiberId, Hop, Leg, Light, Lightpath, LinkId, Segments, Spectrum, Step, Window,
+    bits,
 };
 
 /// How many windows are tried for one demand.
@@ -98,7 +99,7 @@ impl Occupants {
             in_the_way.push(*occupant);
         }
         let lit = load.lit_slots(load.place_of(hop.fiber, hop.core));
-        let is_lit = |&slot: &usize| lit[slot / 64] >> (slot % 64) & 1 == 1;
+        let is_lit = |&slot: &usize| bits::contains(lit, slot);
         let is_free = || spectrum.check(&Lightpath::new(window, None, [hop])).is_ok();
         let can_be_cleared =
             movable_slots == (guarded.start()..guarded.end()).filter(is_lit).count();

@@ -70,8 +70,15 @@ pub struct Offers {
     sets: Vec<u64>,
     sets_used: usize,
     blocks: Vec<Block>,
-    /// The place, entry and free windows of the cores that have some in one block.
-    gathered: Vec<(u32, u32, u32)>,
+    gathered: Vec<CoreInBlock>,
+}
+
+/// A core that has free windows in the block that is being priced.
+#[derive(Clone, Copy, Default)]
+struct CoreInBlock {
+    place: u32,
+    entry: u32,
+    free: u32,
 }
 
 #[inline(always)]
@@ -242,10 +249,14 @@ impl Offers {
             }
             for core in cores {
                 let free = block_of(&self.sets[core.windows..], block);
-                self.gathered[count] = (core.place as u32, core.entry, free);
+                self.gathered[count] = CoreInBlock {
+                    place: core.place as u32,
+                    entry: core.entry,
+                    free,
+                };
                 count += usize::from(free & missing != 0);
             }
-            for &(place, entry, free) in &self.gathered[..count] {
+            for &CoreInBlock { place, entry, free } in &self.gathered[..count] {
                 let exposure =
                     &load.exposure(place as usize, offer.step.direction)[block * LANES..];
                 if let (Some(from), Some(to)) = (

@@ -24,67 +24,77 @@ pub enum Finding {
     UnreadKey,
 }
 
+/// "The `noun` X is `predicate`: `remedy`".
+struct Wording {
+    noun: &'static str,
+    predicate: &'static str,
+    remedy: &'static str,
+}
+
 impl Finding {
-    /// The noun, what holds for it, and the remedy.
-    fn wording(self) -> [&'static str; 3] {
+    fn wording(self) -> Wording {
         let recalculate = "open the workbook in a spreadsheet program, and save it again";
         match self {
-            Self::UnreadColumn => [
-                "column",
-                "not read",
-                "to keep a column, name it `id` or `note`",
-            ],
-            Self::UnheadedColumn => [
-                "column",
-                "not read, for lack of a heading",
-                "add a heading, or remove the values",
-            ],
-            Self::UnreadRow => [
-                "row",
-                "not read",
-                "remove it, or begin it with # and a space",
-            ],
-            Self::HashRow => [
-                "row",
-                "not read: it looks like data, but # begins a comment",
-                "write '# for a value that begins with #, or put a space after the # of a comment",
-            ],
-            Self::RepeatedRow => [
-                "row",
-                "read although an earlier row has the same name",
-                "remove one, unless both are meant",
-            ],
-            Self::HiddenRow => [
-                "row",
-                "hidden, and read all the same",
-                "show it, or delete it",
-            ],
-            Self::HiddenColumn => [
-                "column",
-                "hidden, and read all the same",
-                "show it, or delete it",
-            ],
-            Self::UncalculatedNote => [
-                "note",
-                "left empty, being a formula without a stored value",
-                recalculate,
-            ],
-            Self::UnreadSheet => [
-                "sheet",
-                "not read",
-                "if it holds demands, head its columns `source`, `destination`, and `slots` or `gbps`",
-            ],
-            Self::HiddenSheet => [
-                "sheet",
-                "hidden, and not read",
-                "show it to have it read, or delete it",
-            ],
-            Self::UnreadKey => ["key", "not read", "remove it"],
+            Self::UnreadColumn => Wording {
+                noun: "column",
+                predicate: "not read",
+                remedy: "to keep a column, name it `id` or `note`",
+            },
+            Self::UnheadedColumn => Wording {
+                noun: "column",
+                predicate: "not read, for lack of a heading",
+                remedy: "add a heading, or remove the values",
+            },
+            Self::UnreadRow => Wording {
+                noun: "row",
+                predicate: "not read",
+                remedy: "remove it, or begin it with # and a space",
+            },
+            Self::HashRow => Wording {
+                noun: "row",
+                predicate: "not read: it looks like data, but # begins a comment",
+                remedy: "write '# for a value that begins with #, or put a space after the # of a comment",
+            },
+            Self::RepeatedRow => Wording {
+                noun: "row",
+                predicate: "read although an earlier row has the same name",
+                remedy: "remove one, unless both are meant",
+            },
+            Self::HiddenRow => Wording {
+                noun: "row",
+                predicate: "hidden, and read all the same",
+                remedy: "show it, or delete it",
+            },
+            Self::HiddenColumn => Wording {
+                noun: "column",
+                predicate: "hidden, and read all the same",
+                remedy: "show it, or delete it",
+            },
+            Self::UncalculatedNote => Wording {
+                noun: "note",
+                predicate: "left empty, being a formula without a stored value",
+                remedy: recalculate,
+            },
+            Self::UnreadSheet => Wording {
+                noun: "sheet",
+                predicate: "not read",
+                remedy: "if it holds demands, head its columns `source`, `destination`, and `slots` or `gbps`",
+            },
+            Self::HiddenSheet => Wording {
+                noun: "sheet",
+                predicate: "hidden, and not read",
+                remedy: "show it to have it read, or delete it",
+            },
+            Self::UnreadKey => Wording {
+                noun: "key",
+                predicate: "not read",
+                remedy: "remove it",
+            },
         }
     }
 
     fn is_about_rows(self) -> bool {
-        matches!(self.wording()[0], "row" | "note")
+        matches!(self.wording().noun, "row" | "note")
     }
 }
 
@@ -108,14 +118,18 @@ impl Group {
     }
 
     fn subject(&self) -> String {
-        let [noun, ..] = self.finding.wording();
+        let noun = self.finding.wording().noun;
         let plural = if self.count == 1 { "" } else { "s" };
         format!("{}the {noun}{plural} {}", self.scope, self.names())
     }
 
     fn sentence(&self) -> String {
         let verb = if self.count == 1 { "is" } else { "are" };
-        format!("{} {verb} {}", self.subject(), self.finding.wording()[1])
+        format!(
+            "{} {verb} {}",
+            self.subject(),
+            self.finding.wording().predicate
+        )
     }
 }
 
@@ -198,7 +212,7 @@ impl Account {
             .groups
             .iter()
             .partition(|it| it.finding == Finding::UnreadKey);
-        let remark = |group: &Group| match group.finding.wording()[1] {
+        let remark = |group: &Group| match group.finding.wording().predicate {
             "not read" => format!("left out: {}", group.subject()),
             _ => format!("note: {}", group.sentence()),
         };
@@ -220,7 +234,7 @@ impl Account {
             let remedy = group
                 .remedy
                 .as_deref()
-                .unwrap_or(group.finding.wording()[2]);
+                .unwrap_or(group.finding.wording().remedy);
             Diagnostic {
                 place: group.first_place.clone().map(Box::new),
                 ..Diagnostic::new(group.sentence(), remedy).warning()

@@ -130,6 +130,15 @@ fn number_after(log: &str, label: &str) -> Option<f64> {
         .filter(|value: &f64| value.is_finite())
 }
 
+/// What a solver says of its run.
+struct Ending {
+    is_optimal: bool,
+    is_infeasible: bool,
+    was_stopped: bool,
+    has_values: bool,
+    bound: Option<f64>,
+}
+
 /// None if neither the solution file nor the log says how the run ended.
 pub fn read_answer(
     solver: SolverName,
@@ -138,35 +147,37 @@ pub fn read_answer(
     log: &str,
 ) -> Option<Answer> {
     let status = |line| solution.lines().nth(line).unwrap_or_default().trim();
-    let (optimal, infeasible, stopped, has_values, bound) = match solver {
+    let ending = match solver {
         SolverName::Embedded => return None,
-        SolverName::Cbc => (
-            status(0).starts_with("Optimal"),
-            status(0).starts_with("Infeasible") || status(0).starts_with("Integer infeasible"),
-            status(0).starts_with("Stopped"),
-            !status(0).contains("no integer solution"),
-            number_after(log, "Lower bound:"),
-        ),
-        SolverName::Highs => (
-            status(1) == "Optimal",
-            status(1) == "Infeasible",
-            status(1).contains("limit") || status(1).starts_with("Interrupted"),
-            solution.lines().any(|line| line.trim() == "Feasible"),
-            number_after(log, "Dual bound"),
-        ),
-        SolverName::Gurobi => (
-            log.contains("Optimal solution found"),
-            log.contains("Model is infeasible"),
-            log.contains("Time limit reached") || log.contains("Solve interrupted"),
-            !solution.trim().is_empty(),
-            number_after(log, "best bound"),
-        ),
+        SolverName::Cbc => Ending {
+            is_optimal: status(0).starts_with("Optimal"),
+            is_infeasible: status(0).starts_with("Infeasible")
+                || status(0).starts_with("Integer infeasible"),
+            was_stopped: status(0).starts_with("Stopped"),
+            has_values: !status(0).contains("no integer solution"),
+            bound: number_after(log, "Lower bound:"),
+        },
+        SolverName::Highs => Ending {
+            is_optimal: status(1) == "Optimal",
+            is_infeasible: status(1) == "Infeasible",
+            was_stopped: status(1).contains("limit") || status(1).starts_with("Interrupted"),
+            has_values: solution.lines().any(|line| line.trim() == "Feasible"),
+            bound: number_after(log, "Dual bound"),
+        },
+        SolverName::Gurobi => Ending {
+            is_optimal: log.contains("Optimal solution found"),
+            is_infeasible: log.contains("Model is infeasible"),
+            was_stopped: log.contains("Time limit reached") || log.contains("Solve interrupted"),
+            has_values: !solution.trim().is_empty(),
+            bound: number_after(log, "best bound"),
+        },
     };
-    let values = (!infeasible && has_values).then(|| values(program, solution));
-    let is_whole = optimal && has_values || infeasible || stopped;
+    let values = (!ending.is_infeasible && ending.has_values).then(|| values(program, solution));
+    let is_whole =
+        ending.is_optimal && ending.has_values || ending.is_infeasible || ending.was_stopped;
     is_whole.then_some(Answer {
         values,
-        proved: optimal || infeasible,
-        bound,
+        proved: ending.is_optimal || ending.is_infeasible,
+        bound: ending.bound,
     })
 }

@@ -209,16 +209,8 @@ fn read_links(tables: &[Table], nodes: &Network, fiber: &FiberSettings) -> Vec<L
         let length = table
             .require("km", &format!("the link {label}"))
             .and_then(|it| it.number(0.001..=limits::LINK_KM));
+        let ends = [a, b].map(Option::unwrap_or_default);
         let mut link = Link {
-            name: String::new(),
-            a: a.unwrap_or_default(),
-            b: b.unwrap_or_default(),
-            length: Km(length.unwrap_or(1.0)),
-            installed: 0,
-            max_fibers: None,
-            layout: fiber.layout.clone(),
-            reserved: Vec::new(),
-            directions: Vec::new(),
             loss_db_per_km: table
                 .get("loss_db_per_km")
                 .and_then(|it| it.number(LOSS_DB_PER_KM)),
@@ -230,6 +222,12 @@ fn read_links(tables: &[Table], nodes: &Network, fiber: &FiberSettings) -> Vec<L
                 .get("cost")
                 .and_then(|it| it.number(0.0..=limits::COST)),
             risks: risks.of_link(table),
+            ..Link::new(
+                String::new(),
+                ends,
+                Km(length.unwrap_or(1.0)),
+                fiber.layout.clone(),
+            )
         };
         read_fibers(table, &mut link, fiber);
         read_directions(table, &mut link, fiber);

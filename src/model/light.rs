@@ -4,12 +4,17 @@ use std::ops::{Deref, DerefMut};
 
 use smallvec::SmallVec;
 
-use super::{Hop, Km, Lightpath, LinkId, Network, NodeId, Protection, Step};
+use super::{Hop, Km, Lightpath, LinkId, Network, NodeId, Protection, Step, Word};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Leg {
     Working,
     Backup,
+}
+
+impl Word for Leg {
+    const ALL: &'static [(&'static str, Self)] =
+        &[("working", Self::Working), ("backup", Self::Backup)];
 }
 
 impl Leg {

@@ -417,7 +417,7 @@ impl LinkLoad {
 
     /// Gives a dark core its direction, or takes it from a core that went dark.
     fn turn_core(&mut self, hop: Hop, on: bool) {
-        self.make_room(hop.fiber);
+        self.grow_to(hop.fiber);
         let (place, was_lit) = (self.place_of(hop.fiber, hop.core), self.is_lit(hop.fiber));
         let together = self.laid_together(hop.fiber).len() as u64;
         self.cores[place].direction = on.then_some(hop.direction);
@@ -434,7 +434,7 @@ impl LinkLoad {
         self.reset_gaps(hop.fiber);
     }
 
-    fn make_room(&mut self, fiber: FiberId) {
+    fn grow_to(&mut self, fiber: FiberId) {
         let fibers = self.laid_together(fiber).end;
         if fibers > self.fibers.len() {
             let cores = fibers * self.layout.cores();
@@ -465,7 +465,7 @@ impl LinkLoad {
     }
 
     fn mark(&mut self, fiber: FiberId, change: impl Fn(&mut Fiber)) {
-        self.make_room(fiber);
+        self.grow_to(fiber);
         let together = self.laid_together(fiber);
         self.fibers[together].iter_mut().for_each(change);
         self.reset_gaps(fiber);

@@ -3,12 +3,13 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::text::{fold, grouped, printable};
+use super::text::{fold, printable};
+use super::validation::{InvalidNetwork, validate};
 use super::{
     Amount, AssignerSettings, Direction, FiberSettings, Km, Layout, LinkId, NodeId, Pattern,
-    Physics, Step, Window, limits,
+    Physics, Step, Window,
 };
 
 #[derive(Clone, Debug, PartialEq)]
@@ -55,6 +56,25 @@ pub struct Link {
 }
 
 impl Link {
+    /// With nothing installed, and no settings of its own.
+    pub fn new(name: String, [a, b]: [NodeId; 2], length: Km, layout: Arc<Layout>) -> Self {
+        Self {
+            name,
+            a,
+            b,
+            length,
+            installed: 0,
+            max_fibers: None,
+            layout,
+            reserved: Vec::new(),
+            cost: None,
+            directions: Vec::new(),
+            loss_db_per_km: None,
+            span: None,
+            risks: Vec::new(),
+        }
+    }
+
     pub fn cost_per_fiber(&self) -> Amount {
         Amount::new(self.cost.unwrap_or(self.length.0))
     }
@@ -96,79 +116,6 @@ fn index_names<'a, T: Copy>(names: impl Iterator<Item = (&'a str, T)>) -> FxHash
                 .flat_map(|&(name, id)| [(fold(name), id), (name.to_owned(), id)]),
         )
         .collect()
-}
-
-/// Why some nodes and links make no network.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-pub enum InvalidNetwork {
-    #[error("more {kind}s than the limit of {}", grouped(*limit))]
-    TooMany { kind: &'static str, limit: usize },
-    #[error("two {kind}s are named \"{name}\"")]
-    SameName { kind: &'static str, name: String },
-    #[error("the link {0} does not join two nodes")]
-    Ends(String),
-    #[error("the link {0} is not between 1 m and {most} km long", most = grouped(limits::LINK_KM as u64))]
-    Length(String),
-}
-
-impl InvalidNetwork {
-    pub fn remedy(&self) -> &'static str {
-        match self {
-            Self::TooMany {
-                kind: "node" | "link",
-                ..
-            } => "split the network",
-            Self::TooMany { .. } => "lower `installed`; fibers are added as they are needed",
-            Self::SameName { .. } => "give each its own name",
-            Self::Ends(_) => "change one of its ends",
-            Self::Length(_) => "give its length in km",
-        }
-    }
-}
-
-fn check_names<'a>(
-    kind: &'static str,
-    mut names: impl Iterator<Item = &'a String>,
-) -> Result<(), InvalidNetwork> {
-    let mut seen = FxHashSet::default();
-    match names.find(|name| !seen.insert(fold(name))) {
-        Some(name) => Err(InvalidNetwork::SameName {
-            kind,
-            name: name.clone(),
-        }),
-        None => Ok(()),
-    }
-}
-
-fn validate(nodes: &[Node], links: &[Link], fiber: &FiberSettings) -> Result<(), InvalidNetwork> {
-    let fibers = links.iter().map(|link| link.installed).sum();
-    let cores: usize = links
-        .iter()
-        .map(|link| link.installed * link.layout.cores())
-        .sum();
-    for (kind, count, limit) in [
-        ("node", nodes.len(), limits::NODES),
-        ("link", links.len(), limits::LINKS),
-        ("installed fiber", fibers, limits::INSTALLED_FIBERS),
-        (
-            "installed slot",
-            cores * fiber.slots,
-            limits::INSTALLED_SLOTS,
-        ),
-    ] {
-        if count > limit {
-            return Err(InvalidNetwork::TooMany { kind, limit });
-        }
-    }
-    for link in links {
-        if link.a == link.b || link.a.max(link.b).index() >= nodes.len() {
-            return Err(InvalidNetwork::Ends(link.name.clone()));
-        } else if !(0.001..=limits::LINK_KM).contains(&link.length.0) {
-            return Err(InvalidNetwork::Length(link.name.clone()));
-        }
-    }
-    check_names("node", nodes.iter().map(|node| &node.name))?;
-    check_names("link", links.iter().map(|link| &link.name))
 }
 
 impl Network {
@@ -387,32 +334,22 @@ impl Network {
     /// With the network's usual fiber, and the first free name of `A-B`, `A-B#2` and so on.
     pub fn add_link(&mut self, a: NodeId, b: NodeId, length: Km) {
         let ends = format!("{}-{}", self.node_name(a), self.node_name(b));
+        let numbered = |number: usize| match number {
+            1 => ends.clone(),
+            _ => format!("{ends}#{number}"),
+        };
         let mut number = self.steps_between(a, b).count() + 1;
-        let mut name = ends.clone();
-        while number > 1 && name == ends || self.link_ids.contains_key(&fold(&name)) {
-            name = format!("{ends}#{}", number.max(2));
+        while self.link_ids.contains_key(&fold(&numbered(number))) {
             number += 1;
         }
+        let name = numbered(number);
         let index = self.links.len();
         self.exits[a.index()].push((Step::at(2 * index), b));
         self.exits[b.index()].push((Step::at(2 * index + 1), a));
         self.link_ids
             .extend(index_names([(&*name, LinkId::new(index))].into_iter()));
-        self.links.push(Link {
-            name,
-            a,
-            b,
-            length,
-            installed: 0,
-            max_fibers: None,
-            layout: self.fiber.layout.clone(),
-            reserved: Vec::new(),
-            cost: None,
-            directions: Vec::new(),
-            loss_db_per_km: None,
-            span: None,
-            risks: Vec::new(),
-        });
+        self.links
+            .push(Link::new(name, [a, b], length, self.fiber.layout.clone()));
     }
 
     /// For the links that have no limit of their own.

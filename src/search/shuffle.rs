@@ -12,20 +12,17 @@ use crate::model::{Cancelled, Plan, Progress};
 /// A plan's rank in one number that never falls as the plan grows. Large parts saturate.
 fn packed(plan: &Plan, blocked: usize) -> u64 {
     let totals = plan.totals();
-    [
+    let (mut packed, mut is_saturated) = (0, false);
+    for (part, bits) in [
         (blocked as u64, 8),
         (totals.fibers, 16),
         (totals.crosstalk, 40),
-    ]
-    .into_iter()
-    .fold((0, false), |(packed, saturated), (part, bits)| {
+    ] {
         let most = (1 << bits) - 1;
-        (
-            packed << bits | if saturated { most } else { part.min(most) },
-            saturated || part >= most,
-        )
-    })
-    .0
+        is_saturated |= part >= most;
+        packed = packed << bits | if is_saturated { most } else { part };
+    }
+    packed
 }
 
 /// The given order comes first, and the earlier order wins a tie, so threads change nothing.

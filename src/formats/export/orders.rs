@@ -9,7 +9,7 @@ use super::csv_text;
 use crate::analysis::signal::Channel;
 use crate::formats::plan_json::PlaceJson;
 use crate::model::text::{counted, figure};
-use crate::model::{DemandId, FiberId, Hop, Km, Leg, Lightpath, Network, Role};
+use crate::model::{DemandId, FiberId, Hop, Km, Lightpath, Network, Role, Word};
 
 /// A fiber that must be in the ground before the step that needs it.
 #[derive(Clone, Debug)]
@@ -228,12 +228,7 @@ impl WorkOrders {
                     step.verb().into(),
                     connect.site.into(),
                     step.id.to_string(),
-                    if step.role.leg == Leg::Backup {
-                        "backup"
-                    } else {
-                        "working"
-                    }
-                    .into(),
+                    step.role.leg.word().into(),
                     step.role.segment.map_or(String::new(), |it| it.to_string()),
                 ];
                 row.extend(

@@ -7,7 +7,7 @@ use crate::formats::demands;
 use crate::formats::plan_json::{Entry, Listing, rounded};
 use crate::model::text::steers_terminal;
 use crate::model::{
-    Demand, Formats, Leg, Lightpath, Network, Pin, PinnedSegment, Rules, Segments, Size, Word,
+    Demand, Formats, Lightpath, Network, Pin, PinnedSegment, Rules, Segments, Size, Word,
 };
 use crate::search::study::Measurement;
 
@@ -68,12 +68,7 @@ pub fn hops_csv(listing: &Listing) -> String {
         path.hops.iter().enumerate().map(move |(index, hop)| {
             vec![
                 entry.demand.id.to_string(),
-                if role.leg == Leg::Working {
-                    "working"
-                } else {
-                    "backup"
-                }
-                .into(),
+                role.leg.word().into(),
                 if entry.withdrawn { "withdrawn" } else { "lit" }.into(),
                 name(path.nodes(network).next()),
                 name(path.nodes(network).last()),

@@ -197,19 +197,8 @@ pub fn network(
                 .at(Location::of_line(record.line)));
         }
         links.push(Link {
-            name,
-            a: record.a,
-            b: record.b,
-            length: Km(km),
-            installed: 0,
-            max_fibers: None,
-            layout: fiber.layout.clone(),
-            reserved: Vec::new(),
-            cost: None,
-            directions: Vec::new(),
-            loss_db_per_km: None,
-            span: None,
             risks: record.risks.iter().cloned().collect(),
+            ..Link::new(name, [record.a, record.b], Km(km), fiber.layout.clone())
         });
     }
     let network = Network::new(title(draft), nodes, links, fiber)?;

@@ -2,143 +2,26 @@
 //!
 //! It only says when to look, and which files are being written. It uses `files` and `store`.
 
-use std::collections::{BTreeMap, BTreeSet};
+mod events;
+
+use std::collections::BTreeSet;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use notify::event::{AccessKind, AccessMode, ModifyKind};
-use notify::{
-    Config, ErrorKind, Event, EventKind, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher,
-};
-use rustix::io::Errno;
+use events::{Heard, SETTLE, cause_of};
+use notify::{Config, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher};
 
 use super::files::scan;
 use super::{Workspace, store};
 use crate::model::Progress;
 
-/// A burst of events, as of a checkout, is taken as one, unless it goes on for too long.
-const SETTLE: Duration = Duration::from_millis(40);
-const LONGEST_BURST: Duration = Duration::from_millis(500);
 const POLL: Duration = Duration::from_millis(200);
 /// This often, a watcher makes sure that it has missed nothing.
 const CHECK: Duration = Duration::from_secs(2);
 /// A file that stays open is taken after lying still for this long.
 const LONGEST_HOLD: Duration = Duration::from_secs(30);
-
-#[derive(Default)]
-struct Heard {
-    /// The first and the last event since the last look.
-    burst: Option<(Instant, Instant)>,
-    /// Files that were written and not closed, with the time of the last write.
-    open: BTreeMap<PathBuf, Instant>,
-    /// How often each file has been opened and not closed, since it was last written and closed.
-    opened: BTreeMap<PathBuf, usize>,
-    /// `plan.db`, past any symbolic link.
-    plan: PathBuf,
-    failure: Option<&'static str>,
-}
-
-/// Why events cannot be had, from what inotify_init(2) and inotify_add_watch(2) answer.
-fn cause_of(error: &notify::Error) -> &'static str {
-    let code = match &error.kind {
-        ErrorKind::MaxFilesWatch => return "watch limit reached",
-        ErrorKind::Io(error) => Errno::from_io_error(error),
-        _ => None,
-    };
-    match code {
-        Some(Errno::NOSPC) => "watch limit reached",
-        Some(Errno::MFILE | Errno::NFILE) => "too many watchers or open files",
-        Some(Errno::ACCESS | Errno::PERM) => "a folder may not be read",
-        Some(Errno::NOMEM) => "out of memory",
-        Some(Errno::NOSYS) => "the system gives no events",
-        _ => "watching failed",
-    }
-}
-
-impl Heard {
-    /// Every look opens and closes the plan, and may make and remove its side files.
-    fn is_of_a_look(&self, path: &Path, kind: EventKind) -> bool {
-        let ending = path
-            .as_os_str()
-            .as_encoded_bytes()
-            .strip_prefix(self.plan.as_os_str().as_encoded_bytes());
-        ending.is_some_and(|ending| {
-            ending.is_empty() && kind.is_access()
-                || store::SIDE_FILE_ENDINGS
-                    .iter()
-                    .any(|it| it.as_bytes() == ending)
-        })
-    }
-
-    fn count_opens(&mut self, path: &Path, kind: EventKind) {
-        match (kind, self.opened.get_mut(path)) {
-            (EventKind::Access(AccessKind::Close(AccessMode::Write)), _) => {
-                _ = self.opened.insert(path.into(), 0)
-            }
-            (EventKind::Access(AccessKind::Close(_)), Some(count)) => {
-                *count = count.saturating_sub(1)
-            }
-            (EventKind::Access(AccessKind::Open(_)), Some(count)) => *count += 1,
-            (
-                EventKind::Create(_)
-                | EventKind::Remove(_)
-                | EventKind::Modify(ModifyKind::Name(_)),
-                _,
-            ) => _ = self.opened.remove(path),
-            _ => {}
-        }
-    }
-
-    /// Whether the event calls for a look.
-    fn hear(&mut self, event: notify::Result<Event>) -> bool {
-        let event = match event {
-            Ok(event) => event,
-            Err(error) => {
-                self.failure = Some(cause_of(&error));
-                return true;
-            }
-        };
-        let closes = event.kind == EventKind::Access(AccessKind::Close(AccessMode::Write));
-        let matters = |path: &&PathBuf| {
-            let name = path.file_name().unwrap_or_default().to_string_lossy();
-            !scan::is_ignored(&name) && !self.is_of_a_look(path, event.kind)
-        };
-        let paths: Vec<_> = event.paths.iter().filter(matters).collect();
-        paths
-            .iter()
-            .for_each(|path| self.count_opens(path, event.kind));
-        if event.need_rescan() {
-            self.open.clear();
-            self.opened.clear();
-        } else if paths.is_empty() || event.kind.is_access() && !closes {
-            return false;
-        }
-        for path in paths {
-            match event.kind {
-                // Setting only a file's time is reported as a write, and no close follows it.
-                EventKind::Modify(ModifyKind::Data(_)) if self.opened.get(path) == Some(&0) => {}
-                // Only Linux tells when a file is closed.
-                EventKind::Modify(ModifyKind::Data(_)) if cfg!(target_os = "linux") => {
-                    self.open.insert(path.clone(), Instant::now());
-                }
-                EventKind::Modify(ModifyKind::Metadata(_)) => {}
-                _ => _ = self.open.remove(path),
-            }
-        }
-        self.burst = Some((
-            self.burst.map_or_else(Instant::now, |(first, _)| first),
-            Instant::now(),
-        ));
-        true
-    }
-
-    fn settles_at(&self) -> Option<Instant> {
-        self.burst
-            .map(|(first, last)| (last + SETTLE).min(first + LONGEST_BURST))
-    }
-}
 
 pub struct Watch {
     /// Or why it polls.

@@ -2,6 +2,8 @@
 
 use std::fmt::Write;
 
+use html_escape::encode_double_quoted_attribute;
+
 use crate::model::text::printable;
 
 #[derive(Default)]
@@ -29,17 +31,7 @@ impl Html {
 
 impl From<&str> for Html {
     fn from(text: &str) -> Self {
-        let mut escaped = String::new();
-        for letter in printable(text).chars() {
-            match letter {
-                '&' => escaped.push_str("&amp;"),
-                '<' => escaped.push_str("&lt;"),
-                '>' => escaped.push_str("&gt;"),
-                '"' => escaped.push_str("&quot;"),
-                _ => escaped.push(letter),
-            }
-        }
-        Self(escaped)
+        Self(encode_double_quoted_attribute(&printable(text)).into_owned())
     }
 }
 

@@ -59,34 +59,31 @@ pub fn is_matrix(sheet: &Sheet) -> bool {
         ["", "-", "x", "inf", "-1"].contains(&&*text.to_lowercase()) || text.parse() == Ok(0.0)
     };
     let is_square = |top: usize, left: usize| {
-        let (rows, cell) = (&rows[top.min(rows.len())..], |row: usize, column: usize| {
-            rows[top + row].text(left + column)
-        });
-        let (size, widest) = (
-            rows.len(),
-            rows.iter()
-                .map(width)
-                .max()
-                .unwrap_or(0)
-                .saturating_sub(left),
-        );
+        let cell = |row: usize, column: usize| rows[top + row].text(left + column);
+        let size = rows.len().saturating_sub(top);
+        let widest = rows
+            .iter()
+            .skip(top)
+            .map(width)
+            .max()
+            .unwrap_or(0)
+            .saturating_sub(left);
+        let is_triangle = widest + 1 == size && widest > 3;
+        let is_cut_short = size == SAMPLE_ROWS && widest > size;
+        if size < 3 || !(widest == size || is_triangle || is_cut_short) {
+            return false;
+        }
         let all = |holds: &dyn Fn(usize, usize) -> bool| {
             (0..size).all(|row| (0..size).all(|column| holds(row, column)))
         };
-        size >= 3
-            && (widest == size
-                || widest + 1 == size && widest > 3
-                || size == SAMPLE_ROWS && widest > size)
-            && all(&|row, column| {
-                is_blank(cell(row, column)) || !cell(row, column).contains(char::is_alphabetic)
-            })
-            && (all(&|row, column| row != column || is_blank(cell(row, column)))
-                || all(&|row, column| cell(row, column) == cell(column, row))
-                || widest > 3)
+        let is_number = |text: &str| is_blank(text) || !text.contains(char::is_alphabetic);
+        let has_blank_diagonal = (0..size).all(|at| is_blank(cell(at, at)));
+        let is_mirrored = all(&|row, column| cell(row, column) == cell(column, row));
+        all(&|row, column| is_number(cell(row, column)))
+            && (has_blank_diagonal || is_mirrored || widest > 3)
     };
-    [(0, 0), (0, 1), (1, 1)]
-        .into_iter()
-        .any(|(top, left)| is_square(top, left))
+    // Without headings, with them on the left, or with them on both sides.
+    is_square(0, 0) || is_square(0, 1) || is_square(1, 1)
 }
 
 /// The length in NetworkX's `{'weight': 60}`. Its other keys are reported.

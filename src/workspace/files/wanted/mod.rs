@@ -1,8 +1,10 @@
 //! What the files ask for, all together, with an id for every demand.
 
-use std::collections::VecDeque;
+mod anonymous;
+
 use std::sync::Arc;
 
+use anonymous::records_of_anonymous_rows;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::advice::advice;
@@ -34,30 +36,25 @@ pub struct Wanted {
     only_seen: Option<FxHashSet<Arc<str>>>,
 }
 
-type GoodFile = (Arc<str>, Arc<DemandFile>);
-
-/// The id of a row without one, less the number that tells identical rows apart.
-fn content_of(id: &str) -> &str {
-    &id[..id.bytes().position(|byte| byte == b'.').unwrap_or(id.len())]
+/// A file without errors of its own.
+struct GoodFile {
+    name: Arc<str>,
+    content: Arc<DemandFile>,
 }
 
-/// The stored demands whose ids one of the rows without an id could have had.
-fn records_of_anonymous_rows<'a>(
-    files: &[GoodFile],
-    state: Option<&'a PlanState>,
-) -> Vec<&'a Arc<Record>> {
-    let rows = files.iter().flat_map(|(_, file)| &file.rows);
-    let contents: FxHashSet<&str> = rows
-        .filter(|row| !row.has_id)
-        .map(|row| &*row.demand.id)
-        .collect();
-    let stored = state
-        .filter(|_| !contents.is_empty())
-        .into_iter()
-        .flat_map(PlanState::records);
-    stored
-        .filter(|it| contents.contains(content_of(&it.demand.id)))
-        .collect()
+/// Why such a file is not taken after all.
+struct Objection {
+    /// Among the good files.
+    index: usize,
+    diagnostics: Vec<Diagnostic>,
+}
+
+/// A row whose id belongs to another.
+struct Clash<'a> {
+    file: Arc<str>,
+    line: usize,
+    id: &'a DemandId,
+    owner: String,
 }
 
 impl Wanted {
@@ -86,7 +83,10 @@ impl Wanted {
                 }
                 Some(file) => {
                     count += file.rows.len();
-                    good.push((name, file));
+                    good.push(GoodFile {
+                        name,
+                        content: file,
+                    });
                 }
                 None => _ = wanted.standing.insert(name),
             }
@@ -100,11 +100,11 @@ impl Wanted {
                 wanted.name_the_anonymous(&good, alike, state);
                 objection = state.and_then(|state| wanted.find_reread_file(&good, state));
             }
-            let Some((blamed, diagnostics)) = objection else {
+            let Some(Objection { index, diagnostics }) = objection else {
                 break;
             };
             wanted.diagnostics.extend(diagnostics);
-            wanted.standing.insert(good.remove(blamed).0);
+            wanted.standing.insert(good.remove(index).name);
         }
         let spectrum = state
             .filter(|it| Arc::ptr_eq(&it.filed.network, network))
@@ -178,29 +178,25 @@ impl Wanted {
 
     /// Lists the files' rows, unless a file uses another's id: then that file, with its diagnostics.
     /// An id belongs to the file that had it in the stored plan, or else to the earlier one.
-    fn list(
-        &mut self,
-        files: &[GoodFile],
-        state: Option<&PlanState>,
-    ) -> Option<(usize, Vec<Diagnostic>)> {
-        let rows = files.iter().map(|(_, file)| file.rows.len()).sum();
+    fn list(&mut self, files: &[GoodFile], state: Option<&PlanState>) -> Option<Objection> {
+        let rows = files.iter().map(|file| file.content.rows.len()).sum();
         self.rows = Vec::with_capacity(rows);
         self.ids = FxHashMap::with_capacity_and_hasher(rows, Default::default());
         let mut clashes = Vec::new();
         for (file, row) in files
             .iter()
-            .flat_map(|(name, file)| file.rows.iter().map(move |row| (name, row)))
+            .flat_map(|file| file.content.rows.iter().map(move |row| (&file.name, row)))
         {
             let id = &row.demand.id;
             if !row.has_id {
                 // Named once all given ids are known.
             } else if let Some(record) = self.standing_record(id, state) {
-                clashes.push((
-                    file.clone(),
-                    row.line,
+                clashes.push(Clash {
+                    file: file.clone(),
+                    line: row.line,
                     id,
-                    format!("{} as it was last taken", record.file),
-                ));
+                    owner: format!("{} as it was last taken", record.file),
+                });
             } else if let Some(earlier) = self.ids.insert(id.clone(), self.rows.len()) {
                 let earlier = &self.rows[earlier];
                 let mut places = [(file, row.line), (&earlier.file, earlier.line)];
@@ -210,12 +206,13 @@ impl Wanted {
                 {
                     places.reverse();
                 }
-                clashes.push((
-                    places[0].0.clone(),
-                    places[0].1,
+                let [(file, line), (owner, owner_line)] = places;
+                clashes.push(Clash {
+                    file: file.clone(),
+                    line,
                     id,
-                    format!("{}:{}", places[1].0, places[1].1),
-                ));
+                    owner: format!("{owner}:{owner_line}"),
+                });
             }
             self.rows.push(WantedRow {
                 demand: row.demand.clone(),
@@ -223,42 +220,36 @@ impl Wanted {
                 line: row.line,
             });
         }
-        let blamed = clashes.first()?.0.clone();
-        let mut diagnostics = Diagnostics::of(&blamed);
-        for (_, line, id, other) in clashes.iter().filter(|clash| clash.0 == blamed) {
-            diagnostics.add(demands::duplicate_id(id, other).at(Location::of_line(*line)));
+        let blamed = &clashes.first()?.file;
+        let mut diagnostics = Diagnostics::of(blamed);
+        for clash in clashes.iter().filter(|clash| clash.file == *blamed) {
+            diagnostics.add(
+                demands::duplicate_id(clash.id, &clash.owner).at(Location::of_line(clash.line)),
+            );
         }
-        Some((
-            files.iter().position(|it| it.0 == blamed)?,
-            diagnostics.finish(),
-        ))
+        Some(Objection {
+            index: files.iter().position(|it| it.name == *blamed)?,
+            diagnostics: diagnostics.finish(),
+        })
     }
 
     /// A file that an earlier release may have misread, and that no longer asks for what is lit.
-    fn find_reread_file(
-        &mut self,
-        files: &[GoodFile],
-        state: &PlanState,
-    ) -> Option<(usize, Vec<Diagnostic>)> {
-        let is_unconfirmed = |(_, (name, file)): &(usize, &GoodFile)| {
-            !file.is_plain && state.unconfirmed_files.contains(name)
+    fn find_reread_file(&mut self, files: &[GoodFile], state: &PlanState) -> Option<Objection> {
+        let is_unconfirmed = |(_, file): &(usize, &GoodFile)| {
+            !file.content.is_plain && state.unconfirmed_files.contains(&file.name)
         };
         let differs = |record: &&Arc<Record>| {
             let row = self.find(&record.demand.id);
             row.is_none_or(|row| !row.demand.asks_the_same(&record.demand))
         };
-        let (index, name, changed) =
-            files
-                .iter()
-                .enumerate()
-                .filter(is_unconfirmed)
-                .find_map(|(index, (name, _))| {
-                    let lit = state
-                        .records()
-                        .filter(|it| it.file == *name && !it.is_absent() && it.light().is_some());
-                    let changed: Vec<_> = lit.filter(differs).collect();
-                    (!changed.is_empty()).then_some((index, name, changed))
-                })?;
+        let mut unconfirmed = files.iter().enumerate().filter(is_unconfirmed);
+        let (index, changed) = unconfirmed.find_map(|(index, file)| {
+            let lit = state
+                .records()
+                .filter(|it| it.file == file.name && !it.is_absent() && it.light().is_some());
+            let changed: Vec<_> = lit.filter(differs).collect();
+            (!changed.is_empty()).then_some((index, changed))
+        })?;
         let network = &state.filed.network;
         let told = |record: &&Arc<Record>| {
             let row = self.find(&record.demand.id);
@@ -273,81 +264,9 @@ impl Wanted {
         let remedy = "no light was changed. `check --explain` shows how the file is read, and `apply --reroute` takes it so";
         self.reread
             .extend(changed.iter().map(|record| record.demand.id.clone()));
-        Some((index, vec![Diagnostic::new(cause, remedy).in_file(name)]))
-    }
-
-    /// Rows that ask for the same are numbered across the directory. A stored demand stays with the
-    /// row that is most like its own: by file and note, else by note, else by file.
-    fn name_the_anonymous<'a>(
-        &mut self,
-        files: &'a [GoodFile],
-        mut records: Vec<&'a Arc<Record>>,
-        state: Option<&PlanState>,
-    ) {
-        let rows = files
-            .iter()
-            .flat_map(|(name, file)| file.rows.iter().map(move |row| (&**name, row)));
-        let anonymous: Vec<_> = rows
-            .enumerate()
-            .filter(|(_, (_, row))| !row.has_id)
-            .collect();
-        let anonymous = anonymous.iter().copied();
-        records.retain(|it| {
-            !self.ids.contains_key(&it.demand.id) && (it.is_absent() || !self.stands(&it.file))
-        });
-        // Among rows that are alike in everything, those with light are the ones that remain.
-        records.sort_by_key(|record| (record.is_absent(), record.light().is_none()));
-        let mut named = vec![false; self.rows.len()];
-        for (by_file, by_note) in [(true, true), (false, true), (true, false)] {
-            if records.is_empty() {
-                break;
-            }
-            let likeness = |file: &'a str, demand: &'a Demand| {
-                (
-                    content_of(&demand.id),
-                    by_file.then_some(file),
-                    demand.note.as_deref().filter(|_| by_note),
-                )
-            };
-            let mut waiting: FxHashMap<_, VecDeque<usize>> = FxHashMap::default();
-            for (index, (file, row)) in anonymous.clone().filter(|(index, _)| !named[*index]) {
-                waiting
-                    .entry(likeness(file, &row.demand))
-                    .or_default()
-                    .push_back(index);
-            }
-            records.retain(|record| {
-                let row = waiting
-                    .get_mut(&likeness(&record.file, &record.demand))
-                    .and_then(VecDeque::pop_front);
-                if let Some(index) = row {
-                    self.name(index, record.demand.id.clone());
-                    named[index] = true;
-                }
-                row.is_none()
-            });
-        }
-        let mut counts: FxHashMap<&str, usize> = FxHashMap::default();
-        for (index, (_, row)) in anonymous.filter(|(index, _)| !named[*index]) {
-            let (content, count) = (&row.demand.id, counts.entry(&row.demand.id).or_default());
-            let mut ids = std::iter::repeat_with(|| {
-                *count += 1;
-                if *count == 1 {
-                    content.clone()
-                } else {
-                    format!("{content}.{count}").into()
-                }
-            });
-            if let Some(id) = ids
-                .find(|id| !self.ids.contains_key(id) && self.standing_record(id, state).is_none())
-            {
-                self.name(index, id);
-            }
-        }
-    }
-
-    fn name(&mut self, index: usize, id: DemandId) {
-        self.rows[index].demand.id = id.clone();
-        self.ids.insert(id, index);
+        Some(Objection {
+            index,
+            diagnostics: vec![Diagnostic::new(cause, remedy).in_file(&files[index].name)],
+        })
     }
 }

@@ -1,106 +1,12 @@
-use proptest::prelude::*;
+mod altered;
+mod samples;
+
+use altered::with_key;
+use samples::{GNPY_NETWORK, SAMPLES};
 
 use super::*;
-use crate::formats::tests::{damage, damaged, workbook_of, zipped};
-use crate::testing::{self, parsed, seeded};
-
-const GNPY_NETWORK: &str = r#"{"elements": [
-  {"uid": "trx A", "type": "Transceiver"}, {"uid": "trx B", "type": "Transceiver"},
-  {"uid": "roadm A", "type": "Roadm"}, {"uid": "roadm B", "type": "Roadm"}, {"uid": "amp", "type": "Edfa"},
-  {"uid": "f1", "type": "Fiber", "params": {"length": 60, "length_units": "km"}},
-  {"uid": "f2", "type": "Fiber", "params": {"length": 20000, "length_units": "m"}},
-  {"uid": "back", "type": "Fiber", "params": {"length": 75, "length_units": "km"}}],
- "connections": [
-  {"from_node": "trx A", "to_node": "roadm A"}, {"from_node": "roadm B", "to_node": "trx B"},
-  {"from_node": "roadm A", "to_node": "f1"}, {"from_node": "f1", "to_node": "amp"}, {"from_node": "amp", "to_node": "f2"},
-  {"from_node": "f2", "to_node": "roadm B"}, {"from_node": "roadm B", "to_node": "back"},
-  {"from_node": "back", "to_node": "roadm A"}]}"#;
-
-/// The format, a file, and what it holds: nodes; links with km; demands with Gb/s.
-const SAMPLES: [(&str, &str, &str); 12] = [
-    (
-        "SNDlib native",
-        "?SNDlib native format; type: network; version: 1.0\nNODES (\n A ( 0 0 )\n B ( 1 0 )\n)\nLINKS (\n L ( A B ) 0 0 0 0 ( 40 1 )\n)\n\
-         DEMANDS (\n D ( A B ) 1 30.0 UNLIMITED\n)\n",
-        "A B; A-B 111; A>B 30, B>A 30",
-    ),
-    (
-        "SNDlib XML",
-        r#"<network><meta><unit>MBITPERSEC</unit></meta><networkStructure><nodes coordinatesType="pixel">
-           <node id="A"><coordinates><x>1</x><y>2</y></coordinates></node><node id="B"><coordinates><x>9</x><y>2</y></coordinates></node>
-           </nodes><links><link id="L"><source>A</source><target>B</target></link></links></networkStructure><demands>
-           <demand id="1"><source>A</source><target>B</target><demandValue>500</demandValue></demand>
-           <demand id="2"><source>B</source><target>A</target><demandValue>2000</demandValue></demand></demands></network>"#,
-        "A B; A-B 100; A>B 0.5, B>A 2",
-    ),
-    (
-        "GML",
-        "graph [\n node [ id 0 label \"X\" Longitude 0 Latitude 0 ]\n node [ id 1 label \"X\" Longitude 0 Latitude 2 ]\n\
-         node [ id 2 label \"Y\" ]\n edge [ source 0 target 1 ]\n edge [ source 0 target 1 ]\n edge [ source 1 target 1 ]\n\
-         edge [ source 1 target 2 ]\n]\n",
-        "X X 2 Y; X-X 2 222, X-X 2#2 222, X 2-Y 100; ",
-    ),
-    (
-        "GraphML",
-        r#"<graphml><key id="d0" for="node" attr.name="label"/><key id="d1" for="edge" attr.name="length"/>
-           <graph edgedefault="undirected"><node id="0"><data key="d0">A</data></node><node id="1"><data key="d0">B</data></node>
-           <edge source="0" target="1"><data key="d1">42</data></edge></graph></graphml>"#,
-        "A B; A-B 42; ",
-    ),
-    ("GNPy JSON", GNPY_NETWORK, "A B; A-B 80; "),
-    (
-        "Net2Plan",
-        r#"<network name="n"><node id="2" name="A" xCoord="0" yCoord="0"/><node id="3" name="B" xCoord="1" yCoord="1"/>
-           <layer name="IP"><link originNodeId="2" destinationNodeId="3" lengthInKm="1"/></layer>
-           <layer isDefaultLayer="true" demandTrafficUnitsName="Tbps"><link originNodeId="2" destinationNodeId="3" lengthInKm="50"/>
-           <link originNodeId="3" destinationNodeId="2" lengthInKm="55"/>
-           <demand ingressNodeId="2" egressNodeId="3" offeredTraffic="0.4"/></layer></network>"#,
-        "A B; A-B 55; A>B 400",
-    ),
-    (
-        "node-link JSON",
-        r#"{"directed": false, "graph": {"demands": {"0": {"1": 10}}}, "nodes": [{"id": 0.0, "name": "A"}, {"id": 1, "name": "B"}],
-            "edges": [{"source": 0, "target": 1, "dist": 12.4}]}"#,
-        "A B; A-B 12; A>B 10, B>A 10",
-    ),
-    (
-        "Flex Net Sim JSON",
-        r#"{"name": "n", "nodes": [{"id": 0}, {"id": 1}], "links": [{"id": 0, "src": 0, "dst": 1, "length": 7, "slots": 80},
-            {"id": 1, "src": 1, "dst": 0, "length": 7, "slots": 80}]}"#,
-        "0 1; 0-1 7; ",
-    ),
-    (
-        "edge list",
-        "# a line\nsource,target,km\nA,B,5\nB,C,6\n",
-        "A B C; A-B 5, B-C 6; ",
-    ),
-    (
-        "GeoJSON",
-        r#"{"type": "FeatureCollection", "features": [
-            {"type": "Feature", "properties": {"name": "A"}, "geometry": {"type": "Point", "coordinates": [0, 0]}},
-            {"type": "Feature", "properties": {"name": "B"}, "geometry": {"type": "Point", "coordinates": [1, 1]}},
-            {"type": "Feature", "properties": {},
-             "geometry": {"type": "LineString", "coordinates": [[0, 0], [1, 0], [1, 1]]}}]}"#,
-        "A B; A-B 222; ",
-    ),
-    (
-        "KML",
-        r#"<kml xmlns="http://www.opengis.net/kml/2.2"><Document><Folder>
-           <Placemark><name>A</name><Point><coordinates>0,0,0</coordinates></Point></Placemark>
-           <Placemark><ExtendedData><Data name="Name"><value>B</value></Data></ExtendedData>
-           <Point><coordinates>1, 1</coordinates></Point></Placemark></Folder>
-           <Placemark><LineString><coordinates>0,0 1,0 1,1</coordinates></LineString></Placemark>
-           </Document></kml>"#,
-        "A B; A-B 222; ",
-    ),
-    (
-        "Open Fibre",
-        r#"{"networks": [{"nodes": [{"id": "1", "name": "A"}, {"id": "2", "name": "B"}], "spans": [
-            {"start": "1", "end": "2", "route": {"type": "LineString", "coordinates": [[0, 0], [1, 0]]}},
-            {"start": "2", "end": "1", "fibreLength": 150}]}]}"#,
-        "A B; A-B 111, B-A#2 150; ",
-    ),
-];
+use crate::formats::tests::{workbook_of, zipped};
+use crate::testing::{self, parsed};
 
 const OPTIONS: Options = Options {
     default_km: 100.0,
@@ -484,84 +390,6 @@ fn what_reads_back_otherwise_is_an_error() {
             .verify_demands("x.csv", b"id,from,to,gbps\nD,A,B,30\n")
             .is_err()
     );
-}
-
-/// The sample with one more key, at each place where its format allows one.
-fn with_key(text: &str, key: &str) -> Vec<String> {
-    let insert = |marks: &[&str], addition: String| -> Vec<String> {
-        let places = marks
-            .iter()
-            .flat_map(|mark| text.match_indices(mark).map(|(at, _)| at + mark.len()));
-        places
-            .map(|at| format!("{}{addition}{}", &text[..at], &text[at..]))
-            .collect()
-    };
-    match text.chars().next() {
-        Some('{') => insert(&["{"], format!("\"{key}\": 1, "))
-            .into_iter()
-            .map(|text: String| text.replace("1, }", "1}"))
-            .collect(),
-        Some('<') => insert(
-            &[
-                "<network ",
-                "<graphml",
-                "<node ",
-                "<link ",
-                "<edge",
-                "<demand ",
-                "<Placemark",
-                "<Point",
-            ],
-            format!(" {key}=\"1\" "),
-        ),
-        Some('g') => insert(&["["], format!(" {key} 1 ")),
-        Some('?') => vec![
-            format!("{text}{key} (\n x = 1\n)\n"),
-            format!("{text}META (\n {key} = 1\n)\n"),
-        ],
-        _ => vec![text.replace("km\n", &format!("km,{key}\n"))],
-    }
-}
-
-proptest! {
-    #![proptest_config(seeded(3))]
-
-    #[test]
-    fn an_added_key_is_always_reported(key in "zq[a-z]{1,8}") {
-        for (format, text, _) in SAMPLES {
-            let variants = with_key(text, &key);
-            prop_assert!(!variants.is_empty(), "{}", format);
-            for variant in variants {
-                let told = told(&[variant.as_bytes()]);
-                // A layer that is left out is reported as a whole.
-                let is_in_other_layer = variant.contains(&format!("<layer name=\"IP\"><link  {key}"));
-                let expected = if is_in_other_layer { "other than the default one (1): IP" } else { &key };
-                prop_assert!(told.contains(expected), "{}\n{}", variant, told);
-            }
-        }
-        let (nodes, links) = (format!("City,{key}n\nA,1\nB,1"), format!("Node A,Node Z,{key}l\nA,B,1"));
-        let service = format!("route id,Source,Destination,{key}s\n1,A,B,1");
-        let told = told(&[&workbook_of(&[("Nodes", &nodes), ("Links", &links), ("Service", &service), (&format!("{key}x"), "1")])]);
-        for ending in ["n", "l", "s", "x"] {
-            prop_assert!(told.contains(&(key.clone() + ending)), "{}", told);
-        }
-    }
-}
-
-proptest! {
-    #![proptest_config(seeded(3000))]
-
-    #[test]
-    fn a_damaged_file_is_refused_or_reads_back(
-        sample in prop::sample::select(Vec::from_iter(SAMPLES.map(|it| it.1).into_iter().chain(["3 2\n1 2 {'weight': 5}\n2 3 6 km\n"]))),
-        damage in damage(),
-    ) {
-        if let Ok(imported) = network(&inputs(&[&damaged(sample.into(), damage)]), OPTIONS) {
-            prop_assert_eq!(imported.verify_network(imported.network_text.as_ref().unwrap().as_bytes()), Ok(()));
-            let table = demands::write::csv(&imported.network, &imported.demands);
-            prop_assert_eq!(imported.verify_demands("x.csv", table.as_bytes()), Ok(()));
-        }
-    }
 }
 
 const EQUIPMENT: &str = r#"{"Fiber": [{"type_variety": "NZDF", "dispersion": 5e-6, "effective_area": 72e-12}, {"type_variety": "LOF"}],
