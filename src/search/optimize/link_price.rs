@@ -112,7 +112,7 @@ impl LoadedLink {
         self.all_slots() / (target * cores_at_once) - (self.laid as f64 - 1.0)
     }
 
-    #[inline]
+    #[inline(always)]
     fn direction_price(&self, tariff: &Tariff, slots: f64, cores: usize) -> f64 {
         let Capacity {
             target,
@@ -132,24 +132,30 @@ impl LoadedLink {
         }
         let holds = cores as f64 * target;
         let excess = (slots - holds).max(0.0);
+        let of_excess = tariff.per_squared_excess * excess * excess;
+        if tariff.crowding == 0.0 {
+            return of_excess;
+        }
         let crowding = (slots / holds).powi(CROWDING_POWER) * cores as f64 * price / cores_at_once;
-        tariff.per_squared_excess * excess * excess + tariff.crowding * crowding
+        of_excess + tariff.crowding * crowding
+    }
+
+    #[inline(always)]
+    fn split_at(&self, tariff: &Tariff, forward: usize) -> Split {
+        let forward = forward.clamp(self.bound[0], self.cores - self.bound[1]);
+        let cores = [forward, self.cores - forward];
+        let price = self.direction_price(tariff, self.slots[0], cores[0])
+            + self.direction_price(tariff, self.slots[1], cores[1]);
+        Split { cores, price }
     }
 
     /// The cheaper of the two splits that leave both directions about the same room.
-    #[inline]
+    #[inline(always)]
     pub fn split(&self, tariff: &Tariff) -> Split {
         let [there, back] = self.slots;
         let even = (self.cores as f64 + (there - back) / self.capacity.target) / 2.0;
-        let with = |forward: usize| {
-            let forward = forward.clamp(self.bound[0], self.cores - self.bound[1]);
-            Split {
-                cores: [forward, self.cores - forward],
-                price: self.direction_price(tariff, there, forward)
-                    + self.direction_price(tariff, back, self.cores - forward),
-            }
-        };
-        let (lower, upper) = (with(even as usize), with(even as usize + 1));
+        let lower = self.split_at(tariff, even as usize);
+        let upper = self.split_at(tariff, even as usize + 1);
         let is_nearer = lower.price == upper.price && even - ((even as usize) as f64) < 0.5;
         if lower.price < upper.price || is_nearer {
             lower
@@ -158,7 +164,7 @@ impl LoadedLink {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn load_price(&self, tariff: &Tariff) -> f64 {
         if let Some(pull) = tariff.pull {
             let fibers = self.fibers_needed();

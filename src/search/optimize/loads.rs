@@ -32,17 +32,22 @@ struct PricedLink {
 impl PricedLink {
     fn new(link: LoadedLink, tariff: &Tariff) -> Self {
         let load_price = link.load_price(tariff);
-        let slopes = |slots: f64| match link.laid {
-            0 => [f64::INFINITY; 2],
-            _ => [0, 1]
-                .map(|way| (link.with_more(way, slots).load_price(tariff) - load_price) / slots),
-        };
-        Self {
+        let mut priced = Self {
             link,
             load_price,
-            marginal: slopes(tariff.mean_width),
-            relief: slopes(-tariff.mean_width),
+            marginal: [f64::INFINITY; 2],
+            relief: [f64::INFINITY; 2],
+        };
+        if link.laid > 0 {
+            let width = tariff.mean_width;
+            for way in 0..2 {
+                priced.marginal[way] =
+                    (link.with_more(way, width).load_price(tariff) - load_price) / width;
+                priced.relief[way] =
+                    (load_price - link.with_more(way, -width).load_price(tariff)) / width;
+            }
         }
+        priced
     }
 }
 
