@@ -36,6 +36,12 @@ struct Occupant {
     width: u16,
 }
 
+#[derive(Clone, Copy)]
+struct PricedWindow {
+    cost: u32,
+    start: usize,
+}
+
 pub struct Packing<'a, 'b> {
     repacking: &'a mut Repacking<'b>,
     /// The band, with room for a guard after the last slot.
@@ -253,36 +259,33 @@ impl<'a, 'b> Packing<'a, 'b> {
                     && let Some(better) = self.best_window(
                         &route.steps,
                         width,
-                        best.map_or(u32::MAX, |it| it.0),
+                        best.map_or(u32::MAX, |it| it.cost),
                         clock,
                     )
                 {
-                    (best, routing) = (
-                        Some(better),
-                        Routing {
-                            steps: route.steps[..].into(),
-                            width,
-                            modulation,
-                        },
-                    );
+                    best = Some(better);
+                    routing = Routing {
+                        steps: route.steps[..].into(),
+                        width,
+                        modulation,
+                    };
                 }
             }
         }
-        (
-            self.repacking.items[index].routing,
-            self.repacking.items[index].start,
-        ) = (routing, Some(best?.1));
+        let item = &mut self.repacking.items[index];
+        item.start = Some(best?.start);
+        item.routing = routing;
         Some(())
     }
 
-    /// The cost and start of the cheapest window, if it costs less than `to_beat`.
+    /// The cheapest window, if it costs less than `to_beat`.
     fn best_window(
         &mut self,
         steps: &[Step],
         width: usize,
         to_beat: u32,
         clock: &mut Clock,
-    ) -> Option<(u32, usize)> {
+    ) -> Option<PricedWindow> {
         let route_price = self.route_price(steps, width);
         if route_price >= to_beat {
             return None;
@@ -341,6 +344,6 @@ impl<'a, 'b> Packing<'a, 'b> {
                 .take_while(|&&cost| cost == least)
                 .count();
         }
-        Some((cost, start))
+        Some(PricedWindow { cost, start })
     }
 }

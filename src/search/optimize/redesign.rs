@@ -17,6 +17,7 @@ use crate::model::Plan;
 /// Shares of the budget.
 const ROUNDING_SHARE: f64 = 0.04;
 const PACKING_SHARE: f64 = 0.08;
+const LONG_PACKING_SHARE: f64 = 0.12;
 const SHORT: Schedule = Schedule {
     share: 0.04,
     trials_per_link: 40,
@@ -29,15 +30,17 @@ const LONG: Schedule = Schedule {
     heat: 0.2,
     softness: 1.0,
 };
-/// The long search fills all links evenly, which is harder to pack. Its fill rises by less than a
-/// short one's, and only if the first design was packed within this share of the budget.
+/// The long search fills all links evenly, which is harder to pack. Its fill rises a little if the
+/// first design was packed within the quick share of the budget, and falls if it took the slow one.
 const RISE_BEFORE_LONG: f64 = 0.01;
+const FALL_BEFORE_LONG: f64 = 0.015;
 const QUICK_PACKING: f64 = 0.025;
+const SLOW_PACKING: f64 = 0.04;
 /// What the next stage may have to give up, so that a long search is not lost.
 const OVERTIME: f64 = 0.17;
 const MOST_PACKING_TRIES: usize = 3;
 /// The fill falls by this for each further try.
-const EASING: f64 = 0.015;
+const EASING: f64 = 0.02;
 
 /// The target fill of the next attempt.
 #[derive(Clone, Copy, Debug)]
@@ -71,9 +74,13 @@ impl Fill {
             .collect();
         let (have_all_packed, has_any_packed) = (shares.len() == found.len(), !shares.is_empty());
         let was_quick = shares.iter().all(|&share| share < QUICK_PACKING);
+        let was_slow = shares.iter().all(|&share| share > SLOW_PACKING);
         let (target, step) = match (have_all_packed, has_any_packed) {
             (true, _) if !self.has_packed && was_quick => {
                 (self.target + RISE_BEFORE_LONG, self.step)
+            }
+            (true, _) if !self.has_packed && was_slow => {
+                (self.target - FALL_BEFORE_LONG, self.step)
             }
             (true, _) if !self.has_packed => (self.target, self.step),
             (true, _) => (self.target + self.step, self.step),
@@ -179,17 +186,17 @@ pub fn attempt(
             });
         }
         // A fill that takes long to pack is too high, and a lower one can still be tried.
-        let deadline = if fill.has_packed {
-            after(clock, PACKING_SHARE)
-        } else {
-            until
+        let deadline = match fill.has_packed {
+            false => until,
+            true if is_long && failures == 0 => after(clock, LONG_PACKING_SHARE),
+            true => after(clock, PACKING_SHARE),
         };
         let lit_routes = repack::routes_within(problem, &repacking.design);
-        let stall_limit = 20_000 + 5 * repacking.items.len();
-        let (to_pack, began) = (repacking.with_routes(&lit_routes), clock.fraction());
+        let stall_limit = 60_000 + 15 * repacking.items.len();
+        let (mut to_pack, began) = (repacking.with_routes(&lit_routes), clock.fraction());
 
         let packed = repack::pack(
-            to_pack,
+            &mut to_pack,
             cores.clone(),
             plan,
             &fixed,
@@ -203,6 +210,8 @@ pub fn attempt(
                 packing_share: (failures == 0).then(|| clock.fraction() - began),
             });
         }
+        // Most windows have found room, and the next try begins with them.
+        repacking.items = to_pack.items;
     }
     None
 }

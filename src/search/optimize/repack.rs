@@ -233,7 +233,7 @@ pub fn attempt(
     let balance = Balance::settle(&mut repacking, clock, until)?;
     let stall_limit = (20_000 + 10 * repacking.items.len()) * (1 + effort.failures.min(8));
     pack(
-        repacking,
+        &mut repacking,
         balance.cores,
         plan,
         &fixed,
@@ -245,7 +245,7 @@ pub fn attempt(
 
 /// Windows and cores for the routed items. `cores` is by step.
 pub fn pack(
-    mut repacking: Repacking,
+    repacking: &mut Repacking,
     cores: Vec<usize>,
     plan: &Plan,
     fixed: &Plan,
@@ -254,9 +254,9 @@ pub fn pack(
     until: f64,
 ) -> Option<Plan> {
     let problem = repacking.problem;
-    Packing::new(&mut repacking, &cores).resolve(stall_limit, clock, until)?;
+    Packing::new(repacking, &cores).resolve(stall_limit, clock, until)?;
     let core_assignment = CoreAssignment {
-        fibers: repacking.fibers,
+        fibers: repacking.fibers.clone(),
         cores,
     };
     let mut new = give_cores(fixed.clone(), &core_assignment, &repacking.items, clock)?;
