@@ -1,6 +1,7 @@
 use std::sync::Arc;
 
 use rand::RngExt;
+use rand::seq::SliceRandom;
 
 use crate::analysis::traffic::{Traffic, random};
 use crate::model::{Demand, Enforce, Layout, Network, Protection, Rules, Size};
@@ -64,6 +65,17 @@ pub fn mesh(nodes: usize, links: usize) -> String {
             .collect::<String>(),
         "",
     )
+}
+
+/// A ring, and links between random nodes. It has no geography, and so no narrow cuts.
+pub fn ring_with_chords(nodes: usize, links: usize) -> String {
+    let all_pairs = (0..nodes).flat_map(|b| (0..b).map(move |a| (a, b)));
+    let (ring, mut chords): (Vec<_>, Vec<_>) =
+        all_pairs.partition(|(a, b)| b - a == 1 || b - a == nodes - 1);
+    chords.shuffle(&mut random(1, 0));
+    let chosen = ring.into_iter().chain(chords).take(links);
+    let text: String = chosen.map(|(a, b)| format!("n{a}-n{b}:500 ")).collect();
+    network_text(&text, "")
 }
 
 /// Of 5 to 35 slots.

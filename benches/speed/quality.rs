@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::analysis::traffic::Traffic;
 use crate::assign::Routes;
 use crate::formats::demands;
-use crate::inputs::{mesh, traffic};
+use crate::inputs::{mesh, ring_with_chords, traffic};
 use crate::model::{Demand, Mode, Network, Objective, Progress, Strategy, Totals, Word};
 use crate::search::optimize::{Budget, DEFAULT_TIME, Problem, Settings};
 use crate::testing::{assert_sound, bundled, parsed, planned};
@@ -127,4 +127,10 @@ pub fn print() {
             &traffic(&network, count),
         );
     }
+    let network = parsed(&ring_with_chords(70, 120));
+    optimized(
+        "a ring of 70 nodes with 50 chords, 3000 demands",
+        &network,
+        &traffic(&network, 3000),
+    );
 }
