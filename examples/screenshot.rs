@@ -42,6 +42,7 @@ fn capture(keys: &str) -> Result<vt100::Parser, Box<dyn Error>> {
     command.arg(scratch.path());
     command.env_clear();
     command.env("LC_ALL", "C.UTF-8");
+    command.env("TERM", "xterm-256color");
     command.env("XDG_CONFIG_HOME", scratch.path());
     let mut console = pair.slave.spawn_command(command)?;
     let (mut reader, mut writer) = (pair.master.try_clone_reader()?, pair.master.take_writer()?);
