@@ -212,10 +212,19 @@ impl Figure {
             return Difference::TooClose;
         }
         let (ours, theirs) = (ours.median, theirs.median);
+        // Between the figures as they are printed, so that a reader's own subtraction agrees.
+        let as_shown = |value: f64| {
+            figure(value, self.places)
+                .replace(',', "")
+                .parse()
+                .unwrap_or(value)
+        };
+        let shown_gap: f64 = as_shown(ours) - as_shown(theirs);
         let change = match self.kind {
             Kind::Amount | Kind::Yield => percent_change(ours, theirs),
-            _ if ours > theirs => format!("+{}", self.text(Some(ours - theirs))),
-            _ => self.text(Some(ours - theirs)),
+            _ if shown_gap > 0.0 => format!("+{}", self.text(Some(shown_gap))),
+            _ if shown_gap < 0.0 => self.text(Some(shown_gap)),
+            _ => return Difference::Same,
         };
         if (ours < theirs) == matches!(self.kind, Kind::Margin | Kind::Quality | Kind::Yield) {
             Difference::Worse(change)

@@ -153,7 +153,7 @@ pub fn details(results: &Results) -> Vec<String> {
         sentence(results, figures::COST, "Cost").filter(|_| has_own_cost),
         sentence(results, figures::WORST_CROSSTALK, "The worst crosstalk"),
         signal_gain(results),
-        sentence(results, figures::FORMATS, "What a slot carries").filter(|_| {
+        sentence(results, figures::FORMATS, "The mean Gb/s per slot").filter(|_| {
             results
                 .orders
                 .iter()
@@ -188,6 +188,30 @@ mod tests {
             orders: orders.collect(),
             optimized: None,
         })
+    }
+
+    #[test]
+    fn a_difference_in_decibels_is_that_of_the_printed_levels() {
+        let told = |levels: [f64; 2]| {
+            let scores = levels.map(|level| {
+                let mut score = Score::default();
+                score.worst.crosstalk_db = Some(level);
+                score
+            });
+            let results = Results {
+                orders: vec![scores.into()],
+                optimized: None,
+            };
+            sentence(&results, figures::WORST_CROSSTALK, "It").unwrap()
+        };
+        assert_eq!(
+            told([-30.76, -30.74]),
+            "It is 0.1 dB lower with counter: -30.8 dB against -30.7 dB."
+        );
+        assert_eq!(
+            told([-30.74, -30.86]),
+            "It is 0.2 dB higher with counter: -30.7 dB against -30.9 dB."
+        );
     }
 
     #[test]

@@ -79,7 +79,7 @@ pub struct Add {
     /// Light the opposite demand too, on the same route: both or neither
     #[arg(long)]
     both_ways: bool,
-    /// Up to N hitless moves for a demand, where that saves a fiber or lets it in
+    /// Up to N hitless moves for a demand, where that saves a fiber or lets it in; not with --both-ways
     #[arg(long, value_name = "N", conflicts_with = "both_ways", value_parser = values::whole(0..=limits::MOVES_FOR_ROOM))]
     make_room: Option<usize>,
 

@@ -195,7 +195,7 @@ impl Optimize {
         let too_long = too_long(proposal);
         verdict.extend((!too_long.is_empty()).then(|| {
             format!(
-                "{} could not be brought within --max-stretch: {}",
+                "{} could not be brought within --max-stretch: {}. A backup, a pin, `via` or full links can force a longer route.",
                 counted(too_long.len(), "demand"),
                 listed(&too_long, 5)
             )

@@ -201,9 +201,11 @@ impl Update<'_> {
             Some(Action::Cancel) => return self.state.dialog = None,
             Some(Action::NextMatch) => form.pick = (form.pick + 1) % matches,
             Some(Action::PreviousMatch) => form.pick = (form.pick + matches - 1) % matches,
-            Some(Action::MakeRoom) => {
-                form.makes_room = !form.makes_room && form.with_room.is_some()
+            Some(Action::MakeRoom) if form.with_room.is_none() => {
+                self.state
+                    .say("No hitless moves are on offer for this demand.");
             }
+            Some(Action::MakeRoom) => form.makes_room = !form.makes_room,
             Some(Action::NextField | Action::PreviousField) => {
                 form.complete(&network);
                 let step = if action == Some(Action::NextField) {
