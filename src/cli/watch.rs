@@ -83,7 +83,7 @@ impl Apply {
         }
         if self.output.lightpaths && self.output.json {
             output::remark(
-                "--lightpaths has no effect with --watch --json; `show --json` lists them",
+                "--lightpaths has no effect with --watch --json; `status --json` lists them",
             );
         }
         let (waker, woken) = mpsc::channel();
