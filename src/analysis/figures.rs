@@ -213,12 +213,7 @@ impl Figure {
         }
         let (ours, theirs) = (ours.median, theirs.median);
         // Between the figures as they are printed, so that a reader's own subtraction agrees.
-        let as_shown = |value: f64| {
-            figure(value, self.places)
-                .replace(',', "")
-                .parse()
-                .unwrap_or(value)
-        };
+        let as_shown = |value: f64| format!("{value:.*}", self.places).parse().unwrap_or(value);
         let shown_gap: f64 = as_shown(ours) - as_shown(theirs);
         let change = match self.kind {
             Kind::Amount | Kind::Yield => percent_change(ours, theirs),

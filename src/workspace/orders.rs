@@ -92,7 +92,8 @@ fn drained_fibers(
     state: &PlanState,
     differences: &[(i64, Difference)],
 ) -> BTreeSet<(String, FiberId)> {
-    let Some((_, first)) = differences.first() else {
+    let first = differences.first().map(|(_, first)| first);
+    let Some(first) = first.filter(|it| !it.drained.before.is_empty()) else {
         return BTreeSet::new();
     };
     let name_at_first = |&link: &LinkId| &first.network.before.link(link).name;
