@@ -5,7 +5,7 @@
 
 mod cuts;
 mod flow;
-mod knapsack;
+
 mod lagrangian;
 mod potentials;
 mod relaxation;
@@ -129,68 +129,4 @@ pub fn cost_lower_bound(
 }
 
 #[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
-
-    use super::*;
-    use crate::testing::{any_links, any_rows, demand, network, seeded};
-
-    proptest! {
-            #![proptest_config(seeded(60))]
-
-            /// The flow model with whole fibers is itself below every plan.
-            #[test]
-            fn the_lagrangian_bounds_are_never_above_the_flow_models_optimum(
-                links in any_links(6, 4),
-                rows in any_rows(6, 4, 1..25),
-                is_paired: bool,
-                objective in prop::sample::select(vec![Objective::Fibers, Objective::Cost]),
-            ) {
-                let network = network(&links.replace("max_fibers=", "cost="), "[fiber]\ncores = 2\nslots = 4");
-                let demands: Vec<_> = rows.iter().map(|row| demand(&network, row)).collect();
-                let mode = if is_paired { Mode::Co } else { Mode::Counter };
-                let relaxation = Relaxation::new(&network, mode, objective, &Vec::from_iter(&demands));
-                let program = relaxation.flow_model(0.0);
-                let values = branch_and_bound(&program, None, None).unwrap().values.unwrap();
-                let optimum: f64 = program.columns.iter().zip(values).map(|(it, value)| it.cost * value).sum();
-                let division = lagrangian::divide(&relaxation, None);
-                let by_potentials = potentials::bound(&relaxation, &division, None).unwrap_or(0.0);
-                let bound = division.bound.max(by_potentials).max(relaxation.by_spanning_tree());
-                prop_assert!(bound <= optimum + 1e-6, "{bound} against {optimum}");
-            }
-    }
-
-    /// One demand for each pair of a ring of six. Its loads are a fraction of a fiber, and its
-    /// cuts ask for half a fiber on each link, but no fewer than five links join all nodes.
-    #[test]
-    fn potentials_see_more_than_cuts_on_a_lightly_loaded_ring() {
-        let network = network("A-B B-C C-D D-E E-F F-A", "");
-        let names = ["A", "B", "C", "D", "E", "F"];
-        let pairs =
-            (0..6).flat_map(|a| (0..a).map(move |b| format!("{} {} 1", names[a], names[b])));
-        let demands: Vec<_> = pairs.map(|row| demand(&network, &row)).collect();
-        let relaxation = Relaxation::new(
-            &network,
-            Mode::Counter,
-            Objective::Fibers,
-            &Vec::from_iter(&demands),
-        );
-        let division = lagrangian::divide(&relaxation, None);
-        let bound = potentials::bound(&relaxation, &division, None).unwrap();
-        assert!(division.bound < 3.1, "{}", division.bound);
-        assert!((3.5..=5.0).contains(&bound), "{bound}");
-    }
-
-    #[test]
-    fn a_bridge_needs_whole_fibers() {
-        let network = network("A-B B-C C-D", "[fiber]\ncores = 2\nslots = 4");
-        let demands = ["A D 4", "A D 1", "D A 1"].map(|row| demand(&network, row));
-        let relaxation = Relaxation::new(
-            &network,
-            Mode::Counter,
-            Objective::Fibers,
-            &Vec::from_iter(&demands),
-        );
-        assert_eq!(round_up(lagrangian::divide(&relaxation, None).bound), 6);
-    }
-}
+mod tests;

@@ -16,6 +16,8 @@ pub struct Relaxation<'a> {
     pub network: &'a Network,
     pub mode: Mode,
     pub traffic: Matrix,
+    /// Of that: what goes twice, on routes that share no link. Each is counted once.
+    pub protected: Matrix,
     /// What one core holds, counted as the demands are.
     pub core_slots: u64,
     /// By link.
@@ -31,6 +33,7 @@ impl<'a> Relaxation<'a> {
     ) -> Self {
         let guard = network.assigner.guard_slots;
         let (mut traffic, reach) = (Matrix::new(), Reach::new(Arc::new(network.clone())));
+        let mut protected = Matrix::new();
         for demand in demands {
             // A regenerated demand may be as narrow as on the shortest of segments.
             let by = demand.formats(network, Leg::Working).reach_by();
@@ -40,19 +43,22 @@ impl<'a> Relaxation<'a> {
             let legs = [Leg::Working, Leg::Backup]
                 .into_iter()
                 .take(1 + usize::from(demand.rules().protect.is_some()));
-            for width in legs.filter_map(|leg| Some(demand.best_format(network, leg, route)?.width))
-            {
-                *traffic
-                    .entry(demand.source)
-                    .or_default()
-                    .entry(demand.destination)
-                    .or_default() += (width + guard) as u64;
+            let formats = legs.filter_map(|leg| demand.best_format(network, leg, route));
+            let sizes: Vec<_> = formats.map(|it| (it.width + guard) as u64).collect();
+            let add = |matrix: &mut Matrix, slots: u64| {
+                let row = matrix.entry(demand.source).or_default();
+                *row.entry(demand.destination).or_default() += slots;
+            };
+            sizes.iter().for_each(|&slots| add(&mut traffic, slots));
+            if let [working, backup] = sizes[..] {
+                add(&mut protected, working.min(backup));
             }
         }
         Self {
             network,
             mode,
             traffic,
+            protected,
             prices: network
                 .links()
                 .iter()
@@ -106,8 +112,8 @@ impl<'a> Relaxation<'a> {
         .div_ceil(self.most_cores())
     }
 
-    /// By node: the fibers that its own traffic needs.
-    pub fn fibers_at_nodes(&self) -> Vec<u64> {
+    /// By node: the slots that arrive there, and those that set out.
+    pub fn slots_at_nodes(&self) -> Vec<[u64; 2]> {
         let mut slots = vec![[0; 2]; self.network.nodes().len()];
         for (source, row) in &self.traffic {
             for (destination, size) in row {
@@ -116,14 +122,31 @@ impl<'a> Relaxation<'a> {
             }
         }
         slots
-            .into_iter()
-            .map(|slots| self.to_carry(slots))
-            .collect()
+    }
+
+    /// Half of all slots of a node's fibers could carry traffic through it, less this: with an even
+    /// and with an odd number of fibers. It is more than half of the node's `own` traffic, because
+    /// whole cores run in and out, and transit needs as much room on the one side as on the other.
+    pub fn taken_from_transit(&self, own: [u64; 2]) -> [f64; 2] {
+        let (core, surplus) = (self.core_slots, own[0].abs_diff(own[1]));
+        [0, 1].map(|fibers| {
+            // The numbers of cores in and out differ by an even number if their sum is even.
+            let left_over = (surplus + fibers * self.most_cores() * core) % (2 * core);
+            let unusable = match self.mode.is_paired() {
+                true => surplus,
+                false => left_over.min(2 * core - left_over),
+            };
+            (own[0] + own[1] + unusable) as f64 / 2.0
+        })
     }
 
     /// Every fiber has two ends.
     pub fn by_nodes(&self) -> u64 {
-        self.fibers_at_nodes().iter().sum::<u64>().div_ceil(2)
+        let at_nodes = self.slots_at_nodes().into_iter();
+        at_nodes
+            .map(|own| self.to_carry(own))
+            .sum::<u64>()
+            .div_ceil(2)
     }
 
     /// Kruskal's algorithm, where the traffic must join every node that has a link.

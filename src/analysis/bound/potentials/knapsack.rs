@@ -5,18 +5,19 @@
 //! knapsack. By duality any threshold gives a gain that is too high, never too low, so the bound
 //! holds however roughly the threshold is found.
 
+use std::cmp::Ordering;
+
 /// Sums run in so many vector lanes, and in the same order on every processor.
 pub const LANES: usize = 16;
 const BISECTIONS: usize = 11;
 
 #[derive(Clone, Copy)]
 pub struct Knapsack {
-    /// The fibers that it needs even if it carries nothing.
-    pub idle: f32,
-    /// From this many fibers on, it holds `per_fiber` for each, less `taken`.
+    /// From this many fibers on, it holds `per_fiber` for each, less what is `taken`.
     pub first: f32,
     pub per_fiber: f32,
-    pub taken: f32,
+    /// With an even and with an odd number of fibers. They differ by no more than `per_fiber`.
+    pub taken: [f32; 2],
 }
 
 /// Pairs above `threshold` are carried, in so many fibers.
@@ -27,12 +28,32 @@ struct Choice {
     gain: f32,
 }
 
+/// A use of fibers that does not choose among the offers, such as leaving them all.
+#[derive(Clone, Copy)]
+pub struct Rival {
+    pub fibers: f32,
+    /// Before the price of the fibers.
+    pub earns: f32,
+}
+
+impl Rival {
+    pub const DARK: Self = Self {
+        fibers: 0.0,
+        earns: 0.0,
+    };
+    pub const NONE: Self = Self {
+        fibers: 0.0,
+        earns: f32::NEG_INFINITY,
+    };
+}
+
 /// The greatest gain, and a mix of the choices that come close to it. The mix steadies the ascent.
 pub struct Packed {
     pub gain: f32,
     pub fibers: f32,
-    thresholds: [f32; 2],
-    weights: [f32; 2],
+    thresholds: [f32; 3],
+    weights: [f32; 3],
+    pub rival_weights: [f32; 3],
 }
 
 impl Packed {
@@ -46,7 +67,7 @@ impl Packed {
                 0.0
             }
         };
-        share(0) + share(1)
+        share(0) + share(1) + share(2)
     }
 }
 
@@ -102,6 +123,16 @@ impl Offers<'_> {
 }
 
 impl Knapsack {
+    #[inline(always)]
+    fn taken_from(&self, fibers: f32) -> f32 {
+        self.taken[(fibers as i64).rem_euclid(2) as usize]
+    }
+
+    #[inline(always)]
+    fn holds(&self, fibers: f32) -> f32 {
+        self.per_fiber * fibers - self.taken_from(fibers)
+    }
+
     /// With the threshold between `low` and `high` at which the fibers are just full.
     #[inline(always)]
     fn fill(
@@ -111,7 +142,7 @@ impl Knapsack {
         fibers: f32,
         [mut low, mut high]: [f32; 2],
     ) -> Choice {
-        let holds = self.per_fiber * fibers - self.taken;
+        let holds = self.holds(fibers);
         for _ in 0..BISECTIONS {
             let middle = (low + high) / 2.0;
             match offers.size_above(middle) > holds {
@@ -126,49 +157,64 @@ impl Knapsack {
         }
     }
 
-    /// The gain is concave in the fibers, so only the two whole numbers around the size of all pairs
-    /// that pay their way can be the best. `blur` is how far below it a choice still counts.
+    /// Among even numbers of fibers, and among odd ones, the gain is concave. So the best number is
+    /// one of the two around the size of all pairs that pay their way, or the next beyond them of
+    /// which less is taken. `blur` is how far below the best a choice still counts.
     #[inline(always)]
-    pub fn pack(&self, offers: Offers, price: f32, blur: f32) -> Packed {
+    pub fn pack(&self, offers: Offers, price: f32, rivals: [Rival; 3], blur: f32) -> Packed {
         let break_even = price / self.per_fiber;
-        let fewer = ((offers.size_above(break_even) + self.taken) / self.per_fiber).floor();
-        let idle = Choice {
-            fibers: self.idle,
+        let paying = offers.size_above(break_even);
+        let mut fewer = ((paying + self.taken[0].min(self.taken[1])) / self.per_fiber).floor();
+        if self.holds(fewer + 1.0) <= paying {
+            fewer += 1.0;
+        }
+        let more = self.first.max(fewer + 1.0);
+        let beyond = match self
+            .taken_from(more + 1.0)
+            .total_cmp(&self.taken_from(more))
+        {
+            Ordering::Less => more + 1.0,
+            Ordering::Greater => more - 2.0,
+            Ordering::Equal => -1.0,
+        };
+
+        let mut choices = [
+            Rival::NONE,
+            Rival::NONE,
+            Rival::NONE,
+            rivals[0],
+            rivals[1],
+            rivals[2],
+        ]
+        .map(|it| Choice {
+            fibers: it.fibers,
             threshold: f32::INFINITY,
-            gain: -price * self.idle,
-        };
-        let below = if fewer >= self.first {
-            self.fill(
-                offers,
-                price,
-                fewer,
-                [break_even, offers.highest_rate().max(break_even)],
-            )
-        } else {
-            Choice {
-                gain: f32::NEG_INFINITY,
-                ..idle
+            gain: it.earns - price * it.fibers,
+        });
+        for (choice, fibers) in choices.iter_mut().zip([fewer, more, beyond]) {
+            if fibers >= more {
+                *choice = self.fill(offers, price, fibers, [0.0, break_even]);
+            } else if fibers >= self.first {
+                let highest = offers.highest_rate().max(break_even);
+                *choice = self.fill(offers, price, fibers, [break_even, highest]);
             }
-        };
-        let above = self.fill(
-            offers,
-            price,
-            self.first.max(fewer + 1.0),
-            [0.0, break_even],
-        );
-        let choices = [below, above, idle];
-        let gain = below.gain.max(above.gain).max(idle.gain);
+        }
+        let gain = choices
+            .iter()
+            .map(|it| it.gain)
+            .fold(f32::NEG_INFINITY, f32::max);
         // Close to an exponential, and the same on every platform.
         let weights = choices.map(|it| (1.0 - (gain - it.gain) / (4.0 * blur)).max(0.0));
         let weights = weights.map(|it| (it * it) * (it * it));
         let all: f32 = weights.iter().sum();
         Packed {
             gain,
-            fibers: (0..3)
+            fibers: (0..choices.len())
                 .map(|at| choices[at].fibers * weights[at] / all)
                 .sum(),
-            thresholds: [below.threshold, above.threshold],
-            weights: [weights[0] / all, weights[1] / all],
+            thresholds: std::array::from_fn(|at| choices[at].threshold),
+            weights: std::array::from_fn(|at| weights[at] / all),
+            rival_weights: std::array::from_fn(|at| weights[3 + at] / all),
         }
     }
 }
@@ -188,16 +234,18 @@ mod tests {
             offers in prop::collection::vec((0.0..3f32, 0.0..0.6f32), LANES),
             price in 0.0..2f32,
             is_node: bool,
+            earns in 0.0..3f32,
+            taken in prop::array::uniform2(0.3..0.8f32),
         ) {
             let knapsack = match is_node {
-                true => Knapsack { idle: 1.0, first: 2.0, per_fiber: 0.5, taken: 0.4 },
-                false => Knapsack { idle: 0.0, first: 1.0, per_fiber: 1.0, taken: 0.0 },
+                true => Knapsack { first: 2.0, per_fiber: 0.5, taken },
+                false => Knapsack { first: 1.0, per_fiber: 1.0, taken: [0.0; 2] },
             };
             let mut best_first = offers.clone();
             best_first.sort_by(|a, b| b.0.total_cmp(&a.0));
-            let mut best = -price * knapsack.idle;
+            let mut best = earns - price;
             for fibers in knapsack.first as usize..30 {
-                let mut room = knapsack.per_fiber * fibers as f32 - knapsack.taken;
+                let mut room = knapsack.per_fiber * fibers as f32 - knapsack.taken[fibers % 2];
                 let mut gain = -price * fibers as f32;
                 for &(rate, size) in &best_first {
                     gain += rate * size.min(room);
@@ -206,7 +254,8 @@ mod tests {
                 best = best.max(gain);
             }
             let (rates, sizes): (Vec<_>, Vec<_>) = offers.into_iter().unzip();
-            let gain = knapsack.pack(Offers { rates: &rates, sizes: &sizes }, price, 0.1).gain;
+            let rivals = [Rival::NONE, Rival { fibers: 1.0, earns }, Rival::NONE];
+            let gain = knapsack.pack(Offers { rates: &rates, sizes: &sizes }, price, rivals, 0.1).gain;
             prop_assert!((best - 1e-4..best + 0.01).contains(&gain), "{gain} against {best}");
         }
     }
