@@ -2,10 +2,15 @@
 //!
 //! A link may be loaded past its target fill, at a price that grows with the square of the excess.
 
-/// An excess of so many mean demands on one link is as bad as one more fiber.
+/// An excess of so many mean demands on one link is as bad as one more fiber, and so is one of this
+/// share of a core.
 const EXCESS_LIKE_A_FIBER: f64 = 3.5;
-/// The share of that price which is left at the greatest softness.
-const SOFTEST_EXCESS: f64 = 0.04;
+const MOST_EXCESS_LIKE_A_FIBER: f64 = 0.4;
+/// No load past this fill can be packed, so that part of an excess weighs much more.
+pub const FULL: f64 = 0.99;
+const OVERFLOW_WEIGHT: f64 = 16.0;
+/// The share of that price which is left at a softness of 1.
+const SOFT_EXCESS: f64 = 0.04;
 /// What is left of a fiber once its cores are divided between the directions, roughly.
 const AFTER_CORE_ROUNDING: f64 = 0.96;
 /// What a slot costs on any hop, as a share of its part of a fiber. It keeps routes short.
@@ -19,6 +24,7 @@ pub struct Tariff {
     /// Of a demand, with its guard.
     pub mean_width: f64,
     pub per_slot: f64,
+    fiber_like_excess: f64,
     per_squared_excess: f64,
     crowding: f64,
     /// While fibers may be laid in part: the surcharge on a link whose last one is half full is
@@ -27,10 +33,12 @@ pub struct Tariff {
 }
 
 impl Tariff {
-    pub fn new(mean_width: f64, fiber_slots: f64) -> Self {
+    pub fn new(mean_width: f64, core_slots: f64, cores_at_once: f64) -> Self {
         let unset = Self {
             mean_width,
-            per_slot: SLOT_PRICE / fiber_slots,
+            per_slot: SLOT_PRICE / (core_slots * cores_at_once),
+            fiber_like_excess: (EXCESS_LIKE_A_FIBER * mean_width)
+                .min(MOST_EXCESS_LIKE_A_FIBER * core_slots),
             per_squared_excess: 0.0,
             crowding: 0.0,
             pull: None,
@@ -38,14 +46,13 @@ impl Tariff {
         unset.with_softness(0.0)
     }
 
-    /// At 0 only the excess has a price. Towards 1 it gets cheaper, and a link that is nearly full
+    /// At 0 only the excess has a price. Above, it gets cheaper, and a link that is nearly full
     /// costs something too. That smooths the steps between designs, and rewards room in a
     /// bottleneck before it is enough to save a fiber.
     pub fn with_softness(self, softness: f64) -> Self {
         Self {
-            per_squared_excess: (EXCESS_LIKE_A_FIBER * self.mean_width).powi(-2)
-                * SOFTEST_EXCESS.powf(softness),
-            // With this factor, another fiber starts to pay at the target fill.
+            per_squared_excess: self.fiber_like_excess.powi(-2) * SOFT_EXCESS.powf(softness),
+            // At a softness of 1, another fiber starts to pay at the target fill.
             crowding: softness / f64::from(CROWDING_POWER - 1),
             ..self
         }
@@ -58,6 +65,7 @@ pub struct Capacity {
     /// What one core holds, and what it may hold without excess.
     pub core_slots: f64,
     pub target: f64,
+
     /// In what is laid at once: a fiber, or a pair.
     pub cores_at_once: f64,
     /// Of that.
@@ -75,11 +83,52 @@ pub struct LoadedLink {
     pub slots: [f64; 2],
 }
 
-/// A division of a link's cores between its directions.
-pub struct Split {
-    pub cores: [usize; 2],
+/// The last two are by direction.
+pub struct NearbyPrices {
+    pub present: f64,
+    pub with_more: [f64; 2],
+    pub with_less: [f64; 2],
+}
+
+/// The cores of a link that run in one direction.
+struct OneWay {
+    cores: f64,
+    /// Without excess, and without overflow.
+    holds: f64,
+    full: f64,
+    /// The fill that a slot makes: of one core, where there is none.
+    per_slot: f64,
+    /// The price of crowding at the target fill.
+    crowding: f64,
+}
+
+impl OneWay {
     /// Of the excess and the crowding.
-    pub price: f64,
+    #[inline(always)]
+    fn price(&self, tariff: &Tariff, slots: f64) -> f64 {
+        if self.cores == 0.0 {
+            // Some light in a direction without cores is worse than its few slots suggest.
+            let stranded = if slots > 0.5 {
+                slots + 0.5 / self.per_slot
+            } else {
+                0.0
+            };
+            return stranded
+                * (stranded * tariff.per_squared_excess + self.crowding * self.per_slot);
+        }
+        let (excess, overflow) = (
+            slots - lesser(slots, self.holds),
+            slots - lesser(slots, self.full),
+        );
+        tariff.per_squared_excess * (excess * excess + OVERFLOW_WEIGHT * overflow * overflow)
+            + self.crowding * (slots * self.per_slot).powi(CROWDING_POWER)
+    }
+}
+
+/// One instruction, which `f64::min` is not.
+#[inline(always)]
+fn lesser(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
 }
 
 impl LoadedLink {
@@ -113,54 +162,63 @@ impl LoadedLink {
     }
 
     #[inline(always)]
-    fn direction_price(&self, tariff: &Tariff, slots: f64, cores: usize) -> f64 {
+    fn one_way(&self, tariff: &Tariff, cores: usize) -> OneWay {
         let Capacity {
+            core_slots,
             target,
             cores_at_once,
             price,
-            ..
         } = self.capacity;
-        if cores == 0 {
-            // Some light in a direction without cores is worse than its few slots suggest.
-            let stranded = if slots > 0.5 {
-                slots + target / 2.0
-            } else {
-                0.0
-            };
-            return stranded * stranded * tariff.per_squared_excess
-                + tariff.crowding * price * stranded / target;
+        let cores = f64::from(cores as u32);
+        let counted = if cores > 0.0 { cores } else { 1.0 };
+        OneWay {
+            cores,
+            holds: cores * target,
+            full: cores * core_slots * FULL,
+            per_slot: 1.0 / (counted * target),
+            crowding: tariff.crowding
+                * price
+                * if cores > 0.0 {
+                    cores / cores_at_once
+                } else {
+                    1.0
+                },
         }
-        let holds = cores as f64 * target;
-        let excess = (slots - holds).max(0.0);
-        let of_excess = tariff.per_squared_excess * excess * excess;
-        if tariff.crowding == 0.0 {
-            return of_excess;
-        }
-        let crowding = (slots / holds).powi(CROWDING_POWER) * cores as f64 * price / cores_at_once;
-        of_excess + tariff.crowding * crowding
     }
 
+    /// The two splits that leave both directions about the same room, the nearer one first.
     #[inline(always)]
-    fn split_at(&self, tariff: &Tariff, forward: usize) -> Split {
-        let forward = forward.clamp(self.bound[0], self.cores - self.bound[1]);
-        let cores = [forward, self.cores - forward];
-        let price = self.direction_price(tariff, self.slots[0], cores[0])
-            + self.direction_price(tariff, self.slots[1], cores[1]);
-        Split { cores, price }
-    }
-
-    /// The cheaper of the two splits that leave both directions about the same room.
-    #[inline(always)]
-    pub fn split(&self, tariff: &Tariff) -> Split {
+    fn even_splits(&self) -> [[usize; 2]; 2] {
         let [there, back] = self.slots;
-        let even = (self.cores as f64 + (there - back) / self.capacity.target) / 2.0;
-        let lower = self.split_at(tariff, even as usize);
-        let upper = self.split_at(tariff, even as usize + 1);
-        let is_nearer = lower.price == upper.price && even - ((even as usize) as f64) < 0.5;
-        if lower.price < upper.price || is_nearer {
-            lower
-        } else {
-            upper
+        let even = (f64::from(self.cores as u32) + (there - back) / self.capacity.target) / 2.0;
+        let lower = even as u32;
+        let is_upper_nearer = u32::from(even - f64::from(lower) >= 0.5);
+        let split = |forward: u32| {
+            let forward = (forward as usize)
+                .max(self.bound[0])
+                .min(self.cores - self.bound[1]);
+            [forward, self.cores - forward]
+        };
+        let upper = lower.saturating_add(1);
+        [
+            split(lower.saturating_add(is_upper_nearer)),
+            split(upper - is_upper_nearer),
+        ]
+    }
+
+    /// Of the excess and the crowding.
+    #[inline(always)]
+    fn price_with(&self, tariff: &Tariff, cores: [usize; 2]) -> f64 {
+        self.one_way(tariff, cores[0]).price(tariff, self.slots[0])
+            + self.one_way(tariff, cores[1]).price(tariff, self.slots[1])
+    }
+
+    /// The cheapest division of the cores between the directions.
+    pub fn split(&self, tariff: &Tariff) -> [usize; 2] {
+        let [nearer, other] = self.even_splits();
+        match self.price_with(tariff, other) < self.price_with(tariff, nearer) {
+            true => other,
+            false => nearer,
         }
     }
 
@@ -171,12 +229,57 @@ impl LoadedLink {
             let part = fibers - (fibers as usize) as f64;
             return self.capacity.price * (fibers + pull * part * (1.0 - part));
         }
-        tariff.per_slot * self.all_slots() + self.split(tariff).price
+        let [nearer, other] = self.even_splits();
+        let of_split = lesser(
+            self.price_with(tariff, nearer),
+            self.price_with(tariff, other),
+        );
+        tariff.per_slot * self.all_slots() + of_split
+    }
+
+    /// The load's price as it is, and with one mean demand more or less in either direction.
+    #[inline(always)]
+    pub fn prices_nearby(&self, tariff: &Tariff) -> NearbyPrices {
+        let width = tariff.mean_width;
+        if tariff.pull.is_some() {
+            let with = |slots| [0, 1].map(|way| self.with_more(way, slots).load_price(tariff));
+            return NearbyPrices {
+                present: self.load_price(tariff),
+                with_more: with(width),
+                with_less: with(-width),
+            };
+        }
+        // One demand hardly shifts the even split, so the same two serve for all five loads.
+        let mut least = [f64::INFINITY; 5];
+        for cores in self.even_splits() {
+            let (there, back) = (
+                self.one_way(tariff, cores[0]),
+                self.one_way(tariff, cores[1]),
+            );
+            let there = |more: f64| there.price(tariff, self.slots[0] + more);
+            let back = |more: f64| back.price(tariff, self.slots[1] + more);
+            let prices = [
+                there(0.0) + back(0.0),
+                there(width) + back(0.0),
+                there(0.0) + back(width),
+                there(-width) + back(0.0),
+                there(0.0) + back(-width),
+            ];
+            for (least, price) in least.iter_mut().zip(prices) {
+                *least = lesser(*least, price);
+            }
+        }
+        let of_slots = |more: f64| tariff.per_slot * (self.all_slots() + more);
+        NearbyPrices {
+            present: least[0] + of_slots(0.0),
+            with_more: [least[1] + of_slots(width), least[2] + of_slots(width)],
+            with_less: [least[3] + of_slots(-width), least[4] + of_slots(-width)],
+        }
     }
 
     /// Whether the load is more than the cores could hold even when full.
     pub fn overflows(&self, tariff: &Tariff) -> bool {
-        let cores = self.split(tariff).cores;
+        let cores = self.split(tariff);
         (0..2).any(|way| self.slots[way] > cores[way] as f64 * self.capacity.core_slots)
     }
 }

@@ -16,6 +16,8 @@ use crate::model::{FiberPrice, Leg, LinkId, NodeId, Step, bits};
 const LEAST_PRICE: f64 = 0.01;
 /// A route is tried only if it looks so much cheaper than the present one.
 const WORTH_A_TRY: f64 = 0.95;
+/// The same for the steps in which the two differ. Smaller gains take more time than they are worth.
+const CLEARLY_CHEAPER: f64 = 0.85;
 /// How many dark links `dark_link_gains` rates at once.
 pub const RATED_AT_ONCE: usize = LANES / 2;
 
@@ -31,23 +33,24 @@ struct PricedLink {
 
 impl PricedLink {
     fn new(link: LoadedLink, tariff: &Tariff) -> Self {
-        let load_price = link.load_price(tariff);
-        let mut priced = Self {
-            link,
-            load_price,
-            marginal: [f64::INFINITY; 2],
-            relief: [f64::INFINITY; 2],
-        };
-        if link.laid > 0 {
-            let width = tariff.mean_width;
-            for way in 0..2 {
-                priced.marginal[way] =
-                    (link.with_more(way, width).load_price(tariff) - load_price) / width;
-                priced.relief[way] =
-                    (load_price - link.with_more(way, -width).load_price(tariff)) / width;
+        let prices = link.prices_nearby(tariff);
+        let per_slot = match link.laid {
+            0 => {
+                return Self {
+                    link,
+                    load_price: prices.present,
+                    marginal: [f64::INFINITY; 2],
+                    relief: [f64::INFINITY; 2],
+                };
             }
+            _ => 1.0 / tariff.mean_width,
+        };
+        Self {
+            link,
+            load_price: prices.present,
+            marginal: prices.with_more.map(|it| (it - prices.present) * per_slot),
+            relief: prices.with_less.map(|it| (prices.present - it) * per_slot),
         }
-        priced
     }
 }
 
@@ -107,8 +110,10 @@ impl<'a, 'b> Loads<'a, 'b> {
         let all_widths: usize = items.iter().map(|it| it.routing.width + guard).sum();
         let tariff = Tariff::new(
             (all_widths as f64 / items.len().max(1) as f64).max(1.0),
-            (network.fiber.slots * network.fiber.layout.cores() * at_once) as f64,
+            network.fiber.slots as f64,
+            (network.fiber.layout.cores() * at_once) as f64,
         );
+
         let unlaid = |id: LinkId| {
             let load = fixed.link(id);
             let core_slots = (bits::members(load.usable_slots()).count() + guard) as f64;
@@ -240,30 +245,33 @@ impl<'a, 'b> Loads<'a, 'b> {
     /// shorten. It takes the way back to cost the same as the way there.
     pub fn dark_link_gains(&mut self, dark: &[usize]) -> Vec<f64> {
         let network = self.repacking.fixed.network();
-        let ends = dark
-            .iter()
-            .flat_map(|&it| [network.links()[it].a, network.links()[it].b]);
+        // The first half of the lanes has the links' one ends, and the second half their others.
+        let links = || {
+            dark.iter()
+                .cycle()
+                .take(RATED_AT_ONCE)
+                .map(|&it| &network.links()[it])
+        };
+        let ends = links().map(|it| it.a).chain(links().map(|it| it.b));
         self.towards
             .search(network, step_lengths(&self.links, &self.tariff), ends);
-        let (mut saved, mut attracted) = (vec![0.0; dark.len()], vec![0.0; dark.len()]);
+        let (mut saved, mut attracted) = ([0.0; RATED_AT_ONCE], [0.0; RATED_AT_ONCE]);
         for (destination, items) in &self.by_destination {
+            let from_end = self.towards.distances(*destination);
             for item in items {
                 let routing = &self.repacking.items[item.index].routing;
-                let present = self.marginal(&routing.steps) - self.tariff.per_slot;
-                let through = |entry, exit| {
-                    self.towards.distance(item.source, entry)
-                        + self.towards.distance(*destination, exit)
-                };
-                for at in 0..dark.len() {
-                    let (a, b) = (2 * at, 2 * at + 1);
-                    let gain = present - f64::from(through(a, b).min(through(b, a)));
-                    if gain > 0.0 {
-                        saved[at] += gain * routing.width as f64;
-                        attracted[at] += routing.width as f64;
-                    }
+                let present = (self.marginal(&routing.steps) - self.tariff.per_slot) as f32;
+                let (to_end, width) = (self.towards.distances(item.source), routing.width as f32);
+                for at in 0..RATED_AT_ONCE {
+                    let (a, b) = (at, RATED_AT_ONCE + at);
+                    let (there, back) = (to_end[a] + from_end[b], to_end[b] + from_end[a]);
+                    let gain = present - if there < back { there } else { back };
+                    saved[at] += if gain > 0.0 { gain * width } else { 0.0 };
+                    attracted[at] += if gain > 0.0 { width } else { 0.0 };
                 }
             }
         }
+        let (saved, attracted) = (saved.map(f64::from), attracted.map(f64::from));
         let gain = |(at, &link): (usize, &usize)| {
             let Capacity {
                 target,
@@ -350,7 +358,7 @@ impl<'a, 'b> Loads<'a, 'b> {
         let added = steps.iter().filter(|it| !old.contains(it));
         let dropped = old.iter().filter(|it| !steps.contains(it));
         added.map(|&it| self.marginal(&[it])).sum::<f64>()
-            < dropped.map(|&it| self.relief(&[it])).sum::<f64>()
+            < CLEARLY_CHEAPER * dropped.map(|&it| self.relief(&[it])).sum::<f64>()
     }
 
     /// Offers each item its cheapest route, once. Gives about how many lightpaths' work that was.
@@ -417,7 +425,7 @@ impl<'a, 'b> Loads<'a, 'b> {
         let links = self.links.iter().map(|it| &it.link);
         self.repacking
             .set_design(links.clone().map(|it| it.laid).collect());
-        links.flat_map(|it| it.split(&self.tariff).cores).collect()
+        links.flat_map(|it| it.split(&self.tariff)).collect()
     }
 }
 

@@ -70,6 +70,12 @@ impl Towards {
         has_changed
     }
 
+    /// By lane.
+    #[inline]
+    pub fn distances(&self, from: NodeId) -> &[f32; LANES] {
+        &self.distances[from.index()]
+    }
+
     #[inline]
     pub fn distance(&self, from: NodeId, lane: usize) -> f32 {
         self.distances[from.index()][lane]
