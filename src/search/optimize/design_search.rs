@@ -21,6 +21,8 @@ const SOFTNESS_STEPS: f64 = 60.0;
 const HARD_FROM: f64 = 0.9;
 /// The link that loses a fiber is the least useful of up to so many random ones.
 const MOST_THINNING_CANDIDATES: usize = 16;
+/// The links that are tried for a fiber that must be added.
+const GROWING_CANDIDATES: usize = 16;
 /// Of all trials: those that add a fiber, and those that move one to a link next to its own.
 const ADDING: f64 = 0.15;
 const MOVING_NEARBY: f64 = 0.3;
@@ -137,6 +139,32 @@ impl DesignSearch<'_, '_> {
         };
         self.add_fiber(grown);
         Some(self.settle(wanted, clock))
+    }
+
+    /// Each on the link that gains the most, of a few that promise much. After `until`, of one.
+    pub fn add_best_fibers(&mut self, count: usize, clock: &mut Clock, until: f64) {
+        for _ in 0..count {
+            let mut best: Option<(usize, f64)> = None;
+            for _ in 0..GROWING_CANDIDATES {
+                let Some(link) = self.link_to_grow(None, clock) else {
+                    return;
+                };
+                if !clock.is_before(until) {
+                    best.get_or_insert((link, f64::INFINITY));
+                    break;
+                }
+                self.add_fiber(link);
+                let price = self.settle(f64::INFINITY, clock);
+                self.loads.take_back();
+                if best.is_none_or(|(_, least)| price < least) {
+                    best = Some((link, price));
+                }
+            }
+            best.into_iter().for_each(|(link, _)| self.add_fiber(link));
+            clock.spend(self.loads.reroute());
+            self.loads.keep();
+        }
+        self.settle(f64::INFINITY, clock);
     }
 
     /// A first design by graduated optimization: from the shortest routes, every link's load is

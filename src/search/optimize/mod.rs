@@ -4,7 +4,9 @@
 mod anneal;
 mod balance;
 mod clock;
+mod congestion;
 mod cores;
+mod course;
 mod design;
 mod design_search;
 mod eject;
@@ -23,6 +25,7 @@ use std::time::Duration;
 
 pub use clock::Budget;
 use clock::Clock;
+use course::Course;
 pub use moves::Move;
 use stretch::LengthLimits;
 
@@ -152,6 +155,7 @@ impl Problem<'_> {
                     .then(|| cost_lower_bound(network, mode, served, time))
             },
         );
+
         let report = |plan: &Plan| report(plan.totals(), fiber_lower_bound);
         report(start);
         let short_routes = settings
@@ -219,21 +223,7 @@ impl Problem<'_> {
         };
         if self.objective == Objective::Cost || plan.totals().fibers as f64 > bound + FAR_FROM_BOUND
         {
-            let (routes, mut fill) = (
-                self.routes.widened(repack::ROUTES, []),
-                redesign::Fill::default(),
-            );
-            while can_gain(plan)
-                && clock.is_before(packs_until)
-                && (self.objective == Objective::Cost || !fill.is_settled())
-            {
-                let found = clock.on_each_worker(|worker| {
-                    redesign::attempt(self, &routes, plan, fill, worker, packs_until)
-                });
-                fill = fill.after(&found);
-                let found = found.into_iter().map(|it| Some(it?.plan)).collect();
-                self.adopt(plan, found, report);
-            }
+            self.redesign(plan, &can_gain, clock, packs_until, report);
         }
         let mut effort =
             repack::Effort::new((self.objective.value(plan.totals()) - bound) as usize);
@@ -244,6 +234,37 @@ impl Problem<'_> {
                 false => eject::attempt(self, plan, worker, FIBER_SHARE),
             });
             effort = effort.after(self.adopt(plan, found, report));
+        }
+    }
+
+    /// Searches whole designs, stage by stage.
+    fn redesign(
+        &self,
+        plan: &mut Plan,
+        can_gain: &dyn Fn(&Plan) -> bool,
+        clock: &mut Clock,
+        until: f64,
+        report: &dyn Fn(&Plan),
+    ) {
+        let (routes, mut course) = (self.routes.widened(repack::ROUTES, []), Course::default());
+        while can_gain(plan) && clock.is_before(redesign::deadline(&course.stage, until)) {
+            if course.is_settled() {
+                // The stage that follows takes away fibers, whatever they cost.
+                match self.objective {
+                    Objective::Fibers => break,
+                    Objective::Cost => course = course.begun_again(),
+                }
+            }
+            let outcomes = clock.on_each_worker(|worker| {
+                redesign::attempt(self, &routes, plan, &course, worker, until)
+            });
+            let outcomes: Vec<_> = outcomes.into_iter().flatten().collect();
+            let packed = outcomes
+                .iter()
+                .map(|it| Some(it.packed.as_ref()?.plan.clone()));
+            let has_gained = self.adopt(plan, packed.collect(), report);
+            let to_beat = redesign::price_of(self, plan, &repack::design_of(plan));
+            course = course.after(outcomes, has_gained, to_beat);
         }
     }
 

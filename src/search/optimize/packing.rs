@@ -2,31 +2,61 @@
 //!
 //! This is negotiated congestion, as in the PathFinder router. Items may overlap while the search
 //! runs. One that does moves to where it meets the least penalty, and slots that stay crowded raise
-//! their penalty, until everything has found room.
+//! their penalty, until everything has found room. Penalties are not forgotten, so each rise matters
+//! less than the last, and the search settles as annealing does.
 
 use std::cmp::Reverse;
 
 use rand::RngExt;
 use rand::seq::IndexedRandom;
+use smallvec::SmallVec;
 
 use super::clock::Clock;
+use super::congestion::{BARRED, Congestion, WindowCosts};
 use super::repack::{Repacking, Routing};
 use crate::model::vector::accelerated;
-use crate::model::{Step, Window, bits};
+use crate::model::{Direction, Step, Window, bits};
 
-const FIRST_PENALTY: u32 = 64;
-const PENALTY_RISE: u32 = 5;
-const MOST_PENALTY: u32 = 1 << 14;
-/// Penalties are halved after this many moves, so that old crowding is forgotten.
-const MEMORY: usize = 8_000;
+/// Penalties are halved when an item's best window costs this much, so that their sums still fit.
+const HIGH_COST: u16 = BARRED / 4;
 /// The price of a slot on any step, and what comes on top on a full one. That falls with this power
 /// of the fill.
-const STEP_PRICE: f32 = 8.0;
-const FULL_STEP_PRICE: f32 = 128.0;
+const STEP_PRICE: f32 = 3.0;
+const FULL_STEP_PRICE: f32 = 32.0;
 const STEP_PRICE_POWER: i32 = 32;
-/// The share of the moves that also look at other routes. The routes come balanced, so most of the
-/// time is better spent on windows.
-const REROUTING: f64 = 0.2;
+/// Other routes take long to find, and most items settle without them. After so many tries, this
+/// share of an item's moves looks at them.
+const TRIES_BEFORE_REROUTING: usize = 6;
+const REROUTING: f64 = 0.5;
+/// An item that was tried within so many moves lets the others on its slot go first.
+const RECENT_MOVES: usize = 200;
+/// Once the excess has been this share of all items' slots, the search is so many times as patient.
+const NEARLY_DONE: f64 = 0.002;
+const PATIENCE_WHEN_NEARLY_DONE: usize = 3;
+const MOVES_PER_CLOCK_READING: usize = 256;
+
+/// When a search gives up.
+#[derive(Clone, Copy)]
+pub struct Patience {
+    /// These two stretch when it is nearly done. The share is of the budget.
+    pub moves: usize,
+    pub share: Option<f64>,
+    pub until: f64,
+}
+
+impl Patience {
+    fn lasts(self, factor: usize, moves: usize, began: f64, clock: &Clock) -> bool {
+        let by_share = self.share.map(|share| began + factor as f64 * share);
+        moves <= factor * self.moves && clock.is_before(by_share.unwrap_or(1.0).min(self.until))
+    }
+}
+
+/// How often an item was tried, and at which move last.
+#[derive(Clone, Copy, Default)]
+struct Tries {
+    count: usize,
+    last: usize,
+}
 
 /// An item on a step, with its slots and guard.
 #[derive(Clone, Copy)]
@@ -36,10 +66,22 @@ struct Occupant {
     width: u16,
 }
 
+struct StepLoad {
+    occupants: Vec<Occupant>,
+    /// Slots over all its cores.
+    holds: f32,
+    taken: f32,
+    /// How many slots too many are wanted.
+    excess: usize,
+    /// Whether it is in `Packing::crowded`.
+    is_listed: bool,
+}
+
+/// A way for an item to go, by its best window.
 #[derive(Clone, Copy)]
-struct PricedWindow {
-    cost: u32,
-    start: usize,
+struct Offer {
+    window_cost: u16,
+    with_route: f32,
 }
 
 pub struct Packing<'a, 'b> {
@@ -47,303 +89,306 @@ pub struct Packing<'a, 'b> {
     /// The band, with room for a guard after the last slot.
     band: usize,
     guard: usize,
-    /// By step and slot: cores to spare, the penalty when there is none, and the penalty due now.
-    spare: Vec<i32>,
-    penalty: Vec<u32>,
-    due: Vec<u32>,
-    /// Slots that were crowded when last seen, and how many items too many there are in all.
-    crowded: Vec<u32>,
-    is_listed: Vec<bool>,
+    congestion: Congestion,
+    loads: Vec<StepLoad>,
+    /// Steps that were crowded when last seen, and the excess of all steps.
+    crowded: Vec<Step>,
     excess: usize,
-    /// By step: the items on it, and its slots in all and to spare.
-    on_step: Vec<Vec<Occupant>>,
-    holds: Vec<f32>,
-    left: Vec<f32>,
-    sums: Vec<u32>,
+    /// By item. The routes that it may take are found when they are first asked for.
+    candidates: Vec<Vec<Routing>>,
+    tries: Vec<Tries>,
+    moves: usize,
+    /// The windows of the best offer so far, and of the route that is being priced.
+    best_costs: WindowCosts,
+    costs: WindowCosts,
 }
 
 impl<'a, 'b> Packing<'a, 'b> {
     pub fn new(repacking: &'a mut Repacking<'b>, cores: &[usize]) -> Self {
-        let (network, steps) = (repacking.fixed.network(), cores.len());
+        let network = repacking.fixed.network();
         let guard = network.assigner.guard_slots;
         let band = network.fiber.slots + guard;
-        let mut spare: Vec<_> = cores
-            .iter()
-            .flat_map(|&cores| vec![cores as i32; band])
-            .collect();
+        let unloaded = |&cores: &usize| StepLoad {
+            occupants: Vec::new(),
+            holds: (cores * band) as f32,
+            taken: 0.0,
+            excess: 0,
+            is_listed: false,
+        };
+        let mut loads: Vec<_> = cores.iter().map(unloaded).collect();
+        let mut congestion = Congestion::new(band, cores);
         for link in network.link_ids() {
-            let load = repacking.fixed.link(link);
-            for place in 0..load.gaps(crate::model::Direction::Forward).len() {
-                let Some(direction) = load.direction(place) else {
+            let fixed = repacking.fixed.link(link);
+            for place in 0..fixed.gaps(Direction::Forward).len() {
+                let Some(direction) = fixed.direction(place) else {
                     continue;
                 };
-                let mut taken = vec![false; band];
-                bits::members(load.lit_slots(place))
-                    .for_each(|slot| taken[slot..=slot + guard].fill(true));
-                let row = &mut spare[Step { link, direction }.index() * band..];
-                row.iter_mut()
-                    .zip(taken)
-                    .for_each(|(spare, taken)| *spare -= i32::from(taken));
+                let (step, mut is_taken) = (Step { link, direction }, vec![false; band]);
+                bits::members(fixed.lit_slots(place))
+                    .for_each(|slot| is_taken[slot..=slot + guard].fill(true));
+                for slot in (0..band).filter(|&slot| is_taken[slot]) {
+                    congestion.take(step, Window::new(slot, 1));
+                    loads[step.index()].taken += 1.0;
+                }
             }
         }
-        let left: Vec<_> = spare
-            .chunks(band)
-            .map(|row| row.iter().sum::<i32>() as f32)
-            .collect();
         Self {
-            penalty: vec![FIRST_PENALTY; spare.len()],
-            due: spare
-                .iter()
-                .map(|&spare| if spare > 0 { 0 } else { FIRST_PENALTY })
-                .collect(),
-            is_listed: vec![false; spare.len()],
-            holds: cores.iter().map(|cores| (cores * band) as f32).collect(),
-            on_step: vec![Vec::new(); steps],
-            sums: vec![0; band + 1],
+            candidates: vec![Vec::new(); repacking.items.len()],
+            tries: vec![Tries::default(); repacking.items.len()],
+            moves: 0,
             crowded: Vec::new(),
             excess: 0,
+            best_costs: WindowCosts::default(),
+            costs: WindowCosts::default(),
             repacking,
             band,
             guard,
-            spare,
-            left,
+            congestion,
+            loads,
         }
     }
 
-    /// Gives up after `stall_limit` moves that found no less excess.
-    pub fn resolve(&mut self, stall_limit: usize, clock: &mut Clock, until: f64) -> Option<()> {
+    /// Gives the moves that it took, or None if it gave up.
+    pub fn resolve(&mut self, patience: Patience, clock: &mut Clock) -> Option<usize> {
+        let began = clock.fraction();
+        self.place_all(clock, patience.until)?;
+        let all_slots: usize = self.repacking.items.iter().map(|it| it.routing.width).sum();
+        let (small_excess, mut factor) = ((NEARLY_DONE * all_slots as f64) as usize, 1);
+        accelerated(
+            #[inline(always)]
+            || {
+                while self.excess > 0 {
+                    self.moves += 1;
+                    clock.spend(1);
+                    if self.moves.is_multiple_of(MOVES_PER_CLOCK_READING)
+                        && !patience.lasts(factor, self.moves, began, clock)
+                    {
+                        return None;
+                    }
+                    let index = self.crowded_item(clock)?;
+                    let count = self.tries[index].count + 1;
+                    self.tries[index] = Tries {
+                        count,
+                        last: self.moves,
+                    };
+                    self.vacate(index);
+                    let any_route =
+                        count > TRIES_BEFORE_REROUTING && clock.random.random_bool(REROUTING);
+                    self.choose_place(index, any_route, clock)?;
+                    self.occupy(index);
+                    if self.excess <= small_excess {
+                        factor = PATIENCE_WHEN_NEARLY_DONE;
+                    }
+                }
+                Some(self.moves)
+            },
+        )
+    }
+
+    /// Those that have a window keep it. The others choose theirs, the largest first.
+    fn place_all(&mut self, clock: &mut Clock, until: f64) -> Option<()> {
         let (settled, mut waiting): (Vec<_>, Vec<_>) = (0..self.repacking.items.len())
             .partition(|&index| self.repacking.items[index].start.is_some());
-        settled.into_iter().for_each(|index| self.occupy(index, 1));
+        settled.into_iter().for_each(|index| self.occupy(index));
         waiting.sort_by_key(|&index| Reverse(self.size_of(index)));
         for (count, index) in waiting.into_iter().enumerate() {
-            if count % 256 == 0 && !clock.is_before(until) {
+            if count.is_multiple_of(MOVES_PER_CLOCK_READING) && !clock.is_before(until) {
                 return None;
             }
             self.choose_place(index, false, clock)?;
-            self.occupy(index, 1);
-        }
-        let (mut least, mut last_gain, mut moves) = (self.excess, 0, 0);
-        while self.excess > 0 {
-            moves += 1;
-            clock.spend(1);
-            if moves - last_gain > stall_limit || moves % 256 == 0 && !clock.is_before(until) {
-                return None;
-            }
-            if moves % MEMORY.max(self.spare.len() / 8) == 0 {
-                self.forget();
-            }
-            let index = self.crowded_item(clock)?;
-            self.occupy(index, -1);
-            let any_route = clock.random.random_bool(REROUTING);
-            self.choose_place(index, any_route, clock)?;
-            self.occupy(index, 1);
-            self.raise_penalties(index);
-            if self.excess < least {
-                (least, last_gain) = (self.excess, moves);
-            }
+            self.occupy(index);
         }
         Some(())
     }
 
+    #[inline(always)]
     fn window_of(&self, index: usize) -> Window {
         let item = &self.repacking.items[index];
         Window::new(item.start.unwrap_or(0), item.routing.width + self.guard)
     }
 
-    /// Adds an item, or with `sign` -1 takes it out.
-    fn occupy(&mut self, index: usize, sign: i32) {
+    #[inline(always)]
+    fn occupy(&mut self, index: usize) {
         let window = self.window_of(index);
-        for step in &self.repacking.items[index].routing.steps {
-            let first = step.index() * self.band + window.start();
-            let cells = first..first + window.width();
-            let (spare, due) = (&mut self.spare[cells.clone()], &mut self.due[cells.clone()]);
-            let mut overfull = 0;
-            for ((spare, due), &penalty) in
-                spare.iter_mut().zip(due).zip(&self.penalty[cells.clone()])
+        for &step in &self.repacking.items[index].routing.steps {
+            let (load, excess) = (
+                &mut self.loads[step.index()],
+                self.congestion.take(step, window),
+            );
+            load.excess += excess;
+            self.excess += excess;
+            if excess > 0 && !std::mem::replace(&mut load.is_listed, true) {
+                self.crowded.push(step);
+            }
+            load.taken += window.width() as f32;
+            load.occupants.push(Occupant {
+                item: index as u32,
+                start: window.start() as u16,
+                width: window.width() as u16,
+            });
+        }
+    }
+
+    #[inline(always)]
+    fn vacate(&mut self, index: usize) {
+        let window = self.window_of(index);
+        for &step in &self.repacking.items[index].routing.steps {
+            let (load, excess) = (
+                &mut self.loads[step.index()],
+                self.congestion.release(step, window),
+            );
+            load.excess -= excess;
+            self.excess -= excess;
+            load.taken -= window.width() as f32;
+            // Those that move often are at the end.
+            if let Some(at) = load
+                .occupants
+                .iter()
+                .rposition(|it| it.item == index as u32)
             {
-                let before = std::mem::replace(spare, *spare - sign);
-                *due = if *spare > 0 { 0 } else { penalty };
-                overfull += i32::from(before.min(*spare) < 0);
-            }
-            self.excess = self.excess.wrapping_add_signed((sign * overfull) as isize);
-            if sign > 0 && overfull > 0 {
-                for cell in cells.filter(|&cell| self.spare[cell] < 0) {
-                    if !std::mem::replace(&mut self.is_listed[cell], true) {
-                        self.crowded.push(cell as u32);
-                    }
-                }
-            }
-            self.left[step.index()] -= sign as f32 * window.width() as f32;
-            let on_step = &mut self.on_step[step.index()];
-            if sign > 0 {
-                on_step.push(Occupant {
-                    item: index as u32,
-                    start: window.start() as u16,
-                    width: window.width() as u16,
-                });
-            } else if let Some(at) = on_step.iter().position(|it| it.item == index as u32) {
-                on_step.swap_remove(at);
+                load.occupants.swap_remove(at);
             }
         }
     }
 
     /// The smaller of two random items on a crowded slot, which finds room more easily.
+    #[inline(always)]
     fn crowded_item(&mut self, clock: &mut Clock) -> Option<usize> {
-        loop {
+        let step = loop {
             let at = clock.random.random_range(0..self.crowded.len());
-            let cell = self.crowded[at] as usize;
-            if self.spare[cell] >= 0 {
-                self.is_listed[cell] = false;
-                self.crowded.swap_remove(at);
-                continue;
+            let load = &mut self.loads[self.crowded[at].index()];
+            if load.excess > 0 {
+                break self.crowded[at];
             }
-            let slot = (cell % self.band) as u16;
-            let there: smallvec::SmallVec<[_; 64]> = self.on_step[cell / self.band]
-                .iter()
-                .filter(|it| slot.wrapping_sub(it.start) < it.width)
-                .map(|it| it.item as usize)
-                .collect();
-            let two = [(); 2].map(|()| there.choose(&mut clock.random).copied());
-            return two
-                .into_iter()
-                .flatten()
-                .min_by_key(|&index| self.size_of(index));
+            load.is_listed = false;
+            self.crowded.swap_remove(at);
+        };
+        let from = clock.random.random_range(0..self.band);
+        let slot = self.congestion.crowded_slot(step, from)? as u16;
+        let mut there = SmallVec::<[_; 64]>::new();
+        for occupant in &self.loads[step.index()].occupants {
+            if slot.wrapping_sub(occupant.start) < occupant.width {
+                there.push(occupant.item as usize);
+            }
         }
+        let two = [(); 2].map(|()| there.choose(&mut clock.random).copied());
+        two.into_iter().flatten().min_by_key(|&index| {
+            let is_recent = self.moves - self.tries[index].last < RECENT_MOVES;
+            (is_recent, self.size_of(index))
+        })
     }
 
     /// Slots times hops.
+    #[inline(always)]
     fn size_of(&self, index: usize) -> usize {
         let routing = &self.repacking.items[index].routing;
         routing.width * routing.steps.len()
     }
 
-    fn raise_penalties(&mut self, index: usize) {
-        let window = self.window_of(index);
-        for step in &self.repacking.items[index].routing.steps {
-            for cell in window.slots().map(|slot| step.index() * self.band + slot) {
-                if self.spare[cell] < 0 {
-                    self.penalty[cell] = (self.penalty[cell] + PENALTY_RISE).min(MOST_PENALTY);
-                    self.due[cell] = self.penalty[cell];
-                }
-            }
-        }
-    }
-
-    fn forget(&mut self) {
-        for (penalty, due) in self.penalty.iter_mut().zip(&mut self.due) {
-            *penalty = (*penalty + FIRST_PENALTY) / 2;
-            *due = (*due).min(*penalty);
-        }
-    }
-
     /// What using these steps costs at all, crowded or not: more, the fuller they are.
-    fn route_price(&self, steps: &[Step], width: usize) -> u32 {
-        let price = |step: &Step| {
-            let fill =
-                1.0 - (self.left[step.index()] - width as f32) / (self.holds[step.index()] + 1e-3);
-            STEP_PRICE + FULL_STEP_PRICE * fill.min(1.5).powi(STEP_PRICE_POWER)
-        };
-        (steps.iter().map(price).sum::<f32>() * width as f32).min(1e9) as u32
+    #[inline(always)]
+    fn route_price(&self, routing: &Routing) -> f32 {
+        let (width, mut price) = (routing.width as f32, 0.0);
+        for step in &routing.steps {
+            let load = &self.loads[step.index()];
+            let fill = (load.taken + width) / load.holds;
+            price += STEP_PRICE + FULL_STEP_PRICE * fill.min(1.5).powi(STEP_PRICE_POWER);
+        }
+        price * width
     }
 
+    /// The route that the item has now is among them, so that it can come back.
+    fn candidates_of(&self, index: usize) -> Vec<Routing> {
+        let present = &self.repacking.items[index].routing;
+        let routes = self.repacking.routes_of(index);
+        let others = routes.iter().filter_map(|route| {
+            let (width, modulation) = self.repacking.width_on(index, route)?;
+            Some(Routing {
+                steps: route.steps[..].into(),
+                width,
+                modulation,
+            })
+        });
+        let others = others.filter(|it| it.steps != present.steps);
+        std::iter::once(present.clone()).chain(others).collect()
+    }
+
+    #[inline(always)]
     fn choose_place(&mut self, index: usize, any_route: bool, clock: &mut Clock) -> Option<()> {
-        let mut routing = self.repacking.items[index].routing.clone();
-        let mut best = self.best_window(&routing.steps, routing.width, u32::MAX, clock);
+        let present = std::mem::take(&mut self.repacking.items[index].routing);
+        let mut best = self.offer(&present, f32::INFINITY);
+        self.repacking.items[index].routing = present;
         if any_route || best.is_none() {
-            for route in self.repacking.routes_of(index).iter() {
-                let Some((width, modulation)) = self.repacking.width_on(index, route) else {
-                    continue;
-                };
-                if route.steps[..] != self.repacking.items[index].routing.steps[..]
-                    && let Some(better) = self.best_window(
-                        &route.steps,
-                        width,
-                        best.map_or(u32::MAX, |it| it.cost),
-                        clock,
-                    )
-                {
-                    best = Some(better);
-                    routing = Routing {
-                        steps: route.steps[..].into(),
-                        width,
-                        modulation,
-                    };
-                }
-            }
+            self.reroute(index, &mut best);
         }
-        let item = &mut self.repacking.items[index];
-        item.start = Some(best?.start);
-        item.routing = routing;
+        let cost = best?.window_cost;
+        if cost > HIGH_COST {
+            self.congestion.halve_penalties();
+        }
+        // Among equals, the edge of a stretch: that leaves the rest of the stretch in one piece.
+        let from = clock.random.random_range(0..self.band);
+        let starts = self.best_costs.stretch_costing(cost, from)?;
+        self.repacking.items[index].start = Some(match clock.random.random() {
+            true => starts.start,
+            false => starts.end - 1,
+        });
         Some(())
     }
 
-    /// The cheapest window, if it costs less than `to_beat`.
-    fn best_window(
-        &mut self,
-        steps: &[Step],
-        width: usize,
-        to_beat: u32,
-        clock: &mut Clock,
-    ) -> Option<PricedWindow> {
-        let route_price = self.route_price(steps, width);
+    /// Gives the item the route with the best offer, if that beats `best`.
+    #[inline(always)]
+    fn reroute(&mut self, index: usize, best: &mut Option<Offer>) {
+        let mut candidates = std::mem::take(&mut self.candidates[index]);
+        if candidates.is_empty() {
+            candidates = self.candidates_of(index);
+        }
+        let mut chosen = None;
+        for candidate in &candidates {
+            let to_beat = best.map_or(f32::INFINITY, |it| it.with_route);
+            if !candidate
+                .steps
+                .iter()
+                .eq(&self.repacking.items[index].routing.steps)
+                && let Some(offer) = self.offer(candidate, to_beat)
+            {
+                (*best, chosen) = (Some(offer), Some(candidate));
+            }
+        }
+        if let Some(routing) = chosen {
+            self.repacking.items[index].routing.clone_from(routing);
+            // The other leg must now keep clear of the new route.
+            if let Some(partner) = self.repacking.partner_of(index) {
+                self.candidates[partner].clear();
+            }
+        }
+        self.candidates[index] = candidates;
+    }
+
+    /// If it costs less than `to_beat`. Its windows are then in `best_costs`.
+    #[inline(always)]
+    fn offer(&mut self, routing: &Routing, to_beat: f32) -> Option<Offer> {
+        let route_price = self.route_price(routing);
         if route_price >= to_beat {
             return None;
         }
-        let (band, span, network) = (
-            self.band,
-            width + self.guard,
-            self.repacking.fixed.network(),
-        );
-        let starts = band + 1 - span;
-        let least = accelerated(
-            #[inline(always)]
-            || {
-                let sums = &mut self.sums[..=band];
-                sums.fill(0);
-                for step in steps {
-                    let due = &self.due[step.index() * band..][..band];
-                    sums[1..]
-                        .iter_mut()
-                        .zip(due)
-                        .for_each(|(sum, due)| *sum += due);
-                }
-                let mut running = 0u32;
-                for sum in sums.iter_mut() {
-                    running = running.wrapping_add(*sum);
-                    *sum = running;
-                }
-                for start in 0..starts {
-                    sums[start] = sums[start + span].wrapping_sub(sums[start]);
-                }
-                for reserved in steps
-                    .iter()
-                    .flat_map(|step| &network.link(step.link).reserved)
-                {
-                    sums[(reserved.start() + 1).saturating_sub(width)..reserved.end()]
-                        .fill(u32::MAX);
-                }
-                sums[..starts].iter().copied().fold(u32::MAX, u32::min)
-            },
-        );
-        let cost = Some(least.saturating_add(route_price)).filter(|&cost| cost < to_beat)?;
-        // Among equals, the edge of a stretch: that leaves the rest of the stretch in one piece.
-        let (costs, from) = (&self.sums[..starts], clock.random.random_range(0..starts));
-        let mut start = (from..starts)
-            .chain(0..from)
-            .find(|&start| costs[start] == least)?;
-        if clock.random.random() {
-            start -= costs[..start]
-                .iter()
-                .rev()
-                .take_while(|&&cost| cost == least)
-                .count();
-        } else {
-            start += costs[start + 1..]
-                .iter()
-                .take_while(|&&cost| cost == least)
-                .count();
+        let Routing { steps, width, .. } = routing;
+        self.congestion
+            .price_windows(steps, width + self.guard, &mut self.costs);
+        for step in steps {
+            for reserved in &self.repacking.fixed.network().link(step.link).reserved {
+                self.costs
+                    .bar((reserved.start() + 1).saturating_sub(*width)..reserved.end());
+            }
         }
-        Some(PricedWindow { cost, start })
+        let window_cost = self.costs.least();
+        let with_route = f32::from(window_cost) + route_price;
+        if window_cost == BARRED || with_route >= to_beat {
+            return None;
+        }
+        std::mem::swap(&mut self.costs, &mut self.best_costs);
+        Some(Offer {
+            window_cost,
+            with_route,
+        })
     }
 }

@@ -1,105 +1,94 @@
 //! One attempt at a cheaper plan that may differ on every link.
 //!
 //! `design_search` gives each link its fibers and each demand its route. Windows and cores come
-//! last. How full a link can be packed depends on the traffic, so short searches raise the target
-//! fill for as long as packing succeeds. One long search looks for a different kind of design.
+//! last.
 
 use rand::RngExt;
 
 use super::Problem;
 use super::clock::Clock;
+use super::course::{Course, Stage};
+use super::design::Design;
 use super::design_search::{DesignSearch, Schedule};
+use super::link_price::FULL;
 use super::loads::Loads;
-use super::repack::{self, Repacking};
+use super::packing::Patience;
+use super::repack::{self, Item, Packed, Repacking};
 use crate::assign::Routes;
 use crate::model::Plan;
 
 /// Shares of the budget.
-const ROUNDING_SHARE: f64 = 0.04;
-const PACKING_SHARE: f64 = 0.08;
-const LONG_PACKING_SHARE: f64 = 0.12;
+const ROUNDING_SHARE: f64 = 0.02;
+const EASING_SHARE: f64 = 0.01;
+const LONG_PACKING_SHARE: f64 = 0.1;
+/// What the next stage may have to give up, so that a long search is not lost.
+const LONG_OVERTIME: f64 = 0.11;
+const EASING_OVERTIME: f64 = 0.19;
+const LONG: Schedule = Schedule {
+    share: 0.48,
+    trials_per_link: 300,
+    heat: 0.2,
+    softness: 2.0,
+};
+const FIRST: Schedule = Schedule {
+    share: 0.05,
+    trials_per_link: 40,
+    heat: 0.2,
+    softness: 1.0,
+};
 const SHORT: Schedule = Schedule {
-    share: 0.04,
+    share: 0.025,
     trials_per_link: 40,
     heat: 0.06,
     softness: 0.3,
 };
-const LONG: Schedule = Schedule {
-    share: 0.42,
-    trials_per_link: 200,
-    heat: 0.2,
-    softness: 1.0,
-};
-/// The long search fills all links evenly, which is harder to pack. Its fill rises a little if the
-/// first design was packed within the quick share of the budget, and falls if it took the slow one.
-const RISE_BEFORE_LONG: f64 = 0.01;
-const FALL_BEFORE_LONG: f64 = 0.015;
-const QUICK_PACKING: f64 = 0.025;
-const SLOW_PACKING: f64 = 0.04;
-/// What the next stage may have to give up, so that a long search is not lost.
-const OVERTIME: f64 = 0.17;
-const MOST_PACKING_TRIES: usize = 3;
-/// The fill falls by this for each further try.
-const EASING: f64 = 0.02;
+/// The fill rises by the one before each short search, and falls by the other with each easing.
+const TIGHTENING: f64 = 0.007;
+const EASING: f64 = 0.01;
+/// The moves that packing gets, at the least and for each item. Failures earn more.
+const LEAST_MOVES: usize = 60_000;
+const FIRST_MOVES_PER_ITEM: usize = 80;
+const MOVES_PER_ITEM: usize = 150;
 
-/// The target fill of the next attempt.
-#[derive(Clone, Copy, Debug)]
-pub struct Fill {
-    target: f64,
-    step: f64,
-    attempts: usize,
-    has_packed: bool,
-    has_searched_long: bool,
+/// A design with routes, and with windows that may still overlap.
+pub struct Draft {
+    pub design: Design,
+    pub items: Vec<Item>,
+    pub fill: f64,
+    /// Of its fibers.
+    pub price: f64,
 }
 
-impl Default for Fill {
-    fn default() -> Self {
-        Self {
-            target: 0.95,
-            step: 0.015,
-            attempts: 0,
-            has_packed: false,
-            has_searched_long: false,
-        }
+impl Draft {
+    /// The same share of its fibers as easing takes off the fill, and at least one.
+    fn fibers_to_ease(&self) -> usize {
+        ((self.design.iter().sum::<usize>() as f64 * EASING) as usize).max(1)
+    }
+
+    /// Roughly what it would cost with those.
+    pub fn eased_price(&self) -> f64 {
+        let fibers = self.design.iter().sum::<usize>().max(1);
+        self.price * (fibers + self.fibers_to_ease()) as f64 / fibers as f64
     }
 }
 
-impl Fill {
-    /// `found` has one entry for each worker.
-    pub fn after(self, found: &[Option<Redesigned>]) -> Self {
-        let shares: Vec<_> = found
-            .iter()
-            .flatten()
-            .filter_map(|it| it.packing_share)
-            .collect();
-        let (have_all_packed, has_any_packed) = (shares.len() == found.len(), !shares.is_empty());
-        let was_quick = shares.iter().all(|&share| share < QUICK_PACKING);
-        let was_slow = shares.iter().all(|&share| share > SLOW_PACKING);
-        let (target, step) = match (have_all_packed, has_any_packed) {
-            (true, _) if !self.has_packed && was_quick => {
-                (self.target + RISE_BEFORE_LONG, self.step)
-            }
-            (true, _) if !self.has_packed && was_slow => {
-                (self.target - FALL_BEFORE_LONG, self.step)
-            }
-            (true, _) if !self.has_packed => (self.target, self.step),
-            (true, _) => (self.target + self.step, self.step),
-            (false, true) => (self.target, self.step / 2.0),
-            (false, false) if self.has_packed => (self.target - self.step / 2.0, self.step / 2.0),
-            (false, false) => (self.target - 2.0 * self.step, 2.0 * self.step),
-        };
-        Self {
-            target: target.clamp(0.5, 0.99),
-            step: step.max(0.005),
-            attempts: self.attempts + 1,
-            has_packed: self.has_packed || has_any_packed,
-            has_searched_long: self.has_packed,
-        }
-    }
+pub struct Outcome {
+    pub draft: Draft,
+    pub packed: Option<Packed>,
+}
 
-    /// Further attempts would only repeat these.
-    pub fn is_settled(self) -> bool {
-        self.attempts >= 12
+/// Of the fibers of a design for the plan's network.
+pub fn price_of(problem: &Problem, plan: &Plan, design: &Design) -> f64 {
+    let (links, mode) = (plan.network().links(), plan.spectrum.mode());
+    let price = |(link, &laid)| problem.objective.price(link, mode).of(laid);
+    links.iter().zip(design).map(price).sum()
+}
+
+/// After this, no attempt at the stage begins.
+pub fn deadline(stage: &Stage, until: f64) -> f64 {
+    match stage {
+        Stage::Easing(_) => until + EASING_OVERTIME,
+        _ => until,
     }
 }
 
@@ -131,87 +120,79 @@ fn search_design(
     cores
 }
 
-pub struct Redesigned {
-    pub plan: Plan,
-    /// Of the budget. None if the plan was packed only at a lower fill than was asked for.
-    packing_share: Option<f64>,
-}
-
+/// None if no design was found that is worth packing.
 pub fn attempt(
     problem: &Problem,
     routes: &Routes,
     plan: &Plan,
-    fill: Fill,
+    course: &Course,
     clock: &mut Clock,
     until: f64,
-) -> Option<Redesigned> {
+) -> Option<Outcome> {
     let fixed = repack::unmovable_part(problem, plan);
     let design = repack::design_of(plan);
+    let to_beat = price_of(problem, plan, &design);
     let mut repacking = Repacking::new(problem, routes, plan, &fixed.spectrum, design);
+    let is_cheaper = |it: &Repacking| price_of(problem, plan, &it.design) < to_beat;
     let after = |clock: &Clock, share: f64| (clock.fraction() + share).min(until);
-    let is_long = fill.has_packed && !fill.has_searched_long;
-    let mut cores = search_design(
-        &mut repacking,
-        &fixed,
-        fill.target,
-        clock,
-        |search, clock| {
-            if fill.attempts == 0 {
-                search.round_gradually(clock, after(clock, ROUNDING_SHARE));
-            }
-            let schedule = match fill.attempts {
-                0 => Schedule {
-                    softness: 0.0,
-                    ..SHORT
-                },
-                _ if is_long => LONG,
-                _ => SHORT,
-            };
+    let anneal = |schedule: Schedule| {
+        move |search: &mut DesignSearch, clock: &mut Clock| {
             search.anneal(schedule, clock, after(clock, schedule.share));
-        },
-    );
-
-    // A long search is worth saving, so its design is eased until it packs.
-    let (tries, until) = if is_long {
-        (MOST_PACKING_TRIES, until + OVERTIME)
-    } else {
-        (1, until)
+        }
     };
-    let after = |clock: &Clock, share: f64| (clock.fraction() + share).min(until);
-    for failures in 0..tries {
-        if failures > 0 {
-            let eased = fill.target - EASING * failures as f64;
-            cores = search_design(&mut repacking, &fixed, eased, clock, |search, clock| {
-                search.anneal(SHORT, clock, after(clock, SHORT.share / 2.0));
-            });
-        }
-        // A fill that takes long to pack is too high, and a lower one can still be tried.
-        let deadline = match fill.has_packed {
-            false => until,
-            true if is_long && failures == 0 => after(clock, LONG_PACKING_SHARE),
-            true => after(clock, PACKING_SHARE),
-        };
-        let lit_routes = repack::routes_within(problem, &repacking.design);
-        let stall_limit = 60_000 + 15 * repacking.items.len();
-        let (mut to_pack, began) = (repacking.with_routes(&lit_routes), clock.fraction());
 
-        let packed = repack::pack(
-            &mut to_pack,
-            cores.clone(),
-            plan,
-            &fixed,
-            stall_limit,
-            clock,
-            deadline,
-        );
-        if let Some(plan) = packed {
-            return Some(Redesigned {
-                plan,
-                packing_share: (failures == 0).then(|| clock.fraction() - began),
-            });
+    let mut fill = course.fill;
+    let mut cores = match &course.stage {
+        Stage::First => search_design(&mut repacking, &fixed, fill, clock, |search, clock| {
+            search.round_gradually(clock, after(clock, ROUNDING_SHARE));
+            anneal(FIRST)(search, clock);
+        }),
+        Stage::Long => search_design(&mut repacking, &fixed, fill, clock, anneal(LONG)),
+        Stage::Easing(draft) => {
+            repacking.set_design(draft.design.clone());
+            repacking.items.clone_from(&draft.items);
+            fill -= EASING;
+            search_design(&mut repacking, &fixed, fill, clock, |search, clock| {
+                let until = clock.fraction() + EASING_SHARE;
+                search.add_best_fibers(draft.fibers_to_ease(), clock, until);
+            })
         }
-        // Most windows have found room, and the next try begins with them.
-        repacking.items = to_pack.items;
+        Stage::Tightening => Vec::new(),
+    };
+    if matches!(course.stage, Stage::Long | Stage::Tightening) {
+        while !is_cheaper(&repacking) && clock.is_before(until) {
+            fill = (fill + TIGHTENING).min(FULL);
+            cores = search_design(&mut repacking, &fixed, fill, clock, anneal(SHORT));
+            if fill == FULL {
+                break;
+            }
+        }
     }
-    None
+
+    // A first design is packed in any case, to learn how hard that is.
+    let (moves_per_item, last_moment) = match course.stage {
+        Stage::First => (FIRST_MOVES_PER_ITEM, until),
+        _ if !is_cheaper(&repacking) => return None,
+        Stage::Long => (MOVES_PER_ITEM, until + LONG_OVERTIME),
+        Stage::Easing(_) => (
+            MOVES_PER_ITEM * (1 + course.failures),
+            until + EASING_OVERTIME,
+        ),
+        Stage::Tightening => (MOVES_PER_ITEM * (1 + course.failures), until),
+    };
+    let patience = Patience {
+        moves: LEAST_MOVES + moves_per_item * repacking.items.len(),
+        share: matches!(course.stage, Stage::Long).then_some(LONG_PACKING_SHARE),
+        until: last_moment,
+    };
+    let lit_routes = repack::routes_within(problem, &repacking.design);
+    let mut to_pack = repacking.with_routes(&lit_routes);
+    let packed = repack::pack(&mut to_pack, cores, plan, &fixed, patience, clock);
+    let draft = Draft {
+        price: price_of(problem, plan, &to_pack.design),
+        design: to_pack.design,
+        items: to_pack.items,
+        fill,
+    };
+    Some(Outcome { draft, packed })
 }

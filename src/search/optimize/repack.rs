@@ -6,7 +6,7 @@ use super::Problem;
 use super::balance::Balance;
 use super::clock::Clock;
 use super::design::{Design, FlowModel};
-use super::packing::Packing;
+use super::packing::{Packing, Patience};
 use crate::assign::{Assigner, Bans, Route, Routes};
 use crate::model::{
     FiberId, Hop, Leg, Light, Lightpath, LinkId, ModulationId, Plan, Segments, Spectrum, Step,
@@ -17,6 +17,9 @@ use crate::search::core_assignment::CoreAssignment;
 pub const ROUTES: usize = 8;
 
 const MOST_AT_ONCE: usize = 2;
+/// The moves that packing gets, at the least and for each item. Failures earn more.
+const LEAST_MOVES: usize = 40_000;
+const MOVES_PER_ITEM: usize = 40;
 
 /// How boldly and how long the next attempt tries.
 #[derive(Clone, Copy, Debug)]
@@ -124,6 +127,18 @@ impl<'a> Repacking<'a> {
             .bound_cores(&self.fibers[link.index()])
     }
 
+    /// The other leg of a protected demand that has no regenerators.
+    pub fn partner_of(&self, index: usize) -> Option<usize> {
+        let item = &self.items[index];
+        let protection = self.problem.demands[item.demand].rules().protect;
+        protection
+            .filter(|_| !item.keeps_route)
+            .map(|_| match item.leg {
+                Leg::Working => index + 1,
+                Leg::Backup => index - 1,
+            })
+    }
+
     /// The routes that an item may take now, clear of its demand's other leg.
     pub fn routes_of(&self, index: usize) -> Cow<'a, [Route]> {
         let (item, network) = (&self.items[index], self.routes.network());
@@ -131,13 +146,8 @@ impl<'a> Repacking<'a> {
             return Cow::Borrowed(&[]);
         }
         let demand = &self.problem.demands[item.demand];
-        let partner = demand.rules().protect.map(|_| {
-            let partner = &self.items[if item.leg == Leg::Working {
-                index + 1
-            } else {
-                index - 1
-            }];
-            let hops = partner
+        let partner = self.partner_of(index).map(|partner| {
+            let hops = self.items[partner]
                 .routing
                 .steps
                 .iter()
@@ -231,16 +241,26 @@ pub fn attempt(
     let routes = routes_within(problem, &design);
     let mut repacking = Repacking::new(problem, &routes, plan, &fixed.spectrum, design);
     let balance = Balance::settle(&mut repacking, clock, until)?;
-    let stall_limit = (20_000 + 10 * repacking.items.len()) * (1 + effort.failures.min(8));
-    pack(
-        &mut repacking,
-        balance.cores,
-        plan,
-        &fixed,
-        stall_limit,
-        clock,
+    let moves = LEAST_MOVES + MOVES_PER_ITEM * repacking.items.len();
+    let patience = Patience {
+        moves: moves * (1 + effort.failures.min(8)),
+        share: None,
         until,
-    )
+    };
+    Some(pack(&mut repacking, balance.cores, plan, &fixed, patience, clock)?.plan)
+}
+
+/// How hard the windows were to find.
+#[derive(Clone, Copy)]
+pub struct PackingWork {
+    pub moves_per_item: f64,
+    /// Of the budget.
+    pub share: f64,
+}
+
+pub struct Packed {
+    pub plan: Plan,
+    pub work: PackingWork,
 }
 
 /// Windows and cores for the routed items. `cores` is by step.
@@ -249,12 +269,16 @@ pub fn pack(
     cores: Vec<usize>,
     plan: &Plan,
     fixed: &Plan,
-    stall_limit: usize,
+    patience: Patience,
     clock: &mut Clock,
-    until: f64,
-) -> Option<Plan> {
+) -> Option<Packed> {
     let problem = repacking.problem;
-    Packing::new(repacking, &cores).resolve(stall_limit, clock, until)?;
+    let began = clock.fraction();
+    let moves = Packing::new(repacking, &cores).resolve(patience, clock)?;
+    let work = PackingWork {
+        moves_per_item: moves as f64 / repacking.items.len().max(1) as f64,
+        share: clock.fraction() - began,
+    };
     let core_assignment = CoreAssignment {
         fibers: repacking.fibers.clone(),
         cores,
@@ -272,7 +296,7 @@ pub fn pack(
             })?);
         }
     }
-    Some(new)
+    Some(Packed { plan: new, work })
 }
 
 /// Those that have fixed light, and then the lowest others.
