@@ -127,10 +127,12 @@ pub fn print() {
             &traffic(&network, count),
         );
     }
-    let network = parsed(&ring_with_chords(70, 120));
-    optimized(
-        "a ring of 70 nodes with 50 chords, 3000 demands",
-        &network,
-        &traffic(&network, 3000),
-    );
+    for (nodes, links, count) in [(70, 120, 3000), (80, 160, 2500)] {
+        let (network, chords) = (parsed(&ring_with_chords(nodes, links)), links - nodes);
+        optimized(
+            &format!("a ring of {nodes} nodes with {chords} chords, {count} demands"),
+            &network,
+            &traffic(&network, count),
+        );
+    }
 }
