@@ -170,19 +170,16 @@ impl LoadedLink {
             price,
         } = self.capacity;
         let cores = f64::from(cores as u32);
-        let counted = if cores > 0.0 { cores } else { 1.0 };
+        let (counted, in_fibers) = match cores > 0.0 {
+            true => (cores, cores / cores_at_once),
+            false => (1.0, 1.0),
+        };
         OneWay {
             cores,
             holds: cores * target,
             full: cores * core_slots * FULL,
             per_slot: 1.0 / (counted * target),
-            crowding: tariff.crowding
-                * price
-                * if cores > 0.0 {
-                    cores / cores_at_once
-                } else {
-                    1.0
-                },
+            crowding: tariff.crowding * price * in_fibers,
         }
     }
 
@@ -249,7 +246,8 @@ impl LoadedLink {
                 with_less: with(-width),
             };
         }
-        // One demand hardly shifts the even split, so the same two serve for all five loads.
+        // One demand seldom shifts the even splits, so the same two serve for all five loads. These
+        // prices only guide the choice of routes, and `load_price` decides each move.
         let mut least = [f64::INFINITY; 5];
         for cores in self.even_splits() {
             let (there, back) = (
@@ -281,5 +279,65 @@ impl LoadedLink {
     pub fn overflows(&self, tariff: &Tariff) -> bool {
         let cores = self.split(tariff);
         (0..2).any(|way| self.slots[way] > cores[way] as f64 * self.capacity.core_slots)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::seeded;
+
+    fn link(laid: usize, fill: f64, slots: [f64; 2]) -> LoadedLink {
+        LoadedLink {
+            capacity: Capacity {
+                core_slots: 320.0,
+                target: fill * 320.0,
+                cores_at_once: 7.0,
+                price: 1.0,
+            },
+            laid,
+            cores: 7 * laid,
+            bound: [0; 2],
+            slots,
+        }
+    }
+
+    #[test]
+    fn a_demand_that_does_not_fit_costs_more_than_a_fiber_even_at_the_highest_fill() {
+        for width in [20.0, 100.0] {
+            let tariff = Tariff::new(width, 320.0, 7.0);
+            let full = link(1, FULL, [4.0 * 320.0, 3.0 * 310.0]);
+            let overflowing = full.with_more(0, width);
+            assert!(!full.overflows(&tariff) && overflowing.overflows(&tariff));
+            assert!(overflowing.load_price(&tariff) - full.load_price(&tariff) > 1.0);
+        }
+    }
+
+    proptest! {
+        #![proptest_config(seeded(300))]
+
+        #[test]
+        fn a_nearby_price_is_exact_while_the_load_keeps_its_two_even_splits(
+            laid in 1..4usize,
+            (fill, forward) in (0.5..1.05f64, 0.3..0.7f64),
+            softness in prop::sample::select(vec![0.0, 0.3, 2.0]),
+        ) {
+            let tariff = Tariff::new(20.0, 320.0, 7.0).with_softness(softness);
+            let all = fill * 7.0 * 320.0 * laid as f64;
+            let link = link(laid, 0.95, [forward * all, (1.0 - forward) * all]);
+            let nearby = link.prices_nearby(&tariff);
+            let is_right = |quick: f64, way: usize, slots: f64| {
+                let changed = link.with_more(way, slots);
+                let has_shifted = changed.even_splits().iter().any(|it| !link.even_splits().contains(it));
+                has_shifted || (quick / changed.load_price(&tariff) - 1.0).abs() < 1e-9
+            };
+            prop_assert!(is_right(nearby.present, 0, 0.0));
+            for way in 0..2 {
+                prop_assert!(is_right(nearby.with_more[way], way, 20.0));
+                prop_assert!(is_right(nearby.with_less[way], way, -20.0));
+            }
+        }
     }
 }

@@ -254,6 +254,32 @@ fn a_network_far_from_its_bound_is_designed_anew() {
     );
 }
 
+#[test]
+fn an_eased_design_has_one_more_fiber_and_packs() {
+    let (network, demands) = bundled("cost239");
+    let start = planned(&network, &demands, Mode::Counter);
+    let (routes, movable) = (Routes::new(network.clone()), vec![true; demands.len()]);
+    let (problem, progress) = (
+        Problem::new(&routes, &demands, &movable),
+        Progress::default(),
+    );
+    let attempt = |stage| {
+        let course = Course {
+            stage,
+            ..Course::default()
+        };
+        let mut clock = Clock::start(settings(200_000).budget, 1, &progress);
+        redesign::attempt(&problem, &routes, &start, &course, &mut clock, 1.0).unwrap()
+    };
+    let first = attempt(course::Stage::First).draft;
+    let (price, fill) = (first.price, first.fill);
+    let eased = attempt(course::Stage::Easing(first));
+    assert!(eased.draft.price == price + 1.0 && eased.draft.fill < fill);
+    let plan = eased.packed.unwrap().plan;
+    assert_sound(&plan, &demands);
+    assert!(plan.totals().fibers as f64 <= eased.draft.price);
+}
+
 proptest! {
     #![proptest_config(seeded(24))]
 
