@@ -152,14 +152,7 @@ impl Balance {
         }
         let item = &mut repacking.items[index];
         if let Some((route, width, modulation)) = best {
-            (item.routing, item.start) = (
-                Routing {
-                    steps: route.steps[..].into(),
-                    width,
-                    modulation,
-                },
-                None,
-            );
+            (item.routing, item.start) = (Routing::on(route, width, modulation), None);
         }
         self.carry(&item.routing, 1);
         (!item.routing.steps.is_empty()).then_some(best.is_some())

@@ -89,7 +89,7 @@ impl Congestion {
         usize::from(crowded.into_iter().fold(0, u16::wrapping_add))
     }
 
-    /// The first crowded slot from `from` on, going round the band.
+    /// A crowded slot: in the first block that has one, from that of `from` on and round the band.
     #[inline(always)]
     pub fn crowded_slot(&self, step: Step, from: usize) -> Option<usize> {
         let (row, first) = (&self.blocks[self.row(step)], from / LANES);

@@ -8,7 +8,6 @@ use super::redesign::{Draft, Outcome};
 
 const FIRST_FILL: f64 = 0.95;
 const LEAST_FILL: f64 = 0.5;
-
 /// After a first design that could not be packed. It doubles with each further one.
 const FIRST_FALL: f64 = 0.03;
 /// A first design was as full as it should be if packing it took so many moves an item, or this
@@ -103,7 +102,8 @@ impl Course {
 mod tests {
     use super::*;
     use crate::model::Mode;
-    use crate::search::optimize::repack::{Packed, PackingWork};
+    use crate::search::optimize::packing::PackingWork;
+    use crate::search::optimize::repack::Packed;
     use crate::testing::{network, planned};
 
     fn outcome(fibers: usize, fill: f64, work: Option<PackingWork>) -> Outcome {

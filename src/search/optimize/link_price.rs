@@ -2,15 +2,17 @@
 //!
 //! A link may be loaded past its target fill, at a price that grows with the square of the excess.
 
+use crate::model::vector::lesser;
+
 /// An excess of so many mean demands on one link is as bad as one more fiber, and so is one of this
 /// share of a core.
 const EXCESS_LIKE_A_FIBER: f64 = 3.5;
 const MOST_EXCESS_LIKE_A_FIBER: f64 = 0.4;
-/// No load past this fill can be packed, so that part of an excess weighs much more.
-pub const FULL: f64 = 0.99;
-const OVERFLOW_WEIGHT: f64 = 16.0;
 /// The share of that price which is left at a softness of 1.
 const SOFT_EXCESS: f64 = 0.04;
+/// A load past this fill can seldom be packed, so that part of an excess weighs much more.
+pub const FULL: f64 = 0.99;
+const OVERFLOW_WEIGHT: f64 = 16.0;
 /// What is left of a fiber once its cores are divided between the directions, roughly.
 const AFTER_CORE_ROUNDING: f64 = 0.96;
 /// What a slot costs on any hop, as a share of its part of a fiber. It keeps routes short.
@@ -65,7 +67,6 @@ pub struct Capacity {
     /// What one core holds, and what it may hold without excess.
     pub core_slots: f64,
     pub target: f64,
-
     /// In what is laid at once: a fiber, or a pair.
     pub cores_at_once: f64,
     /// Of that.
@@ -123,12 +124,6 @@ impl OneWay {
         tariff.per_squared_excess * (excess * excess + OVERFLOW_WEIGHT * overflow * overflow)
             + self.crowding * (slots * self.per_slot).powi(CROWDING_POWER)
     }
-}
-
-/// One instruction, which `f64::min` is not.
-#[inline(always)]
-fn lesser(a: f64, b: f64) -> f64 {
-    if a < b { a } else { b }
 }
 
 impl LoadedLink {
@@ -189,18 +184,11 @@ impl LoadedLink {
         let [there, back] = self.slots;
         let even = (f64::from(self.cores as u32) + (there - back) / self.capacity.target) / 2.0;
         let lower = even as u32;
-        let is_upper_nearer = u32::from(even - f64::from(lower) >= 0.5);
-        let split = |forward: u32| {
-            let forward = (forward as usize)
-                .max(self.bound[0])
-                .min(self.cores - self.bound[1]);
+        let is_upper_nearer = usize::from(even - f64::from(lower) >= 0.5);
+        [is_upper_nearer, 1 - is_upper_nearer].map(|more| {
+            let forward = (lower as usize + more).clamp(self.bound[0], self.cores - self.bound[1]);
             [forward, self.cores - forward]
-        };
-        let upper = lower.saturating_add(1);
-        [
-            split(lower.saturating_add(is_upper_nearer)),
-            split(upper - is_upper_nearer),
-        ]
+        })
     }
 
     /// Of the excess and the crowding.

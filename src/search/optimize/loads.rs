@@ -10,6 +10,7 @@ use super::link_price::{Capacity, LoadedLink, Tariff};
 use super::repack::{Repacking, Routing, first_fibers};
 use super::towards::{LANES, Towards};
 use crate::assign::Route;
+use crate::model::vector::lesser;
 use crate::model::{FiberPrice, Leg, LinkId, NodeId, Step, bits};
 
 /// In mean fibers. A fiber that costs nothing is still not lit for nothing.
@@ -34,22 +35,16 @@ struct PricedLink {
 impl PricedLink {
     fn new(link: LoadedLink, tariff: &Tariff) -> Self {
         let prices = link.prices_nearby(tariff);
-        let per_slot = match link.laid {
-            0 => {
-                return Self {
-                    link,
-                    load_price: prices.present,
-                    marginal: [f64::INFINITY; 2],
-                    relief: [f64::INFINITY; 2],
-                };
-            }
-            _ => 1.0 / tariff.mean_width,
+        let per_slot = 1.0 / tariff.mean_width;
+        let slopes = |nearby: [f64; 2], per_slot: f64| match link.laid {
+            0 => [f64::INFINITY; 2],
+            _ => nearby.map(|price| (price - prices.present) * per_slot),
         };
         Self {
             link,
             load_price: prices.present,
-            marginal: prices.with_more.map(|it| (it - prices.present) * per_slot),
-            relief: prices.with_less.map(|it| (prices.present - it) * per_slot),
+            marginal: slopes(prices.with_more, per_slot),
+            relief: slopes(prices.with_less, -per_slot),
         }
     }
 }
@@ -113,7 +108,6 @@ impl<'a, 'b> Loads<'a, 'b> {
             network.fiber.slots as f64,
             (network.fiber.layout.cores() * at_once) as f64,
         );
-
         let unlaid = |id: LinkId| {
             let load = fixed.link(id);
             let core_slots = (bits::members(load.usable_slots()).count() + guard) as f64;
@@ -265,7 +259,7 @@ impl<'a, 'b> Loads<'a, 'b> {
                 for at in 0..RATED_AT_ONCE {
                     let (a, b) = (at, RATED_AT_ONCE + at);
                     let (there, back) = (to_end[a] + from_end[b], to_end[b] + from_end[a]);
-                    let gain = present - if there < back { there } else { back };
+                    let gain = present - lesser(there, back);
                     saved[at] += if gain > 0.0 { gain * width } else { 0.0 };
                     attracted[at] += if gain > 0.0 { width } else { 0.0 };
                 }
@@ -343,11 +337,7 @@ impl<'a, 'b> Loads<'a, 'b> {
         for change in changes {
             self.set_link(change.0, changed(&self.links, change));
         }
-        let new = Routing {
-            steps: route.steps[..].into(),
-            width,
-            modulation,
-        };
+        let new = Routing::on(route, width, modulation);
         let old = std::mem::replace(&mut self.repacking.items[index].routing, new);
         self.rerouted.push((index, old));
     }

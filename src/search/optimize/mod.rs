@@ -155,7 +155,6 @@ impl Problem<'_> {
                     .then(|| cost_lower_bound(network, mode, served, time))
             },
         );
-
         let report = |plan: &Plan| report(plan.totals(), fiber_lower_bound);
         report(start);
         let short_routes = settings

@@ -2,8 +2,8 @@
 //!
 //! This is negotiated congestion, as in the PathFinder router. Items may overlap while the search
 //! runs. One that does moves to where it meets the least penalty, and slots that stay crowded raise
-//! their penalty, until everything has found room. Penalties are not forgotten, so each rise matters
-//! less than the last, and the search settles as annealing does.
+//! their penalty, until everything has found room. Penalties fall only when their sums near overflow,
+//! so each rise matters less than the last, and the search settles as annealing does.
 
 use std::cmp::Reverse;
 
@@ -49,6 +49,14 @@ impl Patience {
         let by_share = self.share.map(|share| began + factor as f64 * share);
         moves <= factor * self.moves && clock.is_before(by_share.unwrap_or(1.0).min(self.until))
     }
+}
+
+/// How hard the windows were to find.
+#[derive(Clone, Copy)]
+pub struct PackingWork {
+    pub moves_per_item: f64,
+    /// Of the budget.
+    pub share: f64,
 }
 
 /// How often an item was tried, and at which move last.
@@ -148,8 +156,8 @@ impl<'a, 'b> Packing<'a, 'b> {
         }
     }
 
-    /// Gives the moves that it took, or None if it gave up.
-    pub fn resolve(&mut self, patience: Patience, clock: &mut Clock) -> Option<usize> {
+    /// None if it gave up.
+    pub fn resolve(&mut self, patience: Patience, clock: &mut Clock) -> Option<PackingWork> {
         let began = clock.fraction();
         self.place_all(clock, patience.until)?;
         let all_slots: usize = self.repacking.items.iter().map(|it| it.routing.width).sum();
@@ -180,9 +188,13 @@ impl<'a, 'b> Packing<'a, 'b> {
                         factor = PATIENCE_WHEN_NEARLY_DONE;
                     }
                 }
-                Some(self.moves)
+                Some(())
             },
-        )
+        )?;
+        Some(PackingWork {
+            moves_per_item: self.moves as f64 / self.repacking.items.len().max(1) as f64,
+            share: clock.fraction() - began,
+        })
     }
 
     /// Those that have a window keep it. The others choose theirs, the largest first.
@@ -303,11 +315,7 @@ impl<'a, 'b> Packing<'a, 'b> {
         let routes = self.repacking.routes_of(index);
         let others = routes.iter().filter_map(|route| {
             let (width, modulation) = self.repacking.width_on(index, route)?;
-            Some(Routing {
-                steps: route.steps[..].into(),
-                width,
-                modulation,
-            })
+            Some(Routing::on(route, width, modulation))
         });
         let others = others.filter(|it| it.steps != present.steps);
         std::iter::once(present.clone()).chain(others).collect()

@@ -174,11 +174,10 @@ pub fn attempt(
         Stage::First => (FIRST_MOVES_PER_ITEM, until),
         _ if !is_cheaper(&repacking) => return None,
         Stage::Long => (MOVES_PER_ITEM, until + LONG_OVERTIME),
-        Stage::Easing(_) => (
+        Stage::Easing(_) | Stage::Tightening => (
             MOVES_PER_ITEM * (1 + course.failures),
-            until + EASING_OVERTIME,
+            deadline(&course.stage, until),
         ),
-        Stage::Tightening => (MOVES_PER_ITEM * (1 + course.failures), until),
     };
     let patience = Patience {
         moves: LEAST_MOVES + moves_per_item * repacking.items.len(),

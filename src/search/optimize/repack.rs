@@ -6,7 +6,7 @@ use super::Problem;
 use super::balance::Balance;
 use super::clock::Clock;
 use super::design::{Design, FlowModel};
-use super::packing::{Packing, Patience};
+use super::packing::{Packing, PackingWork, Patience};
 use crate::assign::{Assigner, Bans, Route, Routes};
 use crate::model::{
     FiberId, Hop, Leg, Light, Lightpath, LinkId, ModulationId, Plan, Segments, Spectrum, Step,
@@ -60,6 +60,16 @@ pub struct Routing {
     pub steps: smallvec::SmallVec<[Step; 6]>,
     pub width: usize,
     pub modulation: Option<ModulationId>,
+}
+
+impl Routing {
+    pub fn on(route: &Route, width: usize, modulation: Option<ModulationId>) -> Self {
+        Self {
+            steps: route.steps[..].into(),
+            width,
+            modulation,
+        }
+    }
 }
 
 /// A lightpath without cores.
@@ -250,14 +260,6 @@ pub fn attempt(
     Some(pack(&mut repacking, balance.cores, plan, &fixed, patience, clock)?.plan)
 }
 
-/// How hard the windows were to find.
-#[derive(Clone, Copy)]
-pub struct PackingWork {
-    pub moves_per_item: f64,
-    /// Of the budget.
-    pub share: f64,
-}
-
 pub struct Packed {
     pub plan: Plan,
     pub work: PackingWork,
@@ -273,12 +275,7 @@ pub fn pack(
     clock: &mut Clock,
 ) -> Option<Packed> {
     let problem = repacking.problem;
-    let began = clock.fraction();
-    let moves = Packing::new(repacking, &cores).resolve(patience, clock)?;
-    let work = PackingWork {
-        moves_per_item: moves as f64 / repacking.items.len().max(1) as f64,
-        share: clock.fraction() - began,
-    };
+    let work = Packing::new(repacking, &cores).resolve(patience, clock)?;
     let core_assignment = CoreAssignment {
         fibers: repacking.fibers.clone(),
         cores,

@@ -11,6 +11,7 @@ use crate::analysis::bound::cuts::Cut;
 use crate::analysis::bound::lagrangian::Division;
 use crate::analysis::bound::relaxation::Relaxation;
 use crate::model::Direction;
+use crate::model::vector::greater;
 
 const MOMENTUM: f32 = 0.93;
 /// Sums of single-precision numbers are trusted only to this share of their terms.
@@ -315,10 +316,4 @@ impl<'a> Ascent<'a> {
         self.claims
             .climb(&evaluation.needed, &evaluation.laid, stride);
     }
-}
-
-/// One vector instruction, which `f32::max` is not.
-#[inline(always)]
-fn greater(a: f32, b: f32) -> f32 {
-    if a > b { a } else { b }
 }

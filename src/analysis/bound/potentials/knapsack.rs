@@ -7,6 +7,8 @@
 
 use std::cmp::Ordering;
 
+use crate::model::vector::greater;
+
 /// Sums run in so many vector lanes, and in the same order on every processor.
 pub const LANES: usize = 16;
 const BISECTIONS: usize = 11;
@@ -117,7 +119,7 @@ impl Offers<'_> {
 
     #[inline(always)]
     fn highest_rate(self) -> f32 {
-        let lanes = self.fold(|most, rate, _| if rate > most { rate } else { most });
+        let lanes = self.fold(|most, rate, _| greater(rate, most));
         lanes.into_iter().fold(0.0, f32::max)
     }
 }
